@@ -1,0 +1,1 @@
+//! Runs, stores and reports the fuzzing campaigns of mirdiff.

@@ -1,0 +1,1 @@
+//! Runs a mirdiff program on every engine and compares the traces.

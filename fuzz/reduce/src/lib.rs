@@ -1,0 +1,1 @@
+//! Reduces and explains the findings of mirdiff.

@@ -1,0 +1,1 @@
+//! The provenance-tracking MIR interpreter of mirdiff.

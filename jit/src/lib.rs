@@ -1,0 +1,1 @@
+//! Lowers mirdiff programs to Cranelift and runs them.

@@ -1,0 +1,1 @@
+//! Writes mirdiff programs as Rust in custom MIR.

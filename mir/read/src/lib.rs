@@ -1,0 +1,1 @@
+//! Reads MIR text and Rust source into mirdiff programs.

@@ -1,0 +1,115 @@
+//! What a run shows of itself, in the form that every engine reports.
+
+use std::fmt::Write;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{AdtKind, Program, Scalar, ScalarTy, Ty, TyKind, Types};
+
+/// Engines record every scalar through [`Scalar::as_observed`].
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Trace {
+    pub observed: Vec<Scalar>,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Ending {
+    /// The scalars of the entry's result, depth first in declaration order. An enum gives the
+    /// index of its variant as a `u32`, then that variant's fields.
+    Returned(Vec<Scalar>),
+    Exited(i32),
+    Panicked(String),
+}
+
+impl Ending {
+    /// `returned (49_u32, true)`, `exited 3` or `panicked: MESSAGE`, always on one line.
+    pub fn describe(&self, program: &Program) -> String {
+        match self {
+            Ending::Returned(scalars) => {
+                let mut line = String::from("returned ");
+                let ty = program.entry_body().return_ty();
+                if write_value(&mut line, &program.types, ty, &mut scalars.iter()).is_none() {
+                    line.push_str("<invalid>");
+                }
+                line
+            }
+            Ending::Exited(code) => format!("exited {code}"),
+            Ending::Panicked(message) => {
+                let mut line = String::from("panicked: ");
+                for c in message.chars() {
+                    if c.is_control() { line.extend(c.escape_default()) } else { line.push(c) }
+                }
+                line
+            }
+        }
+    }
+}
+
+/// `None` if the scalars do not fit the type, as after a miscompilation.
+fn write_value(
+    out: &mut String,
+    types: &Types,
+    ty: Ty,
+    scalars: &mut std::slice::Iter<Scalar>,
+) -> Option<()> {
+    let (parts, open, close): (Vec<(Option<&str>, Ty)>, _, _) = match types.kind(ty) {
+        TyKind::Scalar(_) => return write!(out, "{}", scalars.next()?).ok(),
+        TyKind::Array(element, len) => (vec![(None, *element); *len as usize], "[", "]"),
+        TyKind::Tuple(fields) => {
+            let close = if fields.len() == 1 { ",)" } else { ")" };
+            (fields.iter().map(|field| (None, *field)).collect(), "(", close)
+        }
+        TyKind::Adt(id) => {
+            let adt = &types.adts()[*id];
+            let index = if adt.kind == AdtKind::Enum { scalars.next()?.bits } else { 0 };
+            let variant = adt.variants.get(usize::try_from(index).ok()?)?;
+            out.push_str(&variant.name);
+            let parts = variant.fields.iter().map(|f| (f.name.as_deref(), f.ty)).collect();
+            match variant.fields.first() {
+                None => return Some(()),
+                Some(field) if field.name.is_some() => (parts, " { ", " }"),
+                Some(_) => (parts, "(", ")"),
+            }
+        }
+        _ => return None,
+    };
+    out.push_str(open);
+    for (i, (name, part)) in parts.into_iter().enumerate() {
+        out.push_str(if i == 0 { "" } else { ", " });
+        if let Some(name) = name {
+            write!(out, "{name}: ").ok()?;
+        }
+        write_value(out, types, part, scalars)?;
+    }
+    out.push_str(close);
+    Some(())
+}
+
+/// Puts `values` in place of each `{}` and `{:?}`, as `format!` would; `{{` and `}}` are braces.
+pub fn fill_message(template: &str, values: &[Scalar]) -> String {
+    let (mut text, mut rest, mut values) = (String::new(), template, values.iter());
+    while let Some(c) = rest.chars().next() {
+        let hole = ["{}", "{:?}"].into_iter().find(|hole| rest.starts_with(hole));
+        let consumed = if let Some(hole) = hole
+            && let Some(value) = values.next()
+        {
+            text.push_str(&match value.ty {
+                ScalarTy::Char if hole == "{}" => {
+                    char::from_u32(value.bits as u32).map_or(value.unsuffixed(), String::from)
+                }
+                ScalarTy::Float(_) if hole == "{}" => match value.ty.size() {
+                    4 => f32::from_bits(value.bits as u32).to_string(),
+                    _ => f64::from_bits(value.bits as u64).to_string(),
+                },
+                _ => value.unsuffixed(),
+            });
+            hole.len()
+        } else {
+            text.push(c);
+            if rest.starts_with("{{") || rest.starts_with("}}") { 2 } else { c.len_utf8() }
+        };
+        rest = &rest[consumed..];
+    }
+    text
+}
