@@ -7,6 +7,7 @@
 pub mod emulated;
 mod error;
 mod host;
+pub mod repro;
 mod settings;
 
 pub use error::CompileError;

@@ -7,9 +7,7 @@ use crate::{Adt, AdtId, AdtKind, AdtRole, IntTy, MAX_TYPE_SIZE, Program, Repr, T
 
 /// Everything that computing a layout takes for granted.
 pub(super) fn check_all(program: &Program) -> Check {
-    let adts = program.types.adts();
-    distinct("type", adts.iter().skip(AdtId::ORDERING.index() + 1).map(|adt| &adt.name))?;
-    adts.iter_enumerated().try_for_each(|(id, adt)| {
+    program.types.adts().iter_enumerated().try_for_each(|(id, adt)| {
         check(program, id, adt).map_err(|cause| format!("in the type `{}`: {cause}", adt.name))
     })
 }

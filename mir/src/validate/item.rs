@@ -51,9 +51,6 @@ fn frame(program: &Program, body: &Body) -> Check {
 }
 
 fn declarations(program: &Program) -> Check {
-    distinct("function", program.functions.iter().map(|function| &function.name))?;
-    distinct("static or constant", program.globals.iter().map(|global| &global.name))?;
-    distinct("trait", program.traits.iter().map(|it| &it.name))?;
     for it in &program.traits {
         methods(program, it).map_err(|cause| format!("in the trait `{}`: {cause}", it.name))?;
     }
