@@ -1,0 +1,78 @@
+//! The benchmark of planted faults.
+
+mod build;
+mod hunt;
+mod list;
+mod mirror;
+mod plant;
+mod summary;
+
+use anyhow::{Context, Result, ensure};
+use hunt::Hunter;
+use std::path::{Path, PathBuf};
+use summary::Summary;
+
+#[derive(clap::Args)]
+pub(crate) struct Options {
+    /// The lists to hunt [default: all in xtask/faults, which are planted in any case]
+    lists: Vec<PathBuf>,
+    /// The budget for each fault and seed
+    #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u64).range(1..))]
+    seconds: u64,
+    /// The campaigns' seeds, such as 1,2,3
+    #[arg(long = "seed", value_name = "SEEDS", value_delimiter = ',', default_value = "1")]
+    seeds: Vec<u64>,
+    /// Hunt only the faults whose name contains this
+    #[arg(long, value_name = "TEXT", default_value = "", hide_default_value = true)]
+    only: String,
+    /// Also reduce each catch
+    #[arg(long)]
+    reduce: bool,
+    /// Where to keep the planted Cranelift and its build [default: target/faults]
+    #[arg(long, value_name = "DIR")]
+    scratch: Option<PathBuf>,
+    /// Build, print the binary's path and stop; CRANELIFT_FAULT=NAME wakes a fault in it
+    #[arg(long)]
+    build_only: bool,
+    /// Hunt with this binary, built earlier with the same faults
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["scratch", "build_only"])]
+    binary: Option<PathBuf>,
+}
+
+/// Runs the benchmark, and tells whether every fault was caught and none lost.
+pub(crate) fn run(options: &Options) -> Result<bool> {
+    let workspace = Path::new(env!("CARGO_MANIFEST_DIR")).parent().context("no workspace")?;
+    let bundled = list::bundled(workspace)?;
+    let listed =
+        if options.lists.is_empty() { bundled.clone() } else { list::load(&options.lists)? };
+    let hunted: Vec<_> = listed.iter().filter(|fault| fault.name.contains(&options.only)).collect();
+    ensure!(!hunted.is_empty(), "no fault's name contains {:?}", options.only);
+
+    let binary = match &options.binary {
+        Some(binary) => binary.clone(),
+        None => {
+            let scratch = options.scratch.clone().unwrap_or(workspace.join("target/faults"));
+            // Planting the bundled faults whichever are hunted keeps Cranelift's build fresh.
+            build::planted_binary(workspace, &scratch, &list::union(bundled, &listed)?)?
+        }
+    };
+    if options.build_only {
+        println!("{}", binary.display());
+        return Ok(true);
+    }
+
+    let mut summary = Summary::default();
+    for fault in hunted {
+        let hunter =
+            Hunter { binary: &binary, fault, seconds: options.seconds, reduce: options.reduce };
+        let mut outcomes = Vec::new();
+        for &seed in &options.seeds {
+            let outcome = hunter.hunt(seed)?;
+            println!("{:40} seed {seed:<3} {outcome}", fault.name);
+            outcomes.push(outcome);
+        }
+        summary.add(&outcomes);
+    }
+    print!("{summary}");
+    Ok(summary.is_success())
+}
