@@ -1,1 +1,81 @@
 //! Writes mirdiff programs as Rust in custom MIR.
+//!
+//! Bodies enter rustc as runtime MIR in its first phase: after borrow checking and drop
+//! elaboration, and before every optimization. What custom MIR cannot spell becomes a few
+//! statements that it can, or a call to a small ordinary function in the module `rt`.
+//!
+//! Programs must be valid. The output builds in any edition with `RUSTC_BOOTSTRAP=1`.
+
+pub mod batch;
+mod body;
+mod declarations;
+mod globals;
+mod literal;
+mod module;
+mod names;
+mod result;
+mod runtime;
+mod types;
+
+use mirdiff_mir::{Case, Program, Scalar};
+
+use crate::module::Module;
+use crate::runtime::{Helper, Output, Runtime};
+
+/// Frames larger than this in all may not fit the main thread's stack.
+const LARGE_FRAMES: u64 = 1 << 19;
+
+/// A stand-alone Rust program that prints what `mirdiff run` prints for the case.
+pub fn stand_alone(case: &Case) -> String {
+    let mut runtime = Runtime::new(Output::Text);
+    let module = Module::write(&case.program, &mut runtime);
+    let main = main(case, &module.start, &mut runtime);
+    format!(
+        "// Build with `RUSTC_BOOTSTRAP=1 rustc`, and optimize with `-Copt-level=3`.\n{}\n{}\n{main}\n{}",
+        runtime.crate_attributes(),
+        module.text,
+        runtime.module()
+    )
+}
+
+fn main(case: &Case, start: &str, runtime: &mut Runtime) -> String {
+    let call = |args: &[Scalar]| {
+        let opaque = |arg: &Scalar| format!("std::hint::black_box({})", literal::scalar(*arg));
+        format!("{start}({})", list(args.iter().map(opaque)))
+    };
+    let mut run = match case.runs() {
+        [args] => call(args),
+        runs => {
+            let choice = runtime.path(Helper::ChooseRun);
+            let arms = runs.iter().enumerate().map(|(i, args)| format!("{i} => {},\n", call(args)));
+            let arms = indent(&(arms.collect::<String>() + "_ => {}\n"));
+            format!("match {choice}({}) {{\n{arms}}}", runs.len())
+        }
+    };
+    if runtime.can_panic() {
+        run = format!("{}(|| {run})", runtime.path(Helper::ReportPanics));
+    }
+    if frame_bytes(&case.program) > LARGE_FRAMES {
+        run = format!("{}(|| {run})", runtime.path(Helper::OnLargeStack));
+    }
+    format!("fn main() {{\n{}}}\n", indent(&run))
+}
+
+fn frame_bytes(program: &Program) -> u64 {
+    program.bodies().flat_map(|body| &body.locals).map(|ty| program.types.layout(*ty).size).sum()
+}
+
+fn list(items: impl IntoIterator<Item = String>) -> String {
+    items.into_iter().collect::<Vec<_>>().join(", ")
+}
+
+/// `(a, b)`, `(a,)` or `()`.
+fn tuple(items: Vec<String>) -> String {
+    let comma = if items.len() == 1 { "," } else { "" };
+    format!("({}{comma})", list(items))
+}
+
+/// Also ends the last line.
+fn indent(text: &str) -> String {
+    text.lines().flat_map(|line| [if line.is_empty() { "" } else { "    " }, line, "\n"]).collect()
+}

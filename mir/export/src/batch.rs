@@ -1,0 +1,96 @@
+//! Many programs in one crate, so that rustc starts and links once for all of them.
+//!
+//! Each process runs one program on one set of arguments, which gives it fresh statics. It writes
+//! a line `TYPE BITS` for each observed scalar, and then one of these:
+//!
+//! - `returned`, a line for each scalar of the result, and `end`;
+//! - `exited CODE`;
+//! - `panicked`, followed on that line by the code of each character of the message.
+
+use mirdiff_mir::{Ending, Program, Scalar, ScalarTy, Trace};
+
+use crate::list;
+use crate::module::Module;
+use crate::runtime::{Helper, Output, Runtime};
+
+/// The source of a binary crate.
+pub fn source<'a>(programs: impl IntoIterator<Item = &'a Program>) -> String {
+    let mut runtime = Runtime::new(Output::Wire);
+    let (mut modules, mut arms) = (String::new(), String::new());
+    for (index, program) in programs.into_iter().enumerate() {
+        let Module { text, start } = Module::write(program, &mut runtime);
+        modules += &format!("mod program{index} {{\nuse crate::rt;\n{text}}}\n\n");
+        let args = (0..program.entry_body().arg_count).map(|i| format!("rt::argument(args[{i}])"));
+        arms += &format!("        {index} => program{index}::{start}({}),\n", list(args));
+    }
+    let serve = runtime.path(Helper::Serve);
+    format!(
+        "{}\n{FLAT_MACRO}\n{modules}fn main() {{\n    {serve}(|program, args| match program {{\n\
+         {arms}        _ => {{}}\n    }})\n}}\n\n{}",
+        runtime.crate_attributes(),
+        runtime.module()
+    )
+}
+
+/// Expands to what the standard `mir!` does, whose time is quadratic in the length of a block.
+const FLAT_MACRO: &str = r"macro_rules! flat_mir {
+    (@kind) => { std::intrinsics::mir::BasicBlock::Normal };
+    (@kind cleanup) => { std::intrinsics::mir::BasicBlock::Cleanup };
+    (type $ret:ident = $ret_ty:ty; $(let $local:ident: $ty:ty;)* { $($entry:tt)* }
+     $($name:ident $(($kind:ident))? = $block:tt)*) => {{
+        $(let $name = flat_mir!(@kind $($kind)?);)*
+        { let $ret: $ret_ty; $(let $local: $ty;)* { { { $($entry)* }; $($block;)* $ret } } }
+    }};
+}
+";
+
+/// The command line that runs the program of this index, and records at most `observations`.
+pub fn arguments(index: usize, observations: usize, args: &[Scalar]) -> Vec<String> {
+    let numbers = [index as u128, observations as u128].into_iter();
+    numbers.chain(args.iter().map(|arg| arg.bits)).map(|number| number.to_string()).collect()
+}
+
+/// `None` unless `output` is that of a run which reached its end.
+pub fn trace(output: &str) -> Option<Trace> {
+    let mut lines = output.strip_suffix('\n')?.lines().peekable();
+    let mut scalars_until_word = || {
+        let mut scalars = Vec::new();
+        while let Some(line) = lines.next_if(|line| line.starts_with(|c: char| c.is_ascii_digit()))
+        {
+            scalars.push(scalar(line)?);
+        }
+        Some((scalars, lines.next()?))
+    };
+    let (observed, last) = scalars_until_word()?;
+    let mut words = last.split(' ');
+    let ending = match words.next()? {
+        "returned" => Ending::Returned(scalars_until_word().filter(|(_, end)| *end == "end")?.0),
+        "exited" => Ending::Exited(words.next()?.parse().ok()?),
+        "panicked" => Ending::Panicked(
+            words.map(|code| char::from_u32(code.parse().ok()?)).collect::<Option<_>>()?,
+        ),
+        _ => return None,
+    };
+    Some(Trace { observed, ending })
+}
+
+fn scalar(line: &str) -> Option<Scalar> {
+    let (ty, bits) = line.split_once(' ')?;
+    let ty = ScalarTy::all().nth(ty.parse().ok()?)?;
+    Some(Scalar::new(ty, bits.parse().ok()?).as_observed())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn output_that_stops_short_is_no_trace() {
+        let whole = "14 1\nreturned\n15 120\nend\n";
+        let ending = Ending::Returned(vec!['x'.into()]);
+        assert_eq!(trace(whole), Some(Trace { observed: vec![true.into()], ending }));
+        for end in 0..whole.len() {
+            assert_eq!(trace(&whole[..end]), None);
+        }
+    }
+}

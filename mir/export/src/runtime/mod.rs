@@ -1,0 +1,108 @@
+//! The module `rt` of ordinary Rust that exported code calls, and the crate's attributes.
+
+mod helpers;
+
+use std::collections::BTreeSet;
+
+use mirdiff_mir::ScalarTy;
+
+pub(crate) use self::helpers::Helper;
+use crate::{indent, list, literal};
+
+/// What the standard `mir!` needs beyond one level for each block or statement.
+const RECURSION_MARGIN: usize = 16;
+const DEFAULT_RECURSION_LIMIT: usize = 128;
+
+/// How a run reports.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Output {
+    /// As `mirdiff run` does.
+    Text,
+    /// For [`crate::batch::trace`].
+    Wire,
+}
+
+/// Collects what the code written so far depends on.
+pub(crate) struct Runtime {
+    pub(crate) output: Output,
+    helpers: BTreeSet<Helper>,
+    features: BTreeSet<&'static str>,
+    /// The parameters and the `format!` arguments of each function that raises a panic.
+    panics: Vec<(String, String)>,
+    longest_sequence: usize,
+}
+
+impl Runtime {
+    pub(crate) fn new(output: Output) -> Runtime {
+        Runtime {
+            output,
+            helpers: BTreeSet::new(),
+            features: ["core_intrinsics", "custom_mir", "never_type"].into(),
+            panics: Vec::new(),
+            longest_sequence: 0,
+        }
+    }
+
+    /// Includes a helper, and gives the path to it.
+    pub(crate) fn path(&mut self, helper: Helper) -> String {
+        if self.helpers.insert(helper) {
+            for needed in helper.needs() {
+                self.path(*needed);
+            }
+        }
+        if helper == Helper::ConstAllocate {
+            self.enable("const_heap");
+        }
+        format!("rt::{helper}")
+    }
+
+    pub(crate) fn enable(&mut self, feature: &'static str) {
+        self.features.insert(feature);
+    }
+
+    /// The path to a function that panics with this message.
+    pub(crate) fn panic(&mut self, template: &str, args: &[ScalarTy]) -> String {
+        let params = list(args.iter().zip(1..).map(|(ty, i)| format!("_{i}: {ty}")));
+        let panic = (params, literal::format_arguments(template, args.len()));
+        let index = self.panics.iter().position(|known| *known == panic).unwrap_or_else(|| {
+            self.panics.push(panic);
+            self.panics.len() - 1
+        });
+        self.path(Helper::Raise);
+        format!("rt::panic{index}")
+    }
+
+    pub(crate) fn can_panic(&self) -> bool {
+        self.helpers.contains(&Helper::ReportPanics)
+    }
+
+    /// The macro for a body whose longest list of blocks or statements has this length.
+    pub(crate) fn body_macro(&mut self, longest_sequence: usize) -> &'static str {
+        match self.output {
+            Output::Text => {
+                self.longest_sequence = self.longest_sequence.max(longest_sequence);
+                "mir"
+            }
+            Output::Wire => "flat_mir",
+        }
+    }
+
+    pub(crate) fn crate_attributes(&self) -> String {
+        let features = list(self.features.iter().map(|feature| feature.to_string()));
+        let mut text = format!("#![feature({features})]\n#![allow(warnings)]\n");
+        let depth = self.longest_sequence + RECURSION_MARGIN;
+        if depth > DEFAULT_RECURSION_LIMIT {
+            text += &format!("#![recursion_limit = \"{depth}\"]\n");
+        }
+        text
+    }
+
+    pub(crate) fn module(&self) -> String {
+        let helpers = self.helpers.iter().map(|helper| helper.source(self.output) + "\n");
+        let panics = self.panics.iter().enumerate().map(|(index, (params, message))| {
+            format!("#[cold]\npub fn panic{index}({params}) -> ! {{\n    raise(format_args!({message}))\n}}\n")
+        });
+        let items = helpers.chain(panics).collect::<Vec<_>>().join("\n");
+        if items.is_empty() { items } else { format!("mod rt {{\n{}}}\n", indent(&items)) }
+    }
+}
