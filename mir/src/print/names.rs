@@ -10,7 +10,8 @@ use crate::{AdtKind, Intrinsic, Program, ScalarTy};
 /// Words that mean something of their own where a name could stand.
 #[rustfmt::skip]
 const RESERVED: &[&str] = &[
-    "Len", "NaN", "Ordering", "ZeroSized", "_", "as", "const", "copy", "deref_copy",
+    "ContractChecks", "Drop", "NaN", "Ordering", "OverflowChecks", "UbChecks",
+    "ZeroSized", "_", "as", "const", "copy", "deref_copy",
     "discriminant", "dyn", "extern", "f128", "f16", "false", "fn", "for", "impl", "move", "mut",
     "no_retag", "panic", "promoted", "pub", "raw", "true", "unsafe",
 ];

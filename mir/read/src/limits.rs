@@ -1,0 +1,18 @@
+//! Bounds on input, far above real use, that keep time, memory and the stack small.
+
+pub(crate) const MAX_FILE_SIZE: usize = 32 << 20;
+/// Of types, paths and constants within each other.
+pub(crate) const MAX_NESTING: u32 = 256;
+/// Of one body.
+pub(crate) const MAX_LOCALS: u32 = 1 << 17;
+/// Of one body.
+pub(crate) const MAX_BLOCKS: u32 = 1 << 18;
+/// Numbers of locals and blocks that a program's bodies skip, each of which still takes memory.
+pub(crate) const MAX_SKIPPED: usize = 1 << 18;
+
+pub(crate) fn check_file_size(size: usize) -> Result<(), String> {
+    if size > MAX_FILE_SIZE {
+        return Err(format!("it is larger than the limit of {} MiB", MAX_FILE_SIZE >> 20));
+    }
+    Ok(())
+}

@@ -1,0 +1,107 @@
+//! A body under construction.
+
+use mirdiff_mir::{
+    BasicBlock, BlockId, Body, Callee, Intrinsic, Local, Operand, Place, Program, Rvalue, Span,
+    Statement, StatementKind, Terminator, TerminatorKind, Ty, Unwind,
+};
+
+pub(crate) struct Builder {
+    pub body: Body,
+    pub current: BlockId,
+    /// Given to everything that is added.
+    pub span: Span,
+}
+
+/// A call whose callee is yet to be chosen.
+pub(crate) struct Call {
+    pub args: Vec<Operand>,
+    pub destination: Place,
+    pub target: Option<BlockId>,
+    pub unwind: Unwind,
+    /// The text of the last argument, if that is a string literal.
+    pub literal: Option<String>,
+}
+
+impl Builder {
+    /// Starts with one block, which is unreachable until it is ended.
+    pub(crate) fn new(params: &[Ty], ret: Ty, span: Span) -> Builder {
+        let locals = [&ret].into_iter().chain(params).copied().collect();
+        let body = Body { locals, arg_count: params.len(), blocks: Default::default(), span };
+        let mut builder = Builder { body, current: BlockId::START, span };
+        builder.new_block(false);
+        builder
+    }
+
+    pub(crate) fn new_block(&mut self, is_cleanup: bool) -> BlockId {
+        let terminator = TerminatorKind::Unreachable.into();
+        self.body.blocks.push(BasicBlock { statements: Vec::new(), terminator, is_cleanup })
+    }
+
+    pub(crate) fn in_cleanup(&self) -> bool {
+        self.body.blocks[self.current].is_cleanup
+    }
+
+    pub(crate) fn temporary(&mut self, ty: Ty) -> Place {
+        self.body.locals.push(ty).into()
+    }
+
+    pub(crate) fn push(&mut self, kind: StatementKind) {
+        self.body.blocks[self.current].statements.push(Statement { kind, span: self.span });
+    }
+
+    pub(crate) fn assign(&mut self, place: Place, rvalue: Rvalue) {
+        self.push(StatementKind::Assign(place, rvalue));
+    }
+
+    /// Evaluates the rvalue into a new local.
+    pub(crate) fn store(&mut self, ty: Ty, rvalue: Rvalue) -> Place {
+        let place = self.temporary(ty);
+        self.assign(place.clone(), rvalue);
+        place
+    }
+
+    pub(crate) fn value(&mut self, ty: Ty, rvalue: Rvalue) -> Operand {
+        Operand::Move(self.store(ty, rvalue))
+    }
+
+    pub(crate) fn end(&mut self, kind: TerminatorKind) {
+        self.body.blocks[self.current].terminator = Terminator { kind, span: self.span };
+    }
+
+    /// Calls an intrinsic that gives `()`, and continues in a new block.
+    pub(crate) fn effect(&mut self, intrinsic: Intrinsic, args: Vec<Operand>) {
+        let (destination, next) = (self.temporary(Ty::UNIT), self.new_block(self.in_cleanup()));
+        let (callee, unwind) = (Callee::Intrinsic(intrinsic), Unwind::Unreachable);
+        self.end(TerminatorKind::Call { callee, args, destination, target: Some(next), unwind });
+        self.current = next;
+    }
+
+    /// A call that gives the body's own result.
+    pub(crate) fn last_call(&mut self, args: Vec<Operand>) -> Call {
+        let exit = self.new_block(false);
+        self.body.blocks[exit].terminator.kind = TerminatorKind::Return;
+        let (destination, unwind) = (Local::RETURN.into(), Unwind::Continue);
+        Call { args, destination, target: Some(exit), unwind, literal: None }
+    }
+
+    pub(crate) fn place_ty(&self, program: &Program, place: &Place) -> Ty {
+        program.place_ty(&self.body, place)
+    }
+
+    pub(crate) fn operand_ty(&self, program: &Program, operand: &Operand) -> Ty {
+        program.operand_ty(&self.body, operand)
+    }
+}
+
+impl Call {
+    pub(crate) fn to(self, callee: Callee) -> TerminatorKind {
+        let Call { args, destination, target, unwind, .. } = self;
+        TerminatorKind::Call { callee, args, destination, target, unwind }
+    }
+
+    /// Does the call's work with one assignment.
+    pub(crate) fn evaluate(self, builder: &mut Builder, rvalue: Rvalue) -> TerminatorKind {
+        builder.assign(self.destination, rvalue);
+        self.target.map_or(TerminatorKind::Unreachable, TerminatorKind::Goto)
+    }
+}

@@ -1,0 +1,322 @@
+//! Turns calls of the standard library's panic functions into `Panic` terminators.
+//!
+//! A message here is a fixed template with scalar operands, so `fmt::Arguments` does not exist at
+//! run time. The macros build it from temporaries that are each assigned once, and the template is
+//! found by following those assignments back from the call.
+
+use mirdiff_mir::{
+    Constant, Local, Message, Mutability, Operand, Place, Projection, Rvalue, TerminatorKind, Ty,
+    TyKind,
+};
+use rustc_hash::FxHashMap;
+
+use super::{Call, Lowering};
+use crate::ast;
+use crate::error::{Result, fail};
+
+/// More assignments than any macro puts between a value and its use.
+const MAX_STEPS: usize = 64;
+
+#[derive(Clone, Copy)]
+pub(super) enum Role {
+    /// Takes `fmt::Arguments`.
+    Panic,
+    /// Takes a value or a string, or a reference to one.
+    PanicWithValue,
+    /// Takes the kind of comparison, both sides, and an optional message.
+    AssertFailed,
+    /// Makes `fmt::Arguments`.
+    Arguments,
+    /// Makes one `fmt::rt::Argument`.
+    Argument,
+}
+
+pub(super) fn role(path: &ast::Path) -> Option<Role> {
+    let [.., owner, last] = &path.segments[..] else { return None };
+    let is_std = path.is_in_std() || path.segments.len() == 2 && path.qualifier.is_none();
+    match (&*owner.name, &*last.name) {
+        _ if !is_std => None,
+        ("Arguments", "new" | "from_str" | "from_str_nonconst") => Some(Role::Arguments),
+        ("Argument", name) if name.starts_with("new_") || name == "from_usize" => {
+            Some(Role::Argument)
+        }
+        ("rt" | "panicking", "panic_fmt") => Some(Role::Panic),
+        ("rt" | "panicking", "panic" | "begin_panic" | "panic_display") => {
+            Some(Role::PanicWithValue)
+        }
+        ("panicking", "assert_failed") => Some(Role::AssertFailed),
+        _ => None,
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Origin<'a> {
+    Rvalue(&'a ast::Rvalue<'a>),
+    Call(Local, &'a ast::Path<'a>, &'a [ast::Operand<'a>]),
+    Literal(&'a ast::Constant<'a>),
+    Parameter,
+}
+
+#[derive(Default)]
+pub(super) struct Formats<'a> {
+    /// Filled when first needed. `None` for a local that is assigned more than once.
+    origins: FxHashMap<Local, Option<Origin<'a>>>,
+    /// The local that keeps the value of each `Argument` until the panic.
+    kept: FxHashMap<Local, Place>,
+}
+
+impl<'a> Lowering<'a> {
+    pub(super) fn panic_machinery(
+        &mut self,
+        role: Role,
+        args: &'a [ast::Operand<'a>],
+        call: Call,
+    ) -> Result<TerminatorKind> {
+        let mut message = Message { template: String::new(), args: Vec::new() };
+        match (role, args) {
+            (Role::Panic, [arguments]) => self.write_arguments(&mut message, arguments)?,
+            (Role::PanicWithValue, [value]) => self.write_value(&mut message, value, "{}", None)?,
+            (Role::AssertFailed, [kind, left, right, detail]) => {
+                self.write_comparison(&mut message, kind, detail)?;
+                for (label, side) in [("\n  left: ", left), ("\n right: ", right)] {
+                    message.template.push_str(label);
+                    self.write_value(&mut message, side, "{:?}", None)?;
+                }
+            }
+            (Role::Argument, [value]) => {
+                if let Some((value, ty)) = self.scalar_behind(value)? {
+                    let kept = self.kept(call.destination.local, ty);
+                    self.builder.assign(kept, Rvalue::Use(value));
+                }
+                return Ok(self.give_nothing(call));
+            }
+            (Role::Arguments, _) => return Ok(self.give_nothing(call)),
+            _ => fail!("this function of the standard library has other parameters"),
+        }
+        Ok(TerminatorKind::Panic { message, unwind: call.unwind })
+    }
+
+    fn give_nothing(&mut self, call: Call) -> TerminatorKind {
+        let ty = self.builder.place_ty(self.scope.program(), &call.destination);
+        call.evaluate(&mut self.builder, Rvalue::Use(Operand::Const(Constant::ZeroSized(ty))))
+    }
+
+    fn kept(&mut self, argument: Local, ty: Ty) -> Place {
+        self.formats.kept.entry(argument).or_insert_with(|| self.builder.temporary(ty)).clone()
+    }
+
+    fn write_comparison(
+        &mut self,
+        message: &mut Message,
+        kind: &'a ast::Operand<'a>,
+        detail: &'a ast::Operand<'a>,
+    ) -> Result<()> {
+        let is_ne = match self.origin(kind) {
+            Some(Origin::Rvalue(ast::Rvalue::Apply { path, .. }))
+            | Some(Origin::Literal(ast::Constant::Named(path))) => path.last().name == "Ne",
+            _ => false,
+        };
+        message.template =
+            format!("assertion `left {} right` failed", if is_ne { "!=" } else { "==" });
+        if let Some(Origin::Rvalue(ast::Rvalue::Apply { operands, .. })) = self.origin(detail)
+            && let [arguments] = &operands[..]
+        {
+            message.template.push_str(": ");
+            self.write_arguments(message, arguments)?;
+        }
+        Ok(())
+    }
+
+    fn write_arguments(
+        &mut self,
+        message: &mut Message,
+        arguments: &'a ast::Operand<'a>,
+    ) -> Result<()> {
+        match self.origin(arguments) {
+            Some(Origin::Call(_, _, [text])) => self.write_value(message, text, "{}", None),
+            Some(Origin::Call(_, _, [template, values])) => {
+                let (
+                    Some(Origin::Literal(ast::Constant::Bytes(template))),
+                    Some(Origin::Rvalue(ast::Rvalue::Array(values))),
+                ) = (self.origin(template), self.origin(values))
+                else {
+                    fail!("the format string of this panic cannot be found")
+                };
+                let Some(pieces) = decode_template(template) else {
+                    fail!("the format string of this panic is in an unknown encoding")
+                };
+                pieces.into_iter().try_for_each(|piece| self.write_piece(message, piece, values))
+            }
+            _ => fail!("a panic's `fmt::Arguments` must be made in the same function"),
+        }
+    }
+
+    fn write_piece(
+        &mut self,
+        message: &mut Message,
+        piece: Piece,
+        values: &'a [ast::Operand<'a>],
+    ) -> Result<()> {
+        match piece {
+            Piece::Text(text) => write_text(message, text),
+            Piece::Argument(index) => {
+                let Some(Origin::Call(argument, maker, [value])) =
+                    values.get(index).and_then(|value| self.origin(value))
+                else {
+                    fail!("argument {index} of this panic cannot be found")
+                };
+                let hole = if maker.last().name == "new_debug" { "{:?}" } else { "{}" };
+                self.write_value(message, value, hole, Some(argument))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Shows a scalar or a literal string as Rust does, and anything else as `_`.
+    fn write_value(
+        &mut self,
+        message: &mut Message,
+        value: &'a ast::Operand<'a>,
+        hole: &str,
+        argument: Option<Local>,
+    ) -> Result<()> {
+        if let Some(text) = self.string(value) {
+            write_text(message, &if hole == "{}" { text } else { format!("{text:?}") });
+        } else if let Some((scalar, ty)) = self.scalar_behind(value)? {
+            message.template.push_str(hole);
+            message.args.push(argument.map_or(scalar, |it| Operand::Copy(self.kept(it, ty))));
+        } else {
+            message.template.push('_');
+        }
+        Ok(())
+    }
+
+    /// The scalar at the end of any number of references.
+    fn scalar_behind(&mut self, value: &ast::Operand) -> Result<Option<(Operand, Ty)>> {
+        let value = self.operand(value, None)?;
+        let mut ty = self.operand_ty(&value);
+        let mut place = match value.place() {
+            Some(place) => place.clone(),
+            None => self.builder.store(ty, Rvalue::Use(value)),
+        };
+        let types = &self.scope.program().types;
+        while let TyKind::Ref(_, pointee) = types.kind(ty) {
+            place.projection.push(Projection::Deref);
+            ty = *pointee;
+        }
+        Ok(types.as_scalar(ty).map(|_| (Operand::Copy(place), ty)))
+    }
+
+    /// The text of a string, or a reference to one, that is the same in every run.
+    pub(super) fn string(&mut self, operand: &'a ast::Operand<'a>) -> Option<String> {
+        match self.origin(operand)? {
+            Origin::Literal(ast::Constant::Str(text)) => Some(text.clone()),
+            Origin::Parameter => {
+                let value = self.operand(operand, None).ok()?;
+                let ty = self.operand_ty(&value);
+                let types = &self.scope.program().types;
+                let innermost = std::iter::successors(Some(ty), |ty| types.pointee(*ty)).last();
+                self.scope.known_message().filter(|_| innermost == Some(Ty::STR)).map(String::from)
+            }
+            Origin::Literal(_) | Origin::Rvalue(_) | Origin::Call(..) => None,
+        }
+    }
+
+    /// Where a value comes from, looking through moves, borrows and the fields of tuples.
+    fn origin(&mut self, mut operand: &'a ast::Operand<'a>) -> Option<Origin<'a>> {
+        if self.formats.origins.is_empty() {
+            self.formats.origins = origins(self.syntax);
+        }
+        let (mut place, mut fields) = (None, Vec::new());
+        for _ in 0..MAX_STEPS {
+            let current: &ast::Place = match (place.take(), operand) {
+                (Some(place), _)
+                | (None, ast::Operand::Copy(place) | ast::Operand::Move(place)) => place,
+                (None, ast::Operand::Const(constant, _)) => return Some(Origin::Literal(constant)),
+                (None, ast::Operand::Function(_)) => return None,
+            };
+            for projection in current.projection.iter().rev() {
+                match projection {
+                    ast::Projection::Deref => {}
+                    ast::Projection::Field(field, _) => fields.push(*field as usize),
+                    _ => return None,
+                }
+            }
+            match (*self.formats.origins.get(&current.local)?)? {
+                Origin::Rvalue(ast::Rvalue::Use(source)) => operand = source,
+                Origin::Rvalue(ast::Rvalue::Address(_, source)) => place = Some(source),
+                Origin::Rvalue(ast::Rvalue::Tuple(all)) => operand = all.get(fields.pop()?)?,
+                origin => return fields.is_empty().then_some(origin),
+            }
+        }
+        None
+    }
+}
+
+fn origins<'a>(body: &'a ast::Body<'a>) -> FxHashMap<Local, Option<Origin<'a>>> {
+    let params = 1..=body.params.len();
+    let mut origins: FxHashMap<_, _> =
+        params.map(|i| (Local::new(i), Some(Origin::Parameter))).collect();
+    let mut record = |place: &ast::Place, origin: Option<Origin<'a>>| {
+        let origin = origin.filter(|_| place.projection.is_empty());
+        origins.entry(place.local).and_modify(|earlier| *earlier = None).or_insert(origin);
+    };
+    for block in &body.blocks {
+        for (statement, _) in &block.statements {
+            let ast::Statement::Assign(place, rvalue) = statement else { continue };
+            record(place, Some(Origin::Rvalue(rvalue)));
+            if let ast::Rvalue::Address(pointer, borrowed) = rvalue
+                && pointer.mutability == Mutability::Mut
+            {
+                record(borrowed, None);
+            }
+        }
+        if let ast::Terminator::Call { callee, args, destination, .. } = &block.terminator.0 {
+            let origin = match callee {
+                ast::Operand::Function(path) if role(path).is_some() => {
+                    Some(Origin::Call(destination.local, path, args))
+                }
+                _ => None,
+            };
+            record(destination, origin);
+        }
+    }
+    origins
+}
+
+fn write_text(message: &mut Message, text: &str) {
+    message.template.push_str(&text.replace('{', "{{").replace('}', "}}"));
+}
+
+enum Piece<'a> {
+    Text(&'a str),
+    Argument(usize),
+}
+
+/// The byte code of `core::fmt::Arguments`. Flags, width and precision are dropped.
+fn decode_template(mut bytes: &[u8]) -> Option<Vec<Piece<'_>>> {
+    const LONG_TEXT: u8 = 0x80;
+    const PLACEHOLDER: u8 = 0xc0;
+    let take_u16 = |bytes: &mut &[u8]| {
+        Some(usize::from(u16::from_le_bytes(bytes.split_off(..2)?.try_into().ok()?)))
+    };
+    let (mut pieces, mut next) = (Vec::new(), 0);
+    loop {
+        match *bytes.split_off_first()? {
+            0 => return Some(pieces),
+            tag @ PLACEHOLDER.. => {
+                let option_sizes = [(1, 4), (2, 2), (4, 2)].into_iter();
+                let options: usize =
+                    option_sizes.filter(|(bit, _)| tag & bit != 0).map(|(_, n)| n).sum();
+                bytes.split_off(..options)?;
+                let index = if tag & 8 == 0 { next } else { take_u16(&mut bytes)? };
+                pieces.push(Piece::Argument(index));
+                next = index + 1;
+            }
+            tag => {
+                let length = if tag == LONG_TEXT { take_u16(&mut bytes)? } else { tag.into() };
+                pieces.push(Piece::Text(str::from_utf8(bytes.split_off(..length)?).ok()?));
+            }
+        }
+    }
+}
