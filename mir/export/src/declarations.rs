@@ -28,8 +28,8 @@ pub(crate) fn all(context: &Context, runtime: &mut Runtime) -> Vec<String> {
     }
     items.extend(program.destructors.iter().map(|(id, function)| {
         let call =
-            format!("{}(unsafe {{ &mut *(self as *mut Self) }})", context.functions[*function]);
-        let name = &context.types.adts[*id].name;
+            format!("{}(unsafe {{ std::mem::transmute(self) }})", context.functions[*function]);
+        let name = context.types.adts[*id].with("'_");
         format!("impl Drop for {name} {{\n    fn drop(&mut self) {{ {call} }}\n}}\n")
     }));
     items.extend(program.traits.indices().map(|id| trait_item(context, runtime, id)));
@@ -61,7 +61,7 @@ fn adt(context: &Context, id: AdtId, ty: Ty) -> String {
         });
         names.variants[variant].with(declared.collect())
     };
-    let name = &names.name;
+    let name = names.with("'a");
     match adt.kind {
         AdtKind::Struct if names.variants[0].has_names => format!("struct {name}{}\n", fields(0)),
         AdtKind::Struct => format!("struct {name}{};\n", fields(0)),
@@ -75,7 +75,7 @@ fn adt(context: &Context, id: AdtId, ty: Ty) -> String {
                 variants += &format!("    {}{}{explicit},\n", names.variants[i].name, fields(i));
                 implied = value.checked_add(1);
             }
-            format!("enum {name} {{\n{variants}}}\n")
+            format!("enum {name} {{\n{}}}\n", variants.replace("'static", "'a"))
         }
     }
 }

@@ -20,8 +20,11 @@ pub(crate) struct RustTypes<'a> {
 }
 
 pub(crate) struct AdtNames {
-    pub(crate) name: String,
+    name: String,
     pub(crate) variants: Vec<VariantNames>,
+    /// Custom MIR takes the type of an enum's field from its declaration, where a `'static` would
+    /// never be erased. Such an enum has a parameter instead.
+    has_lifetime: bool,
 }
 
 pub(crate) struct VariantNames {
@@ -58,11 +61,36 @@ impl<'a> RustTypes<'a> {
             spellings: IndexVec::new(),
             copyable,
         };
-        for (ty, kind) in program.types.kinds().iter_enumerated() {
-            types.spellings.push(types.spell_kind(kind));
+        for ty in program.types.kinds().indices() {
             types.find_copyable(ty);
         }
+        types.spell_all();
         types
+    }
+
+    fn spell_all(&mut self) {
+        let types = &self.program.types;
+        loop {
+            self.spellings.clear();
+            for kind in types.kinds() {
+                self.spellings.push(self.spell_kind(kind));
+            }
+            let lacking = types.adts().iter_enumerated().filter(|(id, adt)| {
+                let mut fields = adt.variants.iter().flat_map(|variant| &variant.fields);
+                adt.kind == AdtKind::Enum
+                    && !self.adts[*id].has_lifetime
+                    && fields.any(|field| self.has_lifetime(field.ty))
+            });
+            let lacking: Vec<AdtId> = lacking.map(|(id, _)| id).collect();
+            if lacking.is_empty() {
+                return;
+            }
+            lacking.into_iter().for_each(|id| self.adts[id].has_lifetime = true);
+        }
+    }
+
+    pub(crate) fn has_lifetime(&self, ty: Ty) -> bool {
+        self.spell(ty).contains("'static")
     }
 
     /// Every lifetime is `'static`: nothing checks them after borrow checking.
@@ -78,9 +106,14 @@ impl<'a> RustTypes<'a> {
                 tuple(fields.iter().map(|ty| self.spell(*ty).into()).collect())
             }
             TyKind::Array(element, len) => format!("[{}; {len}]", self.spell(*element)),
-            TyKind::Adt(id) => self.adts[*id].name.clone(),
+            TyKind::Adt(id) => self.adts[*id].with("'static"),
             TyKind::Ref(mutability, pointee) => reference(*mutability, self.spell(*pointee)),
-            TyKind::RawPtr(mutability, pointee) => raw_pointer(*mutability, self.spell(*pointee)),
+            TyKind::RawPtr(mutability, pointee) => match self.program.types.kind(*pointee) {
+                TyKind::Dyn(_) => {
+                    raw_pointer(*mutability, &format!("({} + 'static)", self.spell(*pointee)))
+                }
+                _ => raw_pointer(*mutability, self.spell(*pointee)),
+            },
             TyKind::FnPtr(Signature { params, ret, abi, is_unsafe }) => format!(
                 "{}{}fn({}){}",
                 if *is_unsafe { "unsafe " } else { "" },
@@ -191,7 +224,12 @@ impl AdtNames {
                 if adt.kind == AdtKind::Enum { format!("{name}::{own}") } else { name.clone() };
             VariantNames { name: own, path, fields: fields.collect(), has_names }
         });
-        AdtNames { variants: variants.collect(), name }
+        AdtNames { variants: variants.collect(), name, has_lifetime: false }
+    }
+
+    /// The name, with `lifetime` if it takes one.
+    pub(crate) fn with(&self, lifetime: &str) -> String {
+        if self.has_lifetime { format!("{}<{lifetime}>", self.name) } else { self.name.clone() }
     }
 }
 

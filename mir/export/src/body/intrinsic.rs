@@ -51,12 +51,15 @@ impl Writer<'_> {
         let type_arg = intrinsic.type_arg().map(|ty| format!("::<{}>", self.spell(ty)));
         let path = match intrinsic {
             BlackBox | Ctpop | Ctlz | CtlzNonzero | Cttz | CttzNonzero | Bswap | Bitreverse
-            | RotateLeft | RotateRight | SaturatingAdd | SaturatingSub | ExactDiv
-            | SelectUnpredictable | Copy | CopyNonoverlapping | WriteBytes | VolatileLoad
-            | VolatileStore | ArithOffset | PtrOffsetFrom | SizeOfVal | AlignOfVal
-            | IsValStaticallyKnown => format!("intrinsics::{intrinsic}"),
+            | SaturatingAdd | SaturatingSub | ExactDiv | SelectUnpredictable | Copy
+            | CopyNonoverlapping | WriteBytes | VolatileLoad | VolatileStore | ArithOffset
+            | PtrOffsetFrom | SizeOfVal | AlignOfVal | IsValStaticallyKnown => {
+                format!("intrinsics::{intrinsic}")
+            }
             SizeOf(_) | AlignOf(_) => format!("std::mem::{intrinsic}"),
             ReadUnaligned | WriteUnaligned => format!("std::ptr::{intrinsic}"),
+            // These intrinsics take only unsigned integers.
+            RotateLeft | RotateRight => format!("{first}::{intrinsic}"),
             // The float intrinsics are renamed from one release to the next; the methods are not.
             Floor | Ceil | Trunc | RoundTiesEven | Sqrt | Copysign => {
                 format!("{first}::{intrinsic}")

@@ -3,6 +3,7 @@
 //! Locals and blocks keep their numbers. Temporaries are `_t1` and on, and the blocks that a
 //! block is split into are `bb3_1` and on.
 
+mod cleanup;
 mod intrinsic;
 mod operand;
 mod place;
@@ -25,7 +26,7 @@ pub(crate) fn function(
     head: &str,
     function: &Function,
 ) -> String {
-    Writer::new(context, runtime, &function.body, function.abi).finish(head)
+    Writer::new(context, runtime, &cleanup::untangled(&function.body), function.abi).finish(head)
 }
 
 /// Borrowed locals must outlive an initializer, so they are moved to allocations of their own.
@@ -35,7 +36,7 @@ pub(crate) fn initializer(
     head: &str,
     id: GlobalId,
 ) -> String {
-    let body = &context.program.globals[id].initializer;
+    let body = &*cleanup::untangled(&context.program.globals[id].initializer);
     let mut writer = Writer::new(context, runtime, body, Abi::Rust);
     let is_constant = context.globals.is_constant();
     if !is_constant {

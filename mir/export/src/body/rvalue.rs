@@ -7,7 +7,7 @@ use mirdiff_mir::{
 
 use super::Writer;
 use crate::runtime::Helper;
-use crate::types::{borrow, closure};
+use crate::types::borrow;
 use crate::{list, tuple};
 
 /// How custom MIR gets at a value.
@@ -85,7 +85,7 @@ impl Writer<'_> {
             CastKind::IntToInt | CastKind::FloatToFloat if self.operand_ty(operand) == to => value,
             // Nor does it parse an `as` whose type has a lifetime in it.
             CastKind::PointerWithExposedProvenance | CastKind::FnPtrToPtr
-                if self.has_lifetime(to) =>
+                if self.context.types.has_lifetime(to) =>
             {
                 format!(
                     "CastPtrToPtr({})",
@@ -100,16 +100,6 @@ impl Writer<'_> {
             | CastKind::IntToFloat
             | CastKind::FnPtrToPtr => format!("{value} as {}", self.spell(to)),
         }
-    }
-
-    fn has_lifetime(&self, ty: Ty) -> bool {
-        let types = &self.context.program.types;
-        let mentioned = closure(vec![ty], |ty| match types.kind(ty) {
-            TyKind::Tuple(fields) => fields.clone(),
-            TyKind::FnPtr(signature) => [&signature.params[..], &[signature.ret]].concat(),
-            _ => types.pointee(ty).or(types.element(ty)).into_iter().collect(),
-        });
-        mentioned.into_iter().any(|ty| matches!(types.kind(ty), TyKind::Ref(..) | TyKind::Dyn(_)))
     }
 
     fn binary(&mut self, op: BinOp, left: &Operand, right: &Operand) -> Value {
