@@ -1,59 +1,79 @@
-//! Running on another target: a batch of programs as one object file, and a driver to link it to.
+//! Running on another target, through a long-lived driver that loads object files.
 //!
-//! Compile [`DRIVER_SOURCE`] once with [`COMPILE_FLAGS`], link it to each batch with
-//! [`LINK_FLAGS`], and start the result under qemu with [`qemu_flags`]. The driver answers each
-//! [`request`] on its standard input before it reads the next, and ends when the input does. So
-//! if it dies or hangs, the first request without an answer is the one to blame.
+//! Build [`DRIVER_SOURCE`] once with the target's C compiler and [`CC_FLAGS`], and start it under
+//! qemu with [`qemu_flags`]. It relocates each object itself, so no linker runs for a program. It
+//! answers each [`run_request`] before it reads on, so if it dies or hangs, the first request
+//! without an answer is to blame. It exits with 0 when its input ends, and with 70 and a line on
+//! standard error when it cannot load an object.
 
 use std::io::{self, Read};
 
-use mirdiff_mir::{Image, Program, Scalar, Settings, Target, Trace};
+use mirdiff_mir::{Program, Scalar, Target, Trace};
+use serde::{Deserialize, Serialize};
 
-use crate::{CompileError, Jit, Statistics};
+use crate::{Statistics, trace};
 
-/// One C file: the runtime, the natives and `main`.
-pub const DRIVER_SOURCE: &str = "";
-/// For gcc, besides `-c`.
-pub const COMPILE_FLAGS: &[&str] = &["-O2"];
-/// For gcc, after the object files.
-pub const LINK_FLAGS: &[&str] = &["-static", "-lm"];
+/// One C file: the runtime, the natives, the loader and `main`.
+pub const DRIVER_SOURCE: &str = concat!(
+    include_str!("../runtime/runtime.c"),
+    include_str!("../runtime/symbols.c"),
+    include_str!("../runtime/driver.c"),
+);
 
-/// Selects a CPU with every feature that settings can turn on, and a large stack.
-pub fn qemu_flags(_: Target) -> &'static [&'static str] {
-    &[]
-}
+/// For gcc, after the source file.
+pub const CC_FLAGS: &[&str] = &["-O1", "-static", "-pthread", "-lm"];
 
-/// Programs for one target, each with its own settings.
-pub struct Batch {}
+const LOAD: u64 = 1;
+const RUN: u64 = 2;
 
-impl Batch {
-    pub fn new(_: Target) -> Batch {
-        Batch {}
-    }
-
-    /// Returns the program's number for [`request`]. One that fails leaves the batch as it was.
-    pub fn add(
-        &mut self,
-        _: &mut Jit,
-        _: &Program,
-        _: &Image,
-        _: &Settings,
-    ) -> Result<(u32, Statistics), CompileError> {
-        Err(CompileError::Lowering("not written yet".into()))
-    }
-
-    /// The ELF object.
-    pub fn finish(self) -> Result<Vec<u8>, CompileError> {
-        Err(CompileError::Lowering("not written yet".into()))
+/// Selects a CPU with every feature that is drawn for the target.
+pub fn qemu_flags(target: Target) -> &'static [&'static str] {
+    match target {
+        Target::X86_64 | Target::S390x => &["-cpu", "max"],
+        // The architected algorithm for signing pointers is very slow to emulate.
+        Target::Aarch64 => &["-cpu", "max,pauth-impdef=on"],
+        Target::Riscv64 => &[
+            "-cpu",
+            "rv64,v=true,vlen=128,vext_spec=v1.0,zba=true,zbb=true,zbc=true,zbs=true,zbkb=true",
+        ],
     }
 }
 
-/// Asks the driver for one run of a program.
-pub fn request(_program: u32, _args: &[Scalar]) -> Vec<u8> {
-    Vec::new()
+/// One program, from [`Jit::compile_object`](crate::Jit::compile_object).
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Object {
+    pub elf: Vec<u8>,
+    pub statistics: Statistics,
 }
 
-/// Reads the answer to one request. Fails with `UnexpectedEof` if the driver died first.
-pub fn read_answer(_: &mut impl Read, _: &Program) -> io::Result<Trace> {
-    Err(io::ErrorKind::UnexpectedEof.into())
+fn words(words: impl IntoIterator<Item = u64>) -> Vec<u8> {
+    words.into_iter().flat_map(u64::to_le_bytes).collect()
+}
+
+/// Replaces the driver's program. It has no answer.
+pub fn load_request(object: &Object) -> Vec<u8> {
+    [words([LOAD, object.elf.len() as u64]).as_slice(), &object.elf].concat()
+}
+
+/// Asks for one run of the loaded program, with at most `max_observed` observations kept.
+pub fn run_request(args: &[Scalar], max_observed: usize) -> Vec<u8> {
+    let head = [RUN, trace::record_limit(max_observed), 2 * args.len() as u64];
+    words(head.into_iter().chain(trace::argument_words(args)))
+}
+
+/// Reads the answer to a [`run_request`]. Fails with `UnexpectedEof` if the driver died first.
+pub fn read_answer(
+    answers: &mut impl Read,
+    program: &Program,
+    max_observed: usize,
+) -> io::Result<Trace> {
+    let mut size = [0; 8];
+    answers.read_exact(&mut size)?;
+    let size = u64::from_le_bytes(size);
+    let mut records = Vec::new();
+    answers.take(size.min(trace::byte_limit(max_observed))).read_to_end(&mut records)?;
+    if records.len() as u64 != size {
+        return Err(io::ErrorKind::UnexpectedEof.into());
+    }
+    Ok(trace::decode(&records, program, max_observed))
 }

@@ -4,12 +4,21 @@
 //! `codegen` has Cranelift compile that, and `link` puts the result into a JIT module or an object
 //! file. Compiled code reports to one C runtime, whose records `trace` decodes.
 
+mod codegen;
+mod compiler;
 pub mod emulated;
 mod error;
 mod host;
+mod link;
+mod lower;
+mod panics;
 pub mod repro;
 mod settings;
+mod symbol;
+mod trace;
 
+pub use codegen::Statistics;
+pub use compiler::{Jit, clif_text};
 pub use error::CompileError;
-pub use host::{Compiled, Jit, STACK_SIZE, Statistics};
-pub use settings::{SettingsError, check_settings, draw_settings};
+pub use host::{Compiled, STACK_SIZE};
+pub use settings::{SettingsError, check_settings, draw_settings, setting_value, setting_values};

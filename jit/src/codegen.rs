@@ -1,0 +1,189 @@
+//! Having Cranelift inline, optimize and compile a lowered program.
+
+use std::borrow::Cow;
+use std::time::{Duration, Instant};
+
+use arbitrary::Unstructured;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::inline::{Inline, InlineCommand};
+use cranelift_codegen::print_errors::pretty_verifier_error;
+use cranelift_codegen::{
+    CodegenError, CodegenResult, CompiledCode, Context, FinalizedMachExceptionHandler, ir,
+    verify_function,
+};
+use cranelift_module::{FuncId, ModuleReloc};
+use serde::{Deserialize, Serialize};
+
+use crate::lower::{Lowered, PANIC_TAG};
+use crate::settings::choices::{Chaos, Inlining};
+use crate::settings::scramble;
+use crate::symbol::Symbol;
+use crate::{CompileError, panics};
+
+/// The largest callee that `inline=small` takes, in instructions.
+const SMALL_CALLEE: usize = 60;
+/// How many instructions inlining may add to one function.
+const INLINING_BUDGET: usize = 1500;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Statistics {
+    /// As handed to Cranelift, before inlining and optimization.
+    pub clif_instructions: u64,
+    pub cranelift_time: Duration,
+}
+
+/// One function's machine code. Its relocations name [`Symbol`]s.
+pub(crate) struct Code {
+    pub(crate) bytes: Vec<u8>,
+    pub(crate) align: u64,
+    pub(crate) relocations: Vec<ModuleReloc>,
+    pub(crate) handlers: Vec<Handler>,
+}
+
+/// Where a panic lands when it unwinds out of one call.
+pub(crate) struct Handler {
+    pub(crate) return_offset: u32,
+    pub(crate) landing_offset: u32,
+    /// From the frame pointer down to the stack pointer.
+    pub(crate) frame_size: u32,
+}
+
+/// Compiles every function. Unless there is inlining, it takes their CLIF out of `lowered`.
+pub(crate) fn compile(
+    context: &mut Context,
+    lowered: &mut Lowered,
+) -> Result<(Vec<Code>, Statistics), CompileError> {
+    let sizes = lowered.functions.iter().map(|function| function.clif.dfg.num_insts() as u64);
+    let clif_instructions = sizes.sum();
+    let started = Instant::now();
+    let result = panics::catch(|| {
+        assert!(!lowered.sabotaged, "sabotage=panic met a multiplication");
+        (0..lowered.functions.len()).map(|index| function(context, lowered, index)).collect()
+    });
+    let statistics = Statistics { clif_instructions, cranelift_time: started.elapsed() };
+    match result {
+        Ok(Ok(code)) => Ok((code, statistics)),
+        Ok(Err(error)) => Err(match error {
+            CodegenError::Verifier(errors) => {
+                CompileError::Verifier(errors.to_string().trim().into())
+            }
+            CodegenError::Regalloc(errors) => CompileError::Checker(format!("{errors:?}")),
+            CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge => {
+                CompileError::Resources(error.to_string())
+            }
+            other => CompileError::Codegen(other.to_string()),
+        }),
+        Err(panics::Caught { message, location }) => {
+            *context = Context::new();
+            Err(CompileError::Panic { message, location })
+        }
+    }
+}
+
+/// Tells a fault of the lowering from one of Cranelift, once compiling has failed.
+pub(crate) fn verify_input(lowered: &Lowered) -> Result<(), CompileError> {
+    lowered.functions.iter().try_for_each(|function| {
+        let report = |errors| pretty_verifier_error(&function.clif, None, errors);
+        let verdict =
+            panics::catch(|| verify_function(&function.clif, &*lowered.isa).map_err(report));
+        verdict.unwrap_or_else(|caught| Err(caught.message)).map_err(CompileError::Lowering)
+    })
+}
+
+fn function(context: &mut Context, lowered: &mut Lowered, index: usize) -> CodegenResult<Code> {
+    context.clear();
+    if lowered.choices.is(Inlining::Off) {
+        std::mem::swap(&mut context.func, &mut lowered.functions[index].clif);
+    } else {
+        inline(lowered, index, context)?;
+    }
+    let isa = &*lowered.isa;
+    context.compile(isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
+    let code = context.compiled_code().expect("it has just been compiled");
+    let id = FuncId::from_u32(index as u32);
+    let relocations = code.buffer.relocs().iter();
+    Ok(Code {
+        bytes: code.code_buffer().to_vec(),
+        align: code.buffer.alignment.into(),
+        relocations: relocations
+            .map(|it| ModuleReloc::from_mach_reloc(it, &context.func, id))
+            .collect(),
+        handlers: handlers(code),
+    })
+}
+
+fn handlers(code: &CompiledCode) -> Vec<Handler> {
+    let catches_panics = |handler: &FinalizedMachExceptionHandler| match *handler {
+        FinalizedMachExceptionHandler::Tag(tag, offset) => {
+            (tag.as_u32() == PANIC_TAG).then_some(offset)
+        }
+        FinalizedMachExceptionHandler::Default(offset) => Some(offset),
+        FinalizedMachExceptionHandler::Context(_) => None,
+    };
+    let handlers = code.buffer.call_sites().filter_map(|site| {
+        Some(Handler {
+            return_offset: site.ret_addr,
+            landing_offset: site.exception_handlers.iter().find_map(catches_panics)?,
+            frame_size: site.frame_offset?,
+        })
+    });
+    handlers.collect()
+}
+
+/// The same for each function, so that removing one does not change how the others compile.
+pub(crate) fn control_plane(lowered: &Lowered) -> ControlPlane {
+    if lowered.choices.is(Chaos::Off) {
+        return ControlPlane::default();
+    }
+    // `arbitrary` reads a list as pairs of "there is more" and an element.
+    let seed = scramble(lowered.choices.seed);
+    let bytes: Vec<u8> = (0..512).flat_map(|i| [1, scramble(seed ^ i) as u8]).collect();
+    Unstructured::new(&bytes).arbitrary().unwrap_or_default()
+}
+
+/// Puts a copy of a function into the context, and inlines into it as the settings say.
+pub(crate) fn inline(lowered: &Lowered, index: usize, context: &mut Context) -> CodegenResult<()> {
+    context.func.clone_from(&lowered.functions[index].clif);
+    // Inlining the entry into its wrapper would compile most of the program twice.
+    if index != lowered.start {
+        context.inline(Inliner { lowered, budget: INLINING_BUDGET })?;
+    }
+    Ok(())
+}
+
+struct Inliner<'a> {
+    lowered: &'a Lowered,
+    budget: usize,
+}
+
+impl Inline for Inliner<'_> {
+    fn inline(
+        &mut self,
+        caller: &ir::Function,
+        _: ir::Inst,
+        _: ir::Opcode,
+        callee: ir::FuncRef,
+        _: &[ir::Value],
+    ) -> InlineCommand<'_> {
+        let ir::ExternalName::User(name) = caller.dfg.ext_funcs[callee].name else {
+            return InlineCommand::KeepCall;
+        };
+        let Symbol::Function(index) = Symbol::of(&caller.params.user_named_funcs()[name]) else {
+            return InlineCommand::KeepCall;
+        };
+        let callee = &self.lowered.functions[index as usize];
+        let size = callee.clif.dfg.num_insts();
+        let policy: Inlining = self.lowered.choices.get();
+        let wanted = match policy {
+            Inlining::Off => false,
+            Inlining::Small => size <= SMALL_CALLEE,
+            Inlining::All | Inlining::Nested => true,
+        };
+        if !wanted || !callee.can_inline || size > self.budget {
+            return InlineCommand::KeepCall;
+        }
+        self.budget -= size;
+        let visit_callee = policy == Inlining::Nested;
+        InlineCommand::Inline { callee: Cow::Borrowed(&callee.clif), visit_callee }
+    }
+}

@@ -1,0 +1,5 @@
+//! What the lowering works out about a program before it emits anything.
+
+pub(super) mod calls;
+pub(super) mod flow;
+pub(super) mod pointers;

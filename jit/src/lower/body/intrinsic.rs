@@ -1,0 +1,296 @@
+//! Intrinsics.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Opcode, Value, types};
+use mirdiff_mir::{Abi, AtomicOp, Intrinsic, Ty, TyKind};
+
+use super::Lowering;
+use crate::lower::abi::FnAbi;
+use crate::lower::drop_glue::vtable_word;
+use crate::lower::emit::{Address, CallTarget, Checked, OnUnwind, PlaceRef, Repr, Val};
+use crate::lower::items::{VTABLE_ALIGN, VTABLE_SIZE};
+use crate::lower::shape::POINTER;
+use crate::lower::zeroed::is_zero_valid;
+use crate::settings::choices::BlackBox;
+use crate::symbol::Helper;
+use crate::trace::{Abort, Event};
+
+impl<'a> Lowering<'a, '_> {
+    pub(super) fn intrinsic(
+        &mut self,
+        intrinsic: Intrinsic,
+        args: &[Val],
+        destination: PlaceRef<'a>,
+    ) {
+        use Intrinsic::*;
+        let (types, emit) = (self.emit.cx.types, &mut *self.emit);
+        let arg = |index: usize| args[index].scalar();
+        let signed = args.first().is_some_and(|first| emit.is_signed(first.ty));
+        let result = match intrinsic {
+            Observe => return emit.observe(&args[0]),
+            BlackBox => return self.black_box(&args[0], destination),
+            Exit => {
+                let code = emit.resize(arg(0), POINTER, true);
+                return emit.end_run(Event::Exited, code);
+            }
+
+            Ctpop => emit.count(Opcode::Popcnt, arg(0)),
+            Ctlz => emit.count(Opcode::Clz, arg(0)),
+            Cttz => emit.count(Opcode::Ctz, arg(0)),
+            CtlzNonzero | CttzNonzero => {
+                self.assume(arg(0));
+                self.emit
+                    .count(if intrinsic == CtlzNonzero { Opcode::Clz } else { Opcode::Ctz }, arg(0))
+            }
+            Bswap => emit.swap_bytes(arg(0)),
+            Bitreverse => emit.ins().bitrev(arg(0)),
+            RotateLeft => emit.rotate(Opcode::Rotl, arg(0), arg(1)),
+            RotateRight => emit.rotate(Opcode::Rotr, arg(0), arg(1)),
+            SaturatingAdd => emit.saturating(Checked::Add, signed, arg(0), arg(1)),
+            SaturatingSub => emit.saturating(Checked::Sub, signed, arg(0), arg(1)),
+            ExactDiv => emit.divide(signed, false, arg(0), arg(1)),
+            SelectUnpredictable => return self.select(arg(0), &args[1], &args[2], destination),
+
+            Fabs => emit.float_unary(Opcode::Fabs, arg(0)),
+            Floor => emit.float_unary(Opcode::Floor, arg(0)),
+            Ceil => emit.float_unary(Opcode::Ceil, arg(0)),
+            Trunc => emit.float_unary(Opcode::Trunc, arg(0)),
+            RoundTiesEven => emit.float_unary(Opcode::Nearest, arg(0)),
+            Sqrt => emit.float_unary(Opcode::Sqrt, arg(0)),
+            Copysign => emit.copysign(arg(0), arg(1)),
+            Minnum => emit.number_extreme(Opcode::Fmin, arg(0), arg(1)),
+            Maxnum => emit.number_extreme(Opcode::Fmax, arg(0), arg(1)),
+            Fma => emit.fma([arg(0), arg(1), arg(2)]),
+
+            Copy | CopyNonoverlapping => {
+                return self.copy(&args[0], &args[1], arg(2), intrinsic == Copy);
+            }
+            WriteBytes => return self.write_bytes(&args[0], arg(1), arg(2)),
+            VolatileLoad | ReadUnaligned => {
+                let source = self.pointee(&args[0], intrinsic == VolatileLoad);
+                let value = self.emit.read(source);
+                return self.emit.write(destination, &value);
+            }
+            VolatileStore | WriteUnaligned => {
+                let target = self.pointee(&args[0], intrinsic == VolatileStore);
+                return self.overwrite(target, &args[1]);
+            }
+            ArithOffset => self.offset(&args[0], arg(1)),
+            PtrOffsetFrom => {
+                let (distance, size) =
+                    (self.emit.ins().isub(arg(0), arg(1)), self.pointee_size(&args[0]));
+                self.emit.ins().sdiv_imm_u(distance, size as i64)
+            }
+            SizeOf(ty) => emit.word(types.layout(ty.0).size),
+            AlignOf(ty) => emit.word(types.layout(ty.0).align),
+            SizeOfVal => self.size_and_align(&args[0], VTABLE_SIZE),
+            AlignOfVal => self.size_and_align(&args[0], VTABLE_ALIGN),
+
+            AtomicLoad => {
+                let ty = emit.scalar_type(destination.ty);
+                let flags = emit.atomic_flags(arg(0), ty);
+                emit.ins().atomic_load(ty, flags, arg(0))
+            }
+            AtomicStore => {
+                let flags = emit.atomic_flags(arg(0), emit.type_of(arg(1)));
+                emit.ins().atomic_store(flags, arg(1), arg(0));
+                return;
+            }
+            AtomicRmw(op) => {
+                let ty = emit.type_of(arg(1));
+                let flags = emit.atomic_flags(arg(0), ty);
+                emit.ins().atomic_rmw(ty, flags, rmw_op(op), arg(0), arg(1))
+            }
+            AtomicCxchg => {
+                let flags = emit.atomic_flags(arg(0), emit.type_of(arg(1)));
+                let old = emit.ins().atomic_cas(flags, arg(0), arg(1), arg(2));
+                let swapped = emit.compare(IntCC::Equal, old, arg(1));
+                return self.write_pair(destination, [old, swapped]);
+            }
+            AtomicFence => {
+                emit.ins().fence();
+                return;
+            }
+
+            Alloc => emit.helper_result(Helper::HeapAlloc, &[arg(0), arg(1)]),
+            AllocZeroed => emit.helper_result(Helper::HeapAllocZeroed, &[arg(0), arg(1)]),
+            Realloc => emit.helper_result(Helper::HeapRealloc, &[arg(0), arg(1), arg(2), arg(3)]),
+            Dealloc => {
+                emit.call_helper(Helper::HeapFree, &[arg(0)]);
+                return;
+            }
+
+            CatchUnwind => self.catch_unwind(&args[0], &args[1]),
+            Assume => return self.assume(arg(0)),
+            IsValStaticallyKnown => {
+                emit.constant(types::I8, emit.known_integer(arg(0)).is_some().into())
+            }
+            AssertInhabited(ty) if types.layout(ty.0).uninhabited => {
+                return emit.abort(Abort::Uninhabited);
+            }
+            AssertZeroValid(ty) if !is_zero_valid(types, ty.0) => {
+                return emit.abort(Abort::InvalidZero);
+            }
+            AssertInhabited(_) | AssertZeroValid(_) => return,
+        };
+        self.emit.write(destination, &Val::new(destination.ty, &[result]));
+    }
+
+    fn assume(&mut self, nonzero: Value) {
+        if self.emit.sets_traps() {
+            self.emit.trap_if(nonzero, false);
+        }
+    }
+
+    fn black_box(&mut self, value: &Val, destination: PlaceRef) {
+        let first = match &value.repr {
+            Repr::Leaves(leaves) => leaves.first().map(|leaf| self.emit.type_of(*leaf)),
+            Repr::Memory(_) => None,
+        };
+        let hidden = match self.emit.cx.choices.at(0, first.unwrap_or(POINTER)) {
+            BlackBox::Identity => value.clone(),
+            BlackBox::SpectreGuard if first.is_some() => {
+                let leaves = value.leaves().iter().map(|&leaf| {
+                    let ty = self.emit.type_of(leaf);
+                    let bits = self.emit.bitcast(ty.as_int(), leaf);
+                    let (always, zero) =
+                        (self.emit.constant(types::I8, 1), self.emit.like(bits, 0));
+                    let hidden = self.emit.ins().select_spectre_guard(always, bits, zero);
+                    self.emit.bitcast(ty, hidden)
+                });
+                Val { ty: value.ty, repr: Repr::Leaves(leaves.collect()) }
+            }
+            BlackBox::Call | BlackBox::SpectreGuard => {
+                let slot = self.emit.spill(value, 0);
+                let pointer = self.emit.pointer_to(slot);
+                self.emit.call_helper(Helper::BlackBox, &[pointer]);
+                self.emit.read(PlaceRef::in_memory(value.ty, slot))
+            }
+        };
+        self.emit.write(destination, &hidden);
+    }
+
+    fn select(&mut self, flag: Value, if_true: &Val, if_false: &Val, destination: PlaceRef) {
+        let repr = if let (Repr::Memory(x), Repr::Memory(y)) = (&if_true.repr, &if_false.repr) {
+            let pointers = [self.emit.pointer_to(*x), self.emit.pointer_to(*y)];
+            Repr::Memory(Address::new(
+                self.emit.select(flag, pointers[0], pointers[1]),
+                x.align.min(y.align),
+            ))
+        } else {
+            let pairs = if_true.leaves().iter().zip(if_false.leaves());
+            Repr::Leaves(pairs.map(|(x, y)| self.emit.select(flag, *x, *y)).collect())
+        };
+        self.overwrite(destination, &Val { ty: if_true.ty, repr });
+    }
+
+    /// Writes a value that may have been copied from the same memory.
+    fn overwrite(&mut self, place: PlaceRef, value: &Val) {
+        match value.repr {
+            Repr::Memory(from) => self.emit.copy_overlapping(
+                place.address(),
+                from,
+                self.emit.cx.types.layout(value.ty).size,
+            ),
+            Repr::Leaves(_) => self.emit.write(place, value),
+        }
+    }
+
+    fn pointee(&mut self, pointer: &Val, is_aligned: bool) -> PlaceRef<'a> {
+        let place = self.emit.deref(pointer);
+        if is_aligned {
+            place
+        } else {
+            PlaceRef::in_memory(place.ty, Address::new(pointer.scalar(), 1))
+        }
+    }
+
+    /// The size of `count` of what the pointer points to, if that is a small constant.
+    fn known_size(&self, pointer: &Val, count: Value) -> Option<u64> {
+        let count = u16::try_from(self.emit.known_integer(count)?).ok()?;
+        Some(self.pointee_size(pointer) * u64::from(count))
+    }
+
+    fn copy(&mut self, from: &Val, to: &Val, count: Value, may_overlap: bool) {
+        let [source, target] = [from, to].map(|pointer| self.emit.deref(pointer).address());
+        match self.known_size(from, count) {
+            Some(size) if may_overlap => self.emit.copy_overlapping(target, source, size),
+            Some(size) => self.emit.copy(target, source, size),
+            None => {
+                let size = self.emit.scale(count, self.pointee_size(from));
+                let helper = if may_overlap { Helper::Memmove } else { Helper::Memcpy };
+                self.emit.call_helper(helper, &[to.scalar(), from.scalar(), size]);
+            }
+        }
+    }
+
+    fn write_bytes(&mut self, to: &Val, byte: Value, count: Value) {
+        if let Some(size) = self.known_size(to, count) {
+            let target = self.emit.deref(to).address();
+            return self.emit.fill(target, byte, size);
+        }
+        let size = self.emit.scale(count, self.pointee_size(to));
+        self.emit.fill_by_call(to.scalar(), byte, size);
+    }
+
+    /// One of the two, named by its word in a vtable.
+    fn size_and_align(&mut self, pointer: &Val, word: u32) -> Value {
+        let (place, types) = (self.emit.deref(pointer), self.emit.cx.types);
+        let layout = types.layout(place.ty);
+        match (types.kind(place.ty), place.metadata) {
+            (TyKind::Dyn(_), Some(vtable)) => vtable_word(self.emit, vtable, word),
+            _ if word == VTABLE_ALIGN => self.emit.word(layout.align),
+            (_, Some(len)) => {
+                self.emit.scale(len, types.layout(types.element(place.ty).unwrap_or(Ty::U8)).size)
+            }
+            (_, None) => self.emit.word(layout.size),
+        }
+    }
+
+    fn catch_unwind(&mut self, function: &Val, data: &Val) -> Value {
+        let cx = self.emit.cx;
+        let abi = match cx.types.kind(function.ty) {
+            TyKind::FnPtr(signature) => {
+                FnAbi::of_pointer(cx, signature.abi, &signature.params, signature.ret)
+            }
+            _ => FnAbi::of_pointer(cx, Abi::Rust, &[data.ty], Ty::UNIT),
+        };
+        let caught = abi.unwinds.then(|| self.emit.unwinding_block());
+        let on_unwind = caught.map_or(OnUnwind::Unreachable, OnUnwind::Jump);
+        self.emit.call(
+            CallTarget::Pointer(function.scalar()),
+            &abi,
+            &[data.clone().into()],
+            None,
+            on_unwind,
+        );
+        let no = self.emit.constant(types::I8, 0);
+        let Some(caught) = caught else { return no };
+
+        let done = self.emit.new_block();
+        let panicked = self.emit.builder.append_block_param(done, types::I8);
+        self.emit.ins().jump(done, &[no.into()]);
+        self.emit.enter(caught);
+        self.emit.record(Event::Caught, 0);
+        let yes = self.emit.constant(types::I8, 1);
+        self.emit.ins().jump(done, &[yes.into()]);
+        self.emit.enter(done);
+        panicked
+    }
+}
+
+fn rmw_op(op: AtomicOp) -> AtomicRmwOp {
+    match op {
+        AtomicOp::Xchg => AtomicRmwOp::Xchg,
+        AtomicOp::Xadd => AtomicRmwOp::Add,
+        AtomicOp::Xsub => AtomicRmwOp::Sub,
+        AtomicOp::And => AtomicRmwOp::And,
+        AtomicOp::Nand => AtomicRmwOp::Nand,
+        AtomicOp::Or => AtomicRmwOp::Or,
+        AtomicOp::Xor => AtomicRmwOp::Xor,
+        AtomicOp::Max => AtomicRmwOp::Smax,
+        AtomicOp::Min => AtomicRmwOp::Smin,
+        AtomicOp::Umax => AtomicRmwOp::Umax,
+        AtomicOp::Umin => AtomicRmwOp::Umin,
+    }
+}

@@ -1,0 +1,197 @@
+//! Lowering one MIR body: its locals, and its blocks in order.
+
+mod diamond;
+mod intrinsic;
+mod operand;
+mod rvalue;
+mod terminator;
+
+use cranelift_codegen::ir::{Block, SourceLoc};
+use index_vec::{IndexVec, index_vec};
+use mirdiff_mir::{BlockId, Body, FnId, Local, StatementKind};
+
+use super::Annotate;
+use super::analysis::flow::Flow;
+use super::analysis::pointers::Pointers;
+use super::emit::{Address, Emitter, PlaceRef, Repr};
+use super::shape::POINTER;
+use crate::settings::choices::{ColdBlocks, FramePadding, Scalars, Slots};
+use crate::settings::scramble;
+
+struct Lowering<'a, 'e> {
+    emit: &'e mut Emitter<'a>,
+    id: FnId,
+    body: &'a Body,
+    pointers: Pointers<'a>,
+    flow: Flow,
+    locals: IndexVec<Local, PlaceRef<'a>>,
+    /// Where an indirect result goes.
+    result: Option<Address>,
+    /// For the MIR blocks that something has branched to. The others continue their predecessor.
+    blocks: IndexVec<BlockId, Option<Block>>,
+    positions: Vec<(BlockId, usize)>,
+}
+
+/// Returns what each source location stands for, if the instructions are annotated.
+pub(super) fn lower(emit: &mut Emitter, id: FnId) -> Vec<(BlockId, usize)> {
+    let cx = emit.cx;
+    let body = &cx.program.functions[id].body;
+    let pointers = Pointers::new(cx, body);
+    let in_ssa = body.locals.iter_enumerated().map(|(local, ty)| {
+        let kept = |leaves: &[_]| {
+            let ty = leaves.first().map_or(POINTER, |leaf: &super::shape::Leaf| leaf.ty);
+            cx.choices.at::<Scalars>(leaves.len() as u32, ty) == Scalars::Ssa
+        };
+        !pointers.needs_address[local] && cx.shapes.leaves(*ty).is_some_and(kept)
+    });
+    let in_ssa: IndexVec<Local, bool> = in_ssa.collect();
+    let mut lowering = Lowering {
+        emit,
+        id,
+        body,
+        pointers,
+        flow: Flow::new(cx, body, &|local| in_ssa[local]),
+        locals: IndexVec::with_capacity(body.locals.len()),
+        result: None,
+        blocks: index_vec![None; body.blocks.len()],
+        positions: Vec::new(),
+    };
+    lowering.pad_frame();
+    lowering.place_locals(&in_ssa);
+    lowering.all_blocks();
+    lowering.positions
+}
+
+impl Lowering<'_, '_> {
+    /// Only in an entry that has one frame, so that the stack cannot run out.
+    fn pad_frame(&mut self) {
+        let cx = self.emit.cx;
+        let size = match cx.choices.get() {
+            FramePadding::None => return,
+            FramePadding::Small => 250,
+            FramePadding::Page => 4090,
+            FramePadding::Large => 32760,
+            FramePadding::Huge => 1_048_570,
+        };
+        if self.id == cx.program.entry && !cx.calls.entry_is_called {
+            self.emit.slot(size, 1);
+        }
+    }
+
+    fn place_locals(&mut self, in_ssa: &IndexVec<Local, bool>) {
+        let (cx, received) = (self.emit.cx, self.emit.receive());
+        self.result = received.result;
+        let argument = |local: Local| received.args.get(local.index().wrapping_sub(1));
+        let given = |local: Local| match argument(local).map(|value| &value.repr) {
+            Some(Repr::Memory(address)) => Some(*address),
+            None if local == Local::RETURN && cx.shapes.leaves(self.body.return_ty()).is_none() => {
+                received.result
+            }
+            Some(Repr::Leaves(_)) | None => None,
+        };
+        let given: IndexVec<Local, _> = self.body.locals.indices().map(given).collect();
+        let in_slots =
+            self.body.locals.indices().filter(|local| !in_ssa[*local] && given[*local].is_none());
+        let mut slots = self.slots(in_slots).into_iter();
+        for (local, &ty) in self.body.locals.iter_enumerated() {
+            let place = if in_ssa[local] {
+                self.emit.temporary(ty)
+            } else {
+                let mut address = given[local].or_else(|| slots.next()).expect("a slot for each");
+                address.provenance = self.pointers.provenance(&local.into());
+                PlaceRef::in_memory(ty, address)
+            };
+            self.locals.push(place);
+            if let Some(value) = argument(local) {
+                self.emit.write(place, value);
+            }
+        }
+    }
+
+    fn slots(&mut self, locals: impl Iterator<Item = Local>) -> Vec<Address> {
+        let (cx, body) = (self.emit.cx, self.body);
+        if cx.choices.is(Slots::Separate) {
+            return locals.map(|local| self.emit.slot_for(body.locals[local])).collect();
+        }
+        let (mut size, mut align) = (0_u64, 1);
+        let offsets = locals.map(|local| {
+            let layout = cx.types.layout(body.locals[local]);
+            let offset = size.next_multiple_of(layout.align);
+            (size, align) = (offset + layout.size, layout.align.max(align));
+            offset
+        });
+        let offsets: Vec<u64> = offsets.collect();
+        let frame = self.emit.slot(size, align);
+        offsets.into_iter().map(|offset| frame.plus(offset)).collect()
+    }
+
+    fn all_blocks(&mut self) {
+        self.chain_from(BlockId::START);
+        for block in std::mem::take(&mut self.flow.order) {
+            let Some(clif) = self.blocks[block] else { continue };
+            self.emit.builder.switch_to_block(clif);
+            // Sealed early, a block's variables are plain values that patterns can look through.
+            if !self.flow.blocks[block].is_loop_head {
+                self.emit.builder.seal_block(clif);
+            }
+            if let Some(next) = self.block(block) {
+                self.chain_from(next);
+            }
+        }
+    }
+
+    /// Goes on in the same CLIF block for as long as there is no other way into the next MIR block.
+    fn chain_from(&mut self, mut block: BlockId) {
+        while self.flow.blocks[block].entries == 1 {
+            let Some(next) = self.block(block) else { return };
+            block = next;
+        }
+        let target = self.clif_block(block);
+        self.emit.jump(target);
+    }
+
+    fn clif_block(&mut self, block: BlockId) -> Block {
+        let mir = &self.body.blocks[block];
+        *self.blocks[block].get_or_insert_with(|| {
+            let choices = self.emit.cx.choices;
+            let clif =
+                if mir.is_cleanup { self.emit.unwinding_block() } else { self.emit.new_block() };
+            if choices.is(ColdBlocks::Scattered)
+                && scramble(choices.seed ^ mir.statements.len() as u64).is_multiple_of(3)
+            {
+                self.emit.builder.set_cold_block(clif);
+            }
+            clif
+        })
+    }
+
+    /// Returns the block that control falls through to, if the CLIF block is still open.
+    fn block(&mut self, block: BlockId) -> Option<BlockId> {
+        self.statements(block);
+        self.annotate(block, self.body.blocks[block].statements.len());
+        self.terminator(block)
+    }
+
+    fn statements(&mut self, block: BlockId) {
+        for (index, statement) in self.body.blocks[block].statements.iter().enumerate() {
+            self.annotate(block, index);
+            match &statement.kind {
+                StatementKind::Assign(destination, rvalue) => self.assign(destination, rvalue),
+                StatementKind::SetDiscriminant(place, variant) => {
+                    let place = self.place(place);
+                    self.emit.set_variant(place, *variant);
+                }
+                StatementKind::StorageLive(_)
+                | StatementKind::StorageDead(_)
+                | StatementKind::PlaceMention(_) => {}
+            }
+        }
+    }
+
+    fn annotate(&mut self, block: BlockId, index: usize) {
+        if self.emit.cx.annotate == Annotate::Yes {
+            self.emit.builder.set_srcloc(SourceLoc::new(self.positions.len() as u32));
+            self.positions.push((block, index));
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Float operations that are more than one instruction, or can be.
+
+use cranelift_codegen::ir::condcodes::FloatCC;
+use cranelift_codegen::ir::{InstBuilder, Opcode, Value, types};
+
+use super::Emitter;
+use crate::settings::choices::{FloatMinMax, FloatSigns};
+use crate::symbol::Helper;
+
+impl Emitter<'_> {
+    /// Negation, magnitude, rounding or square root.
+    pub(in crate::lower) fn float_unary(&mut self, opcode: Opcode, x: Value) -> Value {
+        let on_bits = self.choose::<FloatSigns>(opcode as u32, x) == FloatSigns::Bits;
+        match opcode {
+            Opcode::Fneg if on_bits => {
+                self.on_bits([x], |this, [x], sign| this.ins().bxor(x, sign))
+            }
+            Opcode::Fabs if on_bits => {
+                self.on_bits([x], |this, [x], sign| this.ins().band_not(x, sign))
+            }
+            _ => self.maybe_in_lanes(opcode, [x], |this, [x]| this.plain_unary(opcode, x)),
+        }
+    }
+
+    pub(in crate::lower) fn copysign(&mut self, x: Value, y: Value) -> Value {
+        match self.choose(Opcode::Fcopysign as u32, x) {
+            FloatSigns::Instruction => self.ins().fcopysign(x, y),
+            FloatSigns::Bits => {
+                self.on_bits([x, y], |this, [x, y], sign| this.ins().bitselect(sign, y, x))
+            }
+        }
+    }
+
+    /// Runs `operation` on the floats as integers, and gives it the sign bit.
+    fn on_bits<const N: usize>(
+        &mut self,
+        floats: [Value; N],
+        operation: impl FnOnce(&mut Self, [Value; N], Value) -> Value,
+    ) -> Value {
+        let ty = self.type_of(floats[0]);
+        let bits = floats.map(|float| self.bitcast(ty.as_int(), float));
+        let sign = self.constant(ty.as_int(), 1 << (ty.bits() - 1));
+        let result = operation(self, bits, sign);
+        self.bitcast(ty, result)
+    }
+
+    pub(in crate::lower) fn float_remainder(&mut self, x: Value, y: Value) -> Value {
+        let helper = if self.type_of(x) == types::F32 { Helper::Fmodf } else { Helper::Fmod };
+        self.helper_result(helper, &[x, y])
+    }
+
+    pub(in crate::lower) fn fma(&mut self, operands: [Value; 3]) -> Value {
+        self.maybe_in_lanes(Opcode::Fma, operands, |this, [x, y, z]| this.ins().fma(x, y, z))
+    }
+
+    /// Like `fmin` or `fmax`, but a NaN operand is ignored where those return it.
+    pub(in crate::lower) fn number_extreme(&mut self, opcode: Opcode, x: Value, y: Value) -> Value {
+        let unless_x_is_nan = match self.cx.choices.get() {
+            FloatMinMax::Instruction => {
+                let extreme =
+                    self.maybe_in_lanes(opcode, [x, y], |this, [x, y]| this.plain(opcode, x, y));
+                let y_is_number = self.compare_floats(FloatCC::Ordered, y, y);
+                self.select(y_is_number, extreme, x)
+            }
+            FloatMinMax::Select => {
+                let cc =
+                    if opcode == Opcode::Fmin { FloatCC::LessThan } else { FloatCC::GreaterThan };
+                let y_wins = self.compare_floats(cc, y, x);
+                self.select(y_wins, y, x)
+            }
+        };
+        let x_is_nan = self.compare_floats(FloatCC::NotEqual, x, x);
+        self.select(x_is_nan, y, unless_x_is_nan)
+    }
+}

@@ -1,0 +1,110 @@
+//! Choosing one of two values, and the instructions that certain choices spell.
+
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Type, Value, types};
+use mirdiff_mir::Target;
+
+use super::{Emitter, mask};
+use crate::settings::choices::{Idioms, Selects};
+
+impl Emitter<'_> {
+    /// On any integer, for which zero is false.
+    pub(in crate::lower) fn select(
+        &mut self,
+        flag: Value,
+        if_true: Value,
+        if_false: Value,
+    ) -> Value {
+        let ty = self.type_of(if_true);
+        if ty.is_int()
+            && self.cx.choices.at::<Idioms>(Opcode::Select as u32, ty) == Idioms::On
+            && let Some(result) = self.idiom(flag, if_true, if_false)
+        {
+            return result;
+        }
+        let (value, opposite) = self.condition(flag);
+        let (x, y) = if opposite { (if_false, if_true) } else { (if_true, if_false) };
+        match self.cx.choices.at(0, ty) {
+            Selects::SpectreGuard if ty.is_int() => self.ins().select_spectre_guard(value, x, y),
+            Selects::Bitselect if self.has_bitselect(ty) => {
+                let mask = self.ins().bmask(ty.as_int(), value);
+                let mask = self.bitcast(ty, mask);
+                self.ins().bitselect(mask, x, y)
+            }
+            Selects::Branch => {
+                let join = self.new_block();
+                let result = self.builder.append_block_param(join, ty);
+                self.ins().brif(value, join, &[x.into()], join, &[y.into()]);
+                self.enter(join);
+                result
+            }
+            Selects::Select | Selects::SpectreGuard | Selects::Bitselect => {
+                self.ins().select(value, x, y)
+            }
+        }
+    }
+
+    fn has_bitselect(&self, ty: Type) -> bool {
+        match self.cx.target {
+            Target::X86_64 => true,
+            Target::S390x => ty.is_int(),
+            Target::Aarch64 | Target::Riscv64 => ty.is_int() && ty != types::I128,
+        }
+    }
+
+    fn idiom(&mut self, flag: Value, if_true: Value, if_false: Value) -> Option<Value> {
+        let ty = self.type_of(if_true);
+        if (self.known_integer(if_true), self.known_integer(if_false)) == (Some(mask(ty)), Some(0))
+        {
+            let value = self.nonzero_when(flag);
+            return Some(self.ins().bmask(ty, value));
+        }
+        let InstructionData::IntCompare { cond, args: [x, y], .. } = self.definition(flag)? else {
+            return None;
+        };
+        let spellings = [(cond, x, y), (cond.swap_args(), y, x)];
+        spellings.into_iter().find_map(|(cc, x, y)| {
+            let kept = self.extreme(cc, [x, y], [if_true, if_false]);
+            kept.or_else(|| self.magnitude(cc, [x, y], [if_true, if_false]))
+                .or_else(|| self.magnitude(cc.complement(), [x, y], [if_false, if_true]))
+        })
+    }
+
+    fn is_same(&self, x: Value, y: Value) -> bool {
+        let dfg = &self.builder.func.dfg;
+        let same_constant = self.known_integer(x).is_some_and(|x| Some(x) == self.known_integer(y));
+        dfg.resolve_aliases(x) == dfg.resolve_aliases(y)
+            || same_constant && self.type_of(x) == self.type_of(y)
+    }
+
+    /// `if x < y { x } else { y }` and its kin.
+    fn extreme(&mut self, cc: IntCC, [x, y]: [Value; 2], arms: [Value; 2]) -> Option<Value> {
+        let opcode = match cc {
+            IntCC::SignedLessThan | IntCC::SignedLessThanOrEqual => Opcode::Smin,
+            IntCC::SignedGreaterThan | IntCC::SignedGreaterThanOrEqual => Opcode::Smax,
+            IntCC::UnsignedLessThan | IntCC::UnsignedLessThanOrEqual => Opcode::Umin,
+            IntCC::UnsignedGreaterThan | IntCC::UnsignedGreaterThanOrEqual => Opcode::Umax,
+            IntCC::Equal | IntCC::NotEqual => return None,
+        };
+        (self.is_same(x, arms[0]) && self.is_same(y, arms[1]))
+            .then(|| self.maybe_in_lanes(opcode, [x, y], |this, [x, y]| this.plain(opcode, x, y)))
+    }
+
+    /// `if x < 0 { -x } else { x }`
+    fn magnitude(&mut self, cc: IntCC, [x, y]: [Value; 2], arms: [Value; 2]) -> Option<Value> {
+        let negated = match self.definition(arms[0])? {
+            InstructionData::Unary { opcode: Opcode::Ineg, arg } => arg,
+            InstructionData::Binary { opcode: Opcode::Isub, args }
+                if self.known_integer(args[0]) == Some(0) =>
+            {
+                args[1]
+            }
+            _ => return None,
+        };
+        let tests_sign = matches!(cc, IntCC::SignedLessThan | IntCC::SignedLessThanOrEqual)
+            && self.known_integer(y) == Some(0);
+        let is_supported = (self.cx.target, self.type_of(x)) != (Target::Riscv64, types::I128);
+        (tests_sign && is_supported && self.is_same(negated, x) && self.is_same(arms[1], x))
+            .then(|| self.maybe_in_lanes(Opcode::Iabs, [x], |this, [x]| this.ins().iabs(x)))
+    }
+}

@@ -1,0 +1,136 @@
+//! The correct alternatives among which the lowering chooses.
+//!
+//! Each line gives a setting's name, its type, and its values with their weights in a draw. The
+//! first value is the default. `mixed` picks by those weights for each operation and type.
+
+use super::{MIXED, Row};
+
+pub(crate) trait Choice: Copy + PartialEq + 'static {
+    const INDEX: usize;
+    const ALL: &'static [Self];
+}
+
+macro_rules! choices {
+    ($(
+        $(#[$doc:meta])+
+        $name:literal $ty:ident { $($variant:ident $value:literal $weight:literal),+ }
+        $(mixed $mixed:literal)?;
+    )+) => {
+        enum Index { $($ty),+ }
+        $(
+            $(#[$doc])+
+            #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+            pub(crate) enum $ty { $($variant),+ }
+
+            impl Choice for $ty {
+                const INDEX: usize = Index::$ty as usize;
+                const ALL: &'static [$ty] = &[$($ty::$variant),+];
+            }
+        )+
+        pub(super) const CHOICES: &[Row] =
+            &[$(Row { name: $name, values: &[$(($value, $weight)),+ $(, (MIXED, $mixed))?] }),+];
+    };
+}
+
+choices! {
+    /// Which calls Cranelift's inliner is told to inline.
+    "inline" Inlining { Off "off" 11, Small "small" 2, All "all" 4, Nested "nested" 3 };
+    /// Perturbs Cranelift's heuristics, driven by the seed.
+    "chaos" Chaos { Off "false" 7, On "true" 1 };
+
+    /// Where scalar locals live whose address is not taken.
+    "scalars" Scalars { Ssa "ssa" 26, Slots "slots" 2 } mixed 4;
+    /// How many scalars an aggregate may have and still be split into SSA values.
+    "aggregates" Aggregates { Pairs "pairs" 4, Slots "slots" 1, Split "split" 4, Large "large" 1 };
+    /// Whether each local has a stack slot of its own.
+    "slots" Slots { Separate "separate" 5, Shared "shared" 1 };
+    /// An unused slot in the entry function, which makes frame offsets large.
+    "frame_padding" FramePadding { None "0" 26, Small "250" 2, Page "4090" 2, Large "32760" 1, Huge "1048570" 1 };
+
+    /// How a literal gets into a register.
+    "literals" Literals { Immediate "immediate" 30, Loaded "loaded" 1 } mixed 1;
+    /// How a 128-bit literal that fits in 64 bits is built.
+    "wide_literals" WideLiterals { Extend "extend" 2, Concat "concat" 1 } mixed 1;
+    /// Whether 128-bit arithmetic, extensions and accesses are spelled on 64-bit halves.
+    "wide_ops" WideOps { Whole "whole" 12, Halves "halves" 2 } mixed 2;
+    /// Whether arithmetic below 64 bits is done in a wider type and truncated.
+    "narrow_ops" NarrowOps { Narrow "narrow" 13, Widened "widened" 1 } mixed 2;
+    /// Whether scalar arithmetic takes a detour through a vector lane.
+    "lanes" Lanes { Scalar "scalar" 54, Splat "splat" 2, Insert "insert" 2 } mixed 6;
+    /// How overflow is detected.
+    "overflow" Overflow { Instruction "instruction" 9, Compare "compare" 3, Widen "widen" 2 } mixed 2;
+    /// How saturating arithmetic is spelled.
+    "saturation" Saturation { Select "select" 2, Clamp "clamp" 2, Vector "vector" 1 } mixed 1;
+    /// What happens to the amount of a shift or rotation.
+    "shift_amounts" ShiftAmounts { Unchanged "unchanged" 9, Masked "masked" 2, Resized "resized" 2, Byte "byte" 1 } mixed 2;
+    /// How a rotation is spelled.
+    "rotates" Rotates { Instruction "instruction" 5, Shifts "shifts" 1, Opposite "opposite" 1 } mixed 1;
+    /// How leading and trailing zeros are counted.
+    "counts" Counts { Instruction "instruction" 10, Widened "widened" 1, Derived "derived" 2 } mixed 2;
+    /// Whether `!x` and `-x` are unary instructions.
+    "unary_ops" UnaryOps { Unary "unary" 6, Binary "binary" 1 } mixed 1;
+    /// Whether a comparison uses its own condition code.
+    "compares" Compares { Direct "direct" 10, Swapped "swapped" 2, Negated "negated" 2 } mixed 2;
+    /// How the three-way `Cmp` is spelled.
+    "three_way" ThreeWay { Subtract "subtract" 2, Selects "selects" 2 } mixed 1;
+    /// Whether selects that spell `smin`, `umax`, `iabs` or `bmask` become those instructions.
+    "idioms" Idioms { Off "off" 4, On "on" 3 } mixed 1;
+    /// How float negation, `fabs` and `copysign` are spelled.
+    "float_signs" FloatSigns { Instruction "instruction" 6, Bits "bits" 1 } mixed 1;
+    /// Whether `minnum` and `maxnum` rest on `fmin` and `fmax`.
+    "float_min_max" FloatMinMax { Instruction "instruction" 1, Select "select" 1 };
+    /// How a float becomes an integer.
+    "float_to_int" FloatToInt { Saturating "saturating" 4, Wide "wide" 1, Guarded "guarded" 2 } mixed 1;
+
+    /// Whether small diamonds of control flow become selects.
+    "diamonds" Diamonds { Branch "branch" 1, Select "select" 3 };
+    /// How one of two values is chosen.
+    "selects" Selects { Select "select" 12, SpectreGuard "spectre_guard" 1, Bitselect "bitselect" 2, Branch "branch" 1 } mixed 2;
+    /// What a branch, select or trap tests when its condition is a comparison with zero.
+    "conditions" Conditions { Direct "direct" 5, Compare "compare" 2, Extended "extended" 1 } mixed 1;
+    /// How a `switchInt` with several cases is spelled.
+    "switches" Switches { Table "table" 5, Frontend "frontend" 2, Chain "chain" 1, Tree "tree" 1 } mixed 1;
+    /// Which blocks are marked cold.
+    "cold_blocks" ColdBlocks { None "none" 2, Unwinding "unwinding" 1, Scattered "scattered" 1 };
+    /// Whether some conditions that would be undefined behaviour get a conditional trap.
+    "traps" Traps { Off "off" 2, On "on" 1 };
+
+    /// Whether accesses are marked `notrap`.
+    "notrap" Notrap { Off "off" 1, On "on" 3 } mixed 1;
+    /// Whether accesses that are known to be aligned are marked so.
+    "aligned" Aligned { Off "off" 1, On "on" 2 } mixed 1;
+    /// Whether loads of constant data are marked `readonly`, and also `can_move` where it holds.
+    "readonly" Readonly { Off "off" 1, On "on" 1, CanMove "can_move" 2 };
+    /// Whether allocations that never escape get alias regions, and whether the rest share one.
+    "alias_regions" AliasRegions { None "none" 3, Private "private" 2, All "all" 3 };
+    /// Whether accesses name a byte order; `swapped` uses the other one and `bswap`, on s390x.
+    "byte_order" ByteOrder { Native "native" 5, Explicit "explicit" 1, Swapped "swapped" 1 } mixed 1;
+    /// Where a constant offset goes: into the access, into the address, or into both.
+    "offsets" Offsets { Folded "folded" 5, Added "added" 2, Biased "biased" 1 } mixed 1;
+    /// How an index is scaled by a power of two.
+    "scaling" Scaling { Multiply "multiply" 1, Shift "shift" 1 };
+    /// Whether `uload8`, `sload16`, `istore32` and their kin are used.
+    "narrow_access" NarrowAccess { Plain "plain" 2, Fused "fused" 2 } mixed 1;
+    /// How an aggregate is copied.
+    "copies" Copies { Words "words" 5, Call "call" 2, Loop "loop" 1, Narrow "narrow" 1, Wide "wide" 1, Vector "vector" 2, Float "float" 1, Overlapping "overlapping" 1 } mixed 2;
+    /// The order of the accesses of an inline copy.
+    "copy_order" CopyOrder { Forward "forward" 2, Backward "backward" 1, LoadsFirst "loads_first" 2 };
+    /// How `black_box` hides a value.
+    "black_box" BlackBox { Call "call" 2, SpectreGuard "spectre_guard" 2, Identity "identity" 1 } mixed 1;
+
+    /// The calling convention of Rust functions, where the target and the function allow it.
+    "call_conv" Convention { SystemV "system_v" 6, Tail "tail" 4, Fast "fast" 1, Foreign "foreign" 2, Winch "winch" 1, PreserveAll "preserve_all" 1 } mixed 3;
+    /// Whether narrow parameters and results are marked `uext` or `sext`.
+    "extension" Extension { Off "off" 1, On "on" 1 };
+    /// Whether aggregates in memory use `sret` and `sarg` parameters.
+    "struct_passing" StructPassing { Pointer "pointer" 1, Special "special" 1 };
+    /// Whether moved arguments and results in memory are passed in place.
+    "in_place" InPlace { Off "off" 1, On "on" 2 };
+    /// How a function is called and a symbol addressed.
+    "calls" Calls { Near "near" 6, Far "far" 1, Indirect "indirect" 1 } mixed 1;
+    /// How a panic unwinds.
+    "unwinding" Unwinding { Flag "flag" 2, TryCall "try_call" 2, Tagged "tagged" 1 };
+
+    /// A deliberate fault, for tests of the harness.
+    "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };
+}

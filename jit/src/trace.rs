@@ -1,0 +1,124 @@
+//! Decoding the runtime's records into a trace.
+//!
+//! A record is a kind byte and sixteen bytes of value, least significant first. Kinds below
+//! sixteen are observations, by the index of their type. The rest are events.
+
+use mirdiff_mir::{
+    BlockId, Ending, FnId, Intrinsic, Message, Program, Scalar, ScalarTy, TerminateReason,
+    TerminatorKind, Trace, TypeArg, fill_message,
+};
+use strum::FromRepr;
+
+const RECORD_SIZE: usize = 17;
+/// Room for the records that are not observations: panics, their arguments, and the result.
+const SPARE_RECORDS: u64 = 1 << 21;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
+#[repr(u8)]
+pub(crate) enum Event {
+    /// The observations after this one are the entry's result.
+    Returned = 16,
+    /// The value is a [`panic_site`]. The observations just before are the message's arguments.
+    Panicked,
+    /// The latest panic that is still unwinding was caught.
+    Caught,
+    /// That panic left the entry.
+    Uncaught,
+    Exited,
+    /// The value is an [`Abort`].
+    Aborted,
+}
+
+/// Why a run ends with one of Rust's own messages.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, FromRepr)]
+#[repr(u8)]
+pub(crate) enum Abort {
+    Abi,
+    InCleanup,
+    Uninhabited,
+    InvalidZero,
+}
+
+impl From<TerminateReason> for Abort {
+    fn from(reason: TerminateReason) -> Abort {
+        match reason {
+            TerminateReason::Abi => Abort::Abi,
+            TerminateReason::InCleanup => Abort::InCleanup,
+        }
+    }
+}
+
+impl Abort {
+    fn message(self) -> Option<&'static str> {
+        match self {
+            Abort::Abi => Some(TerminateReason::Abi.message()),
+            Abort::InCleanup => Some(TerminateReason::InCleanup.message()),
+            Abort::Uninhabited => Intrinsic::AssertInhabited(TypeArg::default()).failure_message(),
+            Abort::InvalidZero => Intrinsic::AssertZeroValid(TypeArg::default()).failure_message(),
+        }
+    }
+}
+
+pub(crate) fn panic_site(function: FnId, block: BlockId) -> u64 {
+    u64::from(function.raw()) << 32 | u64::from(block.raw())
+}
+
+fn message_at(program: &Program, site: u64) -> Option<&Message> {
+    let body = &program.functions.raw.get((site >> 32) as usize)?.body;
+    match &body.blocks.raw.get(site as u32 as usize)?.terminator.kind {
+        TerminatorKind::Assert { message, .. } | TerminatorKind::Panic { message, .. } => {
+            Some(message)
+        }
+        _ => None,
+    }
+}
+
+/// Past this many records the runtime keeps only the last, so that a miscompiled loop is bounded.
+pub(crate) fn record_limit(max_observed: usize) -> u64 {
+    (max_observed as u64).saturating_add(SPARE_RECORDS)
+}
+
+pub(crate) fn byte_limit(max_observed: usize) -> u64 {
+    record_limit(max_observed).saturating_add(1).saturating_mul(RECORD_SIZE as u64)
+}
+
+/// Two words for each argument, the low one first.
+pub(crate) fn argument_words(args: &[Scalar]) -> impl Iterator<Item = u64> {
+    args.iter().flat_map(|arg| [arg.bits as u64, (arg.bits >> 64) as u64])
+}
+
+/// Miscompiled code can record anything. What makes no sense gives an ending that no correct run has.
+pub(crate) fn decode(records: &[u8], program: &Program, max_observed: usize) -> Trace {
+    let mut observed = Vec::with_capacity(records.len() / RECORD_SIZE);
+    let ending = read_records(records, program, &mut observed);
+    observed.truncate(max_observed);
+    Trace { observed, ending: ending.unwrap_or_else(|| Ending::Panicked("<corrupt trace>".into())) }
+}
+
+fn read_records(records: &[u8], program: &Program, observed: &mut Vec<Scalar>) -> Option<Ending> {
+    let mut unwinding = Vec::new();
+    let mut result_start = None;
+    for [kind, value @ ..] in records.as_chunks::<RECORD_SIZE>().0 {
+        let bits = u128::from_le_bytes(*value);
+        let Some(event) = Event::from_repr(*kind) else {
+            let ty = ScalarTy::all().nth(usize::from(*kind))?;
+            observed.push(Scalar::new(ty, bits).as_observed());
+            continue;
+        };
+        match event {
+            Event::Returned => result_start = Some(observed.len()),
+            Event::Panicked => {
+                let message = message_at(program, bits as u64)?;
+                let args = observed.split_off(observed.len().checked_sub(message.args.len())?);
+                unwinding.push(fill_message(&message.template, &args));
+            }
+            Event::Caught => drop(unwinding.pop()?),
+            Event::Uncaught => return unwinding.pop().map(Ending::Panicked),
+            Event::Exited => return Some(Ending::Exited(bits as i32)),
+            Event::Aborted => {
+                return Some(Ending::Panicked(Abort::from_repr(bits as u8)?.message()?.into()));
+            }
+        }
+    }
+    Some(Ending::Returned(observed.split_off(result_start?.min(observed.len()))))
+}
