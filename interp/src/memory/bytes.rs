@@ -1,0 +1,207 @@
+//! The contents of an allocation, or of a value too large for a word.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use mirdiff_mir::Endian;
+use smallvec::{SmallVec, smallvec};
+
+use crate::word::{Mark, Within, Word};
+use crate::{Result, Ub};
+
+const INLINE: usize = 32;
+const WIDEST_WORD: usize = 16;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Bytes {
+    data: SmallVec<[u8; INLINE]>,
+    init: SmallVec<[bool; INLINE]>,
+    /// The initialized bytes that are not plain, by offset. No two pieces overlap.
+    pieces: BTreeMap<usize, Piece>,
+}
+
+/// Consecutive bytes of one marked word: all of them, unless an untyped copy took it apart.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Piece {
+    pub(crate) mark: Mark,
+    /// If the word is an address, its whole offset.
+    pub(crate) offset: u64,
+    width: u8,
+    first: u8,
+    pub(crate) len: u8,
+}
+
+impl Piece {
+    pub(crate) fn is_whole(self) -> bool {
+        self.len == self.width
+    }
+
+    /// What lies in `range` of a piece that starts at `at`, and where that starts.
+    fn clip(self, at: usize, range: &Range<usize>) -> Option<(usize, Piece)> {
+        let (start, end) = (at.max(range.start), (at + usize::from(self.len)).min(range.end));
+        let first = self.first + (start.checked_sub(at)?.min(WIDEST_WORD)) as u8;
+        (start < end).then(|| (start, Piece { first, len: (end - start) as u8, ..self }))
+    }
+}
+
+impl Bytes {
+    #[inline]
+    pub(crate) fn uninit(len: usize) -> Bytes {
+        Bytes { data: smallvec![0; len], init: smallvec![false; len], pieces: BTreeMap::new() }
+    }
+
+    pub(crate) fn plain(data: &[u8]) -> Bytes {
+        Bytes { data: data.into(), init: smallvec![true; data.len()], pieces: BTreeMap::new() }
+    }
+
+    #[inline]
+    pub(crate) fn len(&self) -> usize {
+        self.data.len()
+    }
+
+    pub(crate) fn byte(&self, at: usize) -> Option<u8> {
+        self.init[at].then(|| self.data[at])
+    }
+
+    #[inline]
+    pub(crate) fn is_init(&self, range: Range<usize>) -> bool {
+        !self.init[range].contains(&false)
+    }
+
+    #[inline]
+    pub(crate) fn piece_count(&self) -> usize {
+        self.pieces.len()
+    }
+
+    pub(crate) fn pieces(&self, range: Range<usize>) -> impl Iterator<Item = (usize, Piece)> {
+        let nearby = self.pieces.range(range.start.saturating_sub(WIDEST_WORD - 1)..range.end);
+        nearby.filter_map(move |(&at, piece)| piece.clip(at, &range))
+    }
+
+    pub(crate) fn pieces_mut(&mut self) -> impl Iterator<Item = &mut Piece> {
+        self.pieces.values_mut()
+    }
+
+    #[inline]
+    pub(crate) fn word(&self, at: usize, size: usize, endian: Endian) -> Result<Word> {
+        let range = at..at + size;
+        if !self.is_init(range.clone()) {
+            return Err(Ub::Uninitialized.into());
+        }
+        let append = |bits: u128, byte: &u8| bits << 8 | u128::from(*byte);
+        let bits = match endian {
+            Endian::Little => self.data[range.clone()].iter().rev().fold(0, append),
+            Endian::Big => self.data[range.clone()].iter().fold(0, append),
+        };
+        if self.pieces.is_empty() {
+            return Ok(Word::plain(bits));
+        }
+        Ok(match self.pieces.get(&at) {
+            Some(piece) if piece.is_whole() && usize::from(piece.len) == size => {
+                Word { bits, mark: piece.mark }
+            }
+            _ => self.assemble(range, bits),
+        })
+    }
+
+    /// An address survives only if all of its bytes are there, in order.
+    fn assemble(&self, range: Range<usize>, bits: u128) -> Word {
+        let Some((_, lead)) = self.pieces(range.clone()).next() else { return Word::plain(bits) };
+        let fitting = |same: &dyn Fn(Piece) -> bool| {
+            let fits = |&(at, piece): &(usize, Piece)| {
+                usize::from(piece.width) == range.len()
+                    && usize::from(piece.first) == at - range.start
+                    && same(piece)
+            };
+            let lengths = self.pieces(range.clone()).filter(fits).map(|(_, it)| it.len);
+            usize::from(lengths.sum::<u8>()) == range.len()
+        };
+        let Some(why) = lead.mark.why() else { return Word::plain(bits) };
+        if matches!(lead.mark, Mark::Address(_))
+            && fitting(&|piece| (piece.mark, piece.offset) == (lead.mark, lead.offset))
+        {
+            return Word { bits, mark: lead.mark };
+        }
+        let has_provenance = fitting(&|piece| piece.mark != piece.mark.without_provenance());
+        Word::open(why, if has_provenance { Within::Pointer } else { Within::Anything })
+    }
+
+    #[inline]
+    pub(crate) fn set_word(&mut self, at: usize, size: usize, word: Word, endian: Endian) {
+        let range = at..at + size;
+        match endian {
+            Endian::Little => {
+                self.data[range.clone()].copy_from_slice(&word.bits.to_le_bytes()[..size]);
+            }
+            Endian::Big => {
+                let bytes = word.bits.to_be_bytes();
+                self.data[range.clone()].copy_from_slice(&bytes[WIDEST_WORD - size..]);
+            }
+        }
+        self.init[range.clone()].fill(true);
+        if word.is_plain() {
+            return self.unmark(range);
+        }
+        let width = size as u8;
+        let piece =
+            Piece { mark: word.mark, offset: word.bits as u64, width, first: 0, len: width };
+        match self.pieces.get_mut(&at) {
+            Some(old) if old.len == width => *old = piece,
+            _ => {
+                self.unmark(range);
+                self.pieces.insert(at, piece);
+            }
+        }
+    }
+
+    /// Copies bytes as they are, with parts of pointers and uninitialized ones.
+    pub(crate) fn copy_from(&mut self, at: usize, source: &Bytes, from: Range<usize>) {
+        let range = at..at + from.len();
+        self.data[range.clone()].copy_from_slice(&source.data[from.clone()]);
+        self.init[range.clone()].copy_from_slice(&source.init[from.clone()]);
+        self.unmark(range);
+        if !source.pieces.is_empty() {
+            let moved = source.pieces(from.clone()).map(|(old, it)| (old - from.start + at, it));
+            self.pieces.extend(moved);
+        }
+    }
+
+    pub(crate) fn slice(&self, range: Range<usize>) -> Bytes {
+        let mut slice = Bytes::uninit(range.len());
+        slice.copy_from(0, self, range);
+        slice
+    }
+
+    /// `None` makes the bytes uninitialized.
+    pub(crate) fn fill(&mut self, range: Range<usize>, byte: Option<u8>) {
+        self.data[range.clone()].fill(byte.unwrap_or(0));
+        self.init[range.clone()].fill(byte.is_some());
+        self.unmark(range);
+    }
+
+    pub(crate) fn repeat(&self, count: usize) -> Bytes {
+        let starts =
+            (0..count).map(|index| index * self.len()).take_while(|_| self.piece_count() > 0);
+        let pieces =
+            starts.flat_map(|start| self.pieces.iter().map(move |(at, it)| (start + at, *it)));
+        let (data, init) = (self.data.repeat(count).into(), self.init.repeat(count).into());
+        Bytes { data, init, pieces: pieces.collect() }
+    }
+
+    #[inline]
+    fn unmark(&mut self, range: Range<usize>) {
+        if !self.pieces.is_empty() && !range.is_empty() {
+            self.cut_pieces(range);
+        }
+    }
+
+    fn cut_pieces(&mut self, range: Range<usize>) {
+        while let Some((&at, &piece)) = self.pieces.range(..range.end).next_back()
+            && at + usize::from(piece.len) > range.start
+        {
+            self.pieces.remove(&at);
+            self.pieces.extend(piece.clip(at, &(0..range.start)));
+            self.pieces.extend(piece.clip(at, &(range.end..usize::MAX)));
+        }
+    }
+}

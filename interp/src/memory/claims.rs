@@ -1,0 +1,225 @@
+//! Who may touch memory: borrows, exposures, and places lent to a callee.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::{Claims, Kind, Memory, Spot, Undo};
+use crate::borrows::{Access, Permission};
+use crate::word::{Address, Base, Provenance, Tag, Word};
+use crate::{Result, Stop, Ub};
+
+/// A collection has a fixed cost too, which this many visits pay for.
+pub(super) const LEAST_VISITS: u64 = 512;
+
+/// A moved argument or return place, which only the callee may touch until it returns.
+#[derive(Clone, Debug)]
+pub(crate) struct Loan {
+    base: Base,
+    range: Range<usize>,
+}
+
+/// A reference argument, which must stay usable until its function returns.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Protector {
+    base: Base,
+    tag: Tag,
+}
+
+pub(crate) struct Reborrow<'a> {
+    pub(crate) size: u64,
+    pub(crate) is_mutable: bool,
+    /// `None` if the pointee's type has no `UnsafeCell`; else where they lie in it, in order.
+    pub(crate) cells: Option<&'a [Range<usize>]>,
+}
+
+impl Reborrow<'_> {
+    fn permission(&self, in_cell: bool, is_protected: bool) -> Permission {
+        match (self.is_mutable, in_cell) {
+            (false, false) => Permission::Frozen,
+            (false, true) => Permission::Cell,
+            (true, true) if !is_protected => Permission::ReservedCell,
+            (true, _) => Permission::Reserved,
+        }
+    }
+
+    /// The pointee in parts, each with whether it is a cell.
+    fn parts(&self) -> impl Iterator<Item = (Range<usize>, bool)> {
+        let cells = self.cells.unwrap_or_default();
+        let starts = [0].into_iter().chain(cells.iter().map(|cell| cell.end));
+        let end = self.size as usize..self.size as usize;
+        let pairs = starts.zip(cells.iter().cloned().chain([end]));
+        pairs
+            .flat_map(|(start, cell)| [(start..cell.start, false), (cell, true)])
+            .filter(|(part, _)| !part.is_empty())
+    }
+}
+
+impl Memory {
+    fn claims_mut(&mut self, index: u32) -> &mut Claims {
+        self.record(|it| Undo::Claims(index, it.at(index).claims.clone()));
+        &mut self.allocations[index as usize].claims
+    }
+
+    #[inline]
+    pub(super) fn use_claims(&mut self, spot: &Spot, by: Provenance, access: Access) -> Result {
+        let claims = &self.at(spot.index).claims;
+        if claims.loans.iter().any(|loan| spot.meets(loan)) {
+            return Err(Ub::LentToCallee.into());
+        }
+        let is_root = claims.tree.is_empty() && matches!(by, Provenance::Tag(_));
+        if is_root { Ok(()) } else { self.use_borrows(spot, by, access) }
+    }
+
+    fn use_borrows(&mut self, spot: &Spot, by: Provenance, access: Access) -> Result {
+        let tree = &self.at(spot.index).claims.tree;
+        let tag = tree.resolve(by, &spot.range(), access)?;
+        let (changes, visits) = (tree.check(tag, &spot.range(), access)?, tree.len() as u64);
+        if changes {
+            self.claims_mut(spot.index).tree.apply(tag, &spot.range(), access);
+        }
+        self.visits += visits;
+        self.work += visits;
+        Ok(())
+    }
+
+    /// Gives a valid reference a tag of its own, as a child of the one it had.
+    pub(crate) fn retag(
+        &mut self,
+        pointer: Word,
+        reborrow: &Reborrow,
+        protectors: Option<&mut Vec<Protector>>,
+    ) -> Result<Word> {
+        let Some(Address { base, provenance, .. }) = pointer.address() else { return Ok(pointer) };
+        // What nobody can write to needs no tree.
+        let Some(allocation) = self.get(base).filter(|it| it.is_writable()) else {
+            return Ok(pointer);
+        };
+        let (start, tree) = (pointer.bits as usize, &allocation.claims.tree);
+        let range = start..start.saturating_add(reborrow.size as usize);
+        let may_write = reborrow.is_mutable || reborrow.cells.is_some();
+        let resolve = |access| tree.resolve(provenance, &range, access);
+        let preferred = resolve(if may_write { Access::Write } else { Access::Read });
+        let parent = match preferred.or_else(|_| resolve(Access::Read)) {
+            Ok(parent) => parent,
+            Err(_) if reborrow.size == 0 => return Ok(pointer),
+            Err(ub) => return Err(ub.into()),
+        };
+
+        let is_protected = protectors.is_some();
+        let parts = || {
+            reborrow.parts().map(|(part, in_cell)| {
+                (start + part.start..start + part.end, reborrow.permission(in_cell, is_protected))
+            })
+        };
+        for (part, _) in parts().filter(|(_, permission)| *permission != Permission::Cell) {
+            let spot = Spot { index: base.index, start: part.start, len: part.len() };
+            self.use_claims(&spot, Provenance::Tag(parent), Access::Read)?;
+        }
+        let tag = self.tick()?;
+        let outside = reborrow.permission(reborrow.cells.is_some(), is_protected);
+        self.claims_mut(base.index).tree.add(tag, parent, is_protected, outside, parts());
+        self.visits += 1;
+        if let Some(protectors) = protectors {
+            protectors.push(Protector { base, tag });
+        }
+        Ok(pointer.with_provenance(Provenance::Tag(tag)))
+    }
+
+    pub(crate) fn checks_aliasing(&self) -> bool {
+        self.aliasing
+    }
+
+    pub(crate) fn unprotect(&mut self, protector: Protector) {
+        if let Some(allocation) = self.get(protector.base) {
+            self.work += allocation.claims.tree.len() as u64;
+            self.claims_mut(protector.base.index).tree.unprotect(protector.tag);
+        }
+    }
+
+    pub(crate) fn expose(&mut self, pointer: Word) -> Result {
+        let (Some(Address { base, .. }), Some(tag)) = (pointer.address(), pointer.tag()) else {
+            return Ok(());
+        };
+        if self.get(base).is_some() {
+            let now = self.tick()?;
+            let claims = self.claims_mut(base.index);
+            claims.is_exposed = true;
+            claims.tree.expose(tag, now);
+        } else if !base.is_data() && !self.is_exposed_code(base) {
+            self.exposed_code.push((base.kind, base.index));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn is_exposed_code(&self, base: Base) -> bool {
+        self.exposed_code.contains(&(base.kind, base.index))
+    }
+
+    /// Hands bytes to a callee, which may leave anything in them.
+    pub(crate) fn lend(&mut self, pointer: Word, size: u64) -> Result<Option<Loan>> {
+        self.write(pointer, size, |bytes, at| bytes.fill(at..at + size as usize, None))?;
+        let Some(address) = pointer.address().filter(|_| size != 0) else { return Ok(None) };
+        let range = pointer.bits as usize..pointer.bits as usize + size as usize;
+        self.claims_mut(address.base.index).loans.push(range.clone());
+        Ok(Some(Loan { base: address.base, range }))
+    }
+
+    pub(crate) fn end_loan(&mut self, loan: &Loan) {
+        if self.is_outstanding(loan) {
+            self.claims_mut(loan.base.index).loans.retain(|range| *range != loan.range);
+        }
+    }
+
+    pub(crate) fn is_outstanding(&self, loan: &Loan) -> bool {
+        self.get(loan.base).is_some()
+    }
+
+    /// Whether a callee's local may lie at this address, because the place was passed to it.
+    pub(crate) fn is_lent(&self, base: Base, offset: usize) -> bool {
+        self.get(base).is_some_and(|it| it.claims.loans.iter().any(|loan| loan.contains(&offset)))
+    }
+
+    /// The heap block that starts at the pointer, if it has this layout and may be freed.
+    pub(crate) fn check_free(&mut self, pointer: Word, size: u64, align: u64) -> Result<Base> {
+        let (spot, address) = self.locate(pointer, 0).map_err(|stop| match stop {
+            Stop::Undefined(Ub::UseAfterFree) => Ub::DoubleFree.into(),
+            Stop::Undefined(Ub::OutOfBoundsAccess) => Ub::FreeNonHeap.into(),
+            other => other,
+        })?;
+        let allocation = self.at(spot.index);
+        if allocation.kind != Kind::Heap || spot.start != 0 {
+            return Err(Ub::FreeNonHeap.into());
+        }
+        if (allocation.bytes.len() as u64, allocation.align) != (size, align) {
+            return Err(Ub::FreeWrongLayout.into());
+        }
+        self.access(pointer, size, Access::Write)?;
+        if self.at(spot.index).claims.tree.is_protected() {
+            return Err(Ub::ProtectedAliasing.into());
+        }
+        Ok(address.base)
+    }
+
+    #[inline]
+    pub(crate) fn has_garbage(&self) -> bool {
+        self.visits > self.collect_after
+    }
+
+    /// Forgets the borrows that no pointer in memory or among `roots` can use again. The next
+    /// collection waits until visits to borrows have cost as much as this one did.
+    pub(crate) fn collect_garbage(&mut self, roots: impl Iterator<Item = Option<Word>>) {
+        let stored = self.allocations.iter().flat_map(|it| it.bytes.pieces(0..it.bytes.len()));
+        let stored = stored.map(|(_, piece)| Some(Word { bits: 0, mark: piece.mark }));
+        let (mut reachable, mut cost) = (FxHashSet::default(), self.allocations.len());
+        for word in roots.chain(stored) {
+            reachable.extend(word.and_then(Word::tag));
+            cost += 1;
+        }
+        for allocation in self.allocations.iter_mut().filter(|it| !it.claims.tree.is_empty()) {
+            allocation.claims.tree.prune(&reachable);
+            cost += 4 * allocation.claims.tree.len();
+        }
+        (self.visits, self.collect_after) = (0, LEAST_VISITS + 4 * cost as u64);
+    }
+}

@@ -1,0 +1,116 @@
+//! Integer operations on addresses and open values: what stays known of the result.
+
+use mirdiff_mir::IntTy;
+
+use super::int::{self, Operator};
+use crate::word::{Mark, Open, Within, Word, low_bits};
+use crate::{Result, Why};
+
+/// Why an operation on these words is open, if it is.
+pub(crate) fn why(words: &[Word]) -> Option<Why> {
+    words.iter().find_map(|word| word.mark.why())
+}
+
+/// The wrapped result, and whether it overflowed, as a `bool`.
+#[inline]
+pub(crate) fn apply(op: Operator, ty: IntTy, left: Word, right: Word) -> Result<(Word, Word)> {
+    match left.mark.why().or(right.mark.why()) {
+        None => {
+            let (bits, overflows) = int::apply(op, ty, left.bits, right.bits)?;
+            Ok((Word::plain(bits), Word::plain(overflows)))
+        }
+        Some(why) => apply_marked(op, ty, left, right, why),
+    }
+}
+
+fn apply_marked(op: Operator, ty: IntTy, a: Word, b: Word, why: Why) -> Result<(Word, Word)> {
+    use Operator::*;
+    if matches!(op, Div | Rem) && b.certain()? == ty.mask() && ty.is_signed() {
+        // Whether this overflows depends on the dividend.
+        return Err(why.into());
+    }
+    let (bits, overflows) = int::apply(op, ty, a.bits, b.bits)?;
+    let commutes = matches!(op, Add | Mul | And | Or | Xor);
+    let (a, b) = if commutes && a.is_plain() { (b, a) } else { (a, b) };
+    let known = known_bits(op, ty, a, b);
+    let result = keep_address(op, a, b, bits)
+        .unwrap_or_else(|| Word::partly_known(bits, known, ty.bits(), why));
+    let is_certain = match op {
+        Add | Sub if b.is_plain() => {
+            let distance = int::extend(ty, b.bits) as i128;
+            a.is_near_base() && result.is_near_base() && distance.unsigned_abs() < 1 << 63
+        }
+        Sub => a.is_near_base() && b.is_near_base() && result.is_plain(),
+        Add | Mul => false,
+        Shl | Shr => b.is_plain(),
+        Div | Rem | And | Or | Xor => true,
+    };
+    Ok((result, if is_certain { Word::plain(overflows) } else { Word::open(why, Within::Bool) }))
+}
+
+/// An address stays one when it is moved, or changed only below its alignment. The distance
+/// between two in one allocation is plain.
+fn keep_address(op: Operator, left: Word, right: Word, bits: u128) -> Option<Word> {
+    let address = left.address()?;
+    if let Some(other) = right.address() {
+        return (op == Operator::Sub && other.base == address.base).then(|| Word::plain(bits));
+    }
+    let low = low_bits(left.known());
+    let keeps = match op {
+        Operator::Add | Operator::Sub => true,
+        Operator::And => right.bits | low == u64::MAX.into(),
+        Operator::Or | Operator::Xor => right.bits <= low,
+        Operator::Mul | Operator::Div | Operator::Rem | Operator::Shl | Operator::Shr => false,
+    };
+    (keeps && right.is_plain()).then_some(Word { bits, mark: left.mark })
+}
+
+/// How many of the result's lowest bits depend only on what is known of the operands.
+fn known_bits(op: Operator, ty: IntTy, left: Word, right: Word) -> u32 {
+    let known = left.known().min(right.known());
+    let amount = right.bits as u32 & (ty.bits() - 1);
+    let above = |bits: u128| known + bits.checked_shr(known).unwrap_or(0).trailing_zeros();
+    match op {
+        Operator::And if right.is_plain() => above(right.bits),
+        Operator::Or if right.is_plain() => above(!right.bits & ty.mask()),
+        Operator::Mul if right.is_plain() => known + right.bits.trailing_zeros(),
+        Operator::Shl if right.is_plain() => known + amount,
+        Operator::Shr if right.is_plain() => known.saturating_sub(amount),
+        Operator::Rem
+            if right.bits.is_power_of_two()
+                && right.bits.trailing_zeros() <= known
+                && (!ty.is_signed() || left.is_near_base()) =>
+        {
+            u128::BITS
+        }
+        Operator::Div | Operator::Rem | Operator::Shl | Operator::Shr => 0,
+        Operator::Add | Operator::Sub | Operator::Mul => known,
+        Operator::And | Operator::Or | Operator::Xor => known,
+    }
+}
+
+/// Extends or truncates.
+#[inline]
+pub(crate) fn resize(word: Word, from: IntTy, to: IntTy) -> Word {
+    let bits = int::extend(from, word.bits) & to.mask();
+    match word.mark.why() {
+        None => Word::plain(bits),
+        Some(_) if from.bits() == to.bits() => word,
+        Some(why) => Word::partly_known(bits, word.known(), to.bits(), why),
+    }
+}
+
+/// Records that an open result is a valid value of its type.
+#[inline]
+pub(crate) fn confine(word: Word, within: Within) -> Word {
+    match word.mark {
+        Mark::Open(open) if within == Within::Bool && open.known > 0 => Word::plain(word.bits & 1),
+        Mark::Open(open) => Word { mark: Mark::Open(Open { within, ..open }), ..word },
+        Mark::Plain | Mark::Nan | Mark::Address(_) => word,
+    }
+}
+
+/// The result of an operation of which nothing is known unless its operands are plain.
+pub(crate) fn opaque(operands: &[Word], bits: u128) -> Word {
+    why(operands).map_or(Word::plain(bits), |why| Word::open(why, Within::Anything))
+}

@@ -1,0 +1,88 @@
+//! Running a finished program from start to end.
+
+use mirdiff_mir::{BlockId, Ending, FnId, Image, Program, Scalar};
+
+use crate::eval::{Code, Flow, State};
+use crate::{Location, Options, Result, Stop};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Run {
+    pub observed: Vec<Scalar>,
+    /// The call that made each observation.
+    pub observed_at: Vec<Location>,
+    pub result: Result<Ending, Stop>,
+    /// Statements and terminators executed, those of initializers aside.
+    pub steps: u64,
+    /// Each block that was entered, once, in the order of the program.
+    pub blocks: Vec<(FnId, BlockId)>,
+    /// Whether the trace may differ where types are laid out otherwise, as they are by rustc.
+    pub depends_on_layout: bool,
+}
+
+/// The statics and constants of one program, evaluated once for any number of runs.
+#[derive(Clone, Debug)]
+pub struct Globals(State);
+
+/// Runs the initializers, then the entry function.
+pub fn run(program: &Program, args: &[Scalar], options: &Options) -> Run {
+    run_with(&mut State::new(program, options), program, args, State::step)
+}
+
+/// The memory that the program starts with.
+pub fn image(program: &Program, options: &Options) -> Result<Image, Stop> {
+    Ok(Globals::new(program, options)?.0.image())
+}
+
+impl Globals {
+    pub fn new(program: &Program, options: &Options) -> Result<Globals, Stop> {
+        let mut state = State::new(program, options);
+        state.evaluate_globals(program)?;
+        Ok(Globals(state))
+    }
+
+    /// As [`image`], for the program that these globals belong to.
+    pub fn image(&self, _: &Program) -> Image {
+        self.0.image()
+    }
+
+    /// As [`run`], for the program that these globals belong to.
+    pub fn run(&self, program: &Program, args: &[Scalar]) -> Run {
+        run_with(&mut self.0.clone(), program, args, State::step)
+    }
+}
+
+/// Leaves the state as it was when the run ended.
+pub(crate) fn run_with(
+    state: &mut State,
+    program: &Program,
+    args: &[Scalar],
+    mut step: impl FnMut(&mut State, &Program) -> Flow,
+) -> Run {
+    let mut entered = vec![Vec::new(); program.functions.len()];
+    let mut finish = || {
+        state.evaluate_globals(program)?;
+        state.start(program, program.entry, args)?;
+        loop {
+            let frame = state.top();
+            if let (0, Code::Function(id)) = (frame.statement, frame.code) {
+                let entered = &mut entered[id.index()];
+                if entered.is_empty() {
+                    entered.resize(program.functions[id].body.blocks.len(), false);
+                }
+                entered[frame.block.index()] = true;
+            }
+            if let Some(ending) = step(state, program)? {
+                return Ok(ending);
+            }
+        }
+    };
+    let result = finish();
+    let blocks = program.functions.indices().zip(&entered).flat_map(|(function, entered)| {
+        let blocks = (0..entered.len()).filter(|block| entered[*block]);
+        blocks.map(move |block| (function, BlockId::new(block)))
+    });
+    let (observed, observed_at) = std::mem::take(&mut state.observed).into_iter().unzip();
+    let (steps, depends_on_layout) = (state.steps, state.layout.depends);
+    Run { observed, observed_at, result, steps, blocks: blocks.collect(), depends_on_layout }
+}
