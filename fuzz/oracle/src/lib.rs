@@ -1,1 +1,28 @@
 //! Runs a mirdiff program on every engine and compares the traces.
+//!
+//! The interpreter runs first, in the caller's process. The runs that it finds defined and
+//! deterministic then go to an [`Engine`] in another process, which never sees what is expected of
+//! it. Whatever happens there, a crash and a hang included, comes back as a [`Verdict`].
+
+mod check;
+mod cranelift;
+mod engine;
+mod known;
+mod oracle;
+mod panics;
+mod process;
+mod reference;
+mod rustc;
+mod self_test;
+mod verdict;
+
+pub use check::{Plan, Report, Status};
+pub use cranelift::{Isolation, serve_if_child};
+pub use engine::{Engine, RustcLevel, ToolError};
+pub use known::{KnownIssue, KnownIssueError, KnownIssues};
+pub use oracle::{Config, Oracle, Statistics};
+pub use panics::catch_own_bug;
+pub use process::cpu_time;
+pub use reference::Reference;
+pub use rustc::RustcOptions;
+pub use verdict::{Difference, Divergence, Failure, Kind, Verdict};

@@ -1,0 +1,274 @@
+//! Replaying stored cases: expectations, every optimization level, and known issues.
+
+use mirdiff_jit::SettingsError;
+use mirdiff_mir::{Case, Target, validate};
+use serde::Serialize;
+
+use crate::{Divergence, Engine, KnownIssue, KnownIssues, Oracle, Reference, ToolError, Verdict};
+
+const OPT_LEVEL: &str = "opt_level";
+const OPT_LEVELS: [&str; 3] = ["none", "speed", "speed_and_size"];
+
+/// Which engines to check with, beside those that a case's header asks for.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// If empty: the case's own target, or else the host.
+    pub targets: Vec<Target>,
+    pub compile_only: bool,
+    pub rustc: bool,
+}
+
+/// From best to worst. A case has the worst that any engine gives it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    /// It is for another target or CPU.
+    #[default]
+    Skipped,
+    Passed,
+    Known,
+    NoVerdict,
+    Failed,
+    /// It could not be checked.
+    Error,
+}
+
+#[derive(Debug, Default, Serialize)]
+pub struct Report {
+    pub status: Status,
+    /// All that there is to say about the case, for a person to read.
+    pub details: Vec<String>,
+    /// Those that are no known issue.
+    pub divergences: Vec<Divergence>,
+}
+
+impl Report {
+    pub fn error(error: impl ToString) -> Report {
+        let mut report = Report::default();
+        report.add(Status::Error, error);
+        report
+    }
+
+    fn add(&mut self, status: Status, detail: impl ToString) {
+        self.status = self.status.max(status);
+        let detail = detail.to_string();
+        if !self.details.contains(&detail) {
+            self.details.push(detail);
+        }
+    }
+}
+
+impl Oracle {
+    /// A report for each case. rustc gets them as one batch; see [`Engine::batch_size`].
+    pub fn check(&mut self, cases: &[Case], plan: &Plan, known: &KnownIssues) -> Vec<Report> {
+        let mut checks: Vec<Check> = cases.iter().map(|case| Check::new(case, known)).collect();
+        let mut for_rustc = Vec::new();
+        for check in &mut checks {
+            for target in check.targets(plan) {
+                let engine =
+                    if plan.compile_only { Engine::CompileOnly } else { Engine::Cranelift };
+                if let Err(error) = check.with_cranelift(self, engine(target)) {
+                    check.report.add(Status::Error, error);
+                }
+            }
+            if check.wants_rustc(plan)
+                && let Some((case, reference)) = check.interpret(self, Target::HOST)
+            {
+                for_rustc.push((check, case, reference));
+            }
+        }
+        if !for_rustc.is_empty()
+            && let Err(error) = with_rustc(self, &mut for_rustc)
+        {
+            for_rustc.iter_mut().for_each(|(check, ..)| check.report.add(Status::Error, &error));
+        }
+        checks.into_iter().map(Check::finish).collect()
+    }
+}
+
+fn with_rustc(
+    oracle: &mut Oracle,
+    all: &mut [(&mut Check, Case, Reference)],
+) -> Result<(), ToolError> {
+    for engine in Engine::RUSTC {
+        let batch: Vec<_> = all.iter().map(|(_, case, reference)| (case, reference)).collect();
+        let verdicts = oracle.compare(&batch, engine)?;
+        for ((check, case, _), verdict) in all.iter_mut().zip(verdicts) {
+            check.record(oracle, case, engine, verdict)?;
+        }
+    }
+    Ok(())
+}
+
+/// One case on its way through the engines.
+struct Check<'a> {
+    case: &'a Case,
+    known: &'a KnownIssues,
+    /// The known issue that the case is itself the reproducer of.
+    own: Option<KnownIssue>,
+    own_was_tried: bool,
+    own_was_seen: bool,
+    report: Report,
+}
+
+impl<'a> Check<'a> {
+    fn new(case: &'a Case, known: &'a KnownIssues) -> Check<'a> {
+        let (own, report) = match case.header.known_issue.as_ref().map(|_| KnownIssue::new(case)) {
+            None => (None, Report::default()),
+            Some(Ok(issue)) => (Some(issue), Report::default()),
+            Some(Err(error)) => {
+                (None, Report::error(format!("not usable as a known issue: {error}")))
+            }
+        };
+        Check { case, known, own, own_was_tried: false, own_was_seen: false, report }
+    }
+
+    fn targets(&mut self, plan: &Plan) -> Vec<Target> {
+        match self.case.header.target {
+            None if plan.targets.is_empty() => vec![Target::HOST],
+            None => plan.targets.clone(),
+            Some(own) if plan.targets.is_empty() || plan.targets.contains(&own) => vec![own],
+            Some(own) => {
+                self.report.add(Status::Skipped, format!("it is for {own}"));
+                Vec::new()
+            }
+        }
+    }
+
+    fn wants_rustc(&self, plan: &Plan) -> bool {
+        let header = &self.case.header;
+        (plan.rustc || header.needs_rustc) && header.target.is_none_or(|it| it == Target::HOST)
+    }
+
+    /// Lays the case out for the target, interprets it and holds that against its expectation.
+    fn interpret(&mut self, oracle: &mut Oracle, target: Target) -> Option<(Case, Reference)> {
+        let mut case = self.case.clone();
+        let on = if target == Target::HOST { String::new() } else { format!("on {target}, ") };
+        if case.program.types.target() != target {
+            case.program.types.set_target(target);
+            if let Err(invalid) = validate::case(&case) {
+                self.report
+                    .add(Status::Error, format!("{on}it is ill-formed: {}", invalid.message));
+                return None;
+            }
+        }
+        let reference = oracle.interpret(&case);
+        if case.header.expect.is_empty() {
+            let status =
+                if reference.accepted_runs() == 0 { Status::NoVerdict } else { Status::Skipped };
+            for (run, stop) in reference.rejections() {
+                self.report.add(status, format!("{on}run {} is not compared: {stop}", run + 1));
+            }
+        } else if let Some(unmet) = unmet(&case.header.expect, &reference.lines(&case)) {
+            self.report.add(Status::Failed, format!("{on}{unmet}"));
+        } else if reference.accepted_runs() == 0 {
+            self.report.status = self.report.status.max(Status::Passed);
+        }
+        Some((case, reference))
+    }
+
+    fn with_cranelift(&mut self, oracle: &mut Oracle, engine: Engine) -> Result<(), ToolError> {
+        if let Err(error) = mirdiff_jit::check_settings(&self.case.header.settings, engine.target())
+        {
+            let for_another_cpu = matches!(error, SettingsError::MissingFeature(_));
+            self.report.add(if for_another_cpu { Status::Skipped } else { Status::Error }, error);
+            return Ok(());
+        }
+        let Some((mut case, reference)) = self.interpret(oracle, engine.target()) else {
+            return Ok(());
+        };
+        let pinned = self.case.header.settings.get(OPT_LEVEL);
+        for level in OPT_LEVELS.into_iter().filter(|level| pinned.is_none_or(|it| it == level)) {
+            case.header.settings.insert(OPT_LEVEL.into(), level.into());
+            let verdict = oracle.compare(&[(&case, &reference)], engine)?.remove(0);
+            self.record(oracle, &case, engine, verdict)?;
+        }
+        Ok(())
+    }
+
+    fn record(
+        &mut self,
+        oracle: &mut Oracle,
+        case: &Case,
+        engine: Engine,
+        verdict: Verdict,
+    ) -> Result<(), ToolError> {
+        self.own_was_tried |= self.own.as_ref().is_some_and(|issue| issue.can_show_on(engine));
+        let divergence = match (verdict, engine) {
+            (Verdict::NoVerdict(_), _) => return Ok(()),
+            (Verdict::Unsupported(reason), Engine::Rustc(_)) => {
+                self.report.add(Status::Skipped, format!("not compared with rustc: {reason}"));
+                return Ok(());
+            }
+            (Verdict::Unsupported(reason), Engine::Cranelift(_) | Engine::CompileOnly(_)) => {
+                self.report.add(Status::NoVerdict, format!("not compared with {engine}: {reason}"));
+                return Ok(());
+            }
+            (Verdict::Agree, _) => None,
+            (Verdict::Diverge(divergence), _) => oracle.confirm(case, &divergence)?,
+        };
+        self.report.status = self.report.status.max(Status::Passed);
+        divergence.map_or(Ok(()), |divergence| self.classify(oracle, case, divergence))
+    }
+
+    fn classify(
+        &mut self,
+        oracle: &mut Oracle,
+        case: &Case,
+        divergence: Divergence,
+    ) -> Result<(), ToolError> {
+        let issue = match &self.own {
+            Some(own) if own.matches(case, &divergence, oracle)? => {
+                self.own_was_seen = true;
+                Some(own)
+            }
+            _ => self.known.matching_reduced(case, &divergence, oracle)?,
+        };
+        match issue {
+            Some(issue) => self.report.add(Status::Known, format!("known issue {}", issue.name())),
+            None => {
+                self.report.add(Status::Failed, describe(case, &divergence));
+                self.report.divergences.push(divergence);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Report {
+        if let Some(own) = self.own.filter(|_| self.own_was_tried && !self.own_was_seen) {
+            let advice = if self.report.divergences.is_empty() {
+                "no longer fails; if it is fixed, delete its `known-issue` and `match` lines"
+            } else {
+                "fails in a way that its `match` lines do not describe"
+            };
+            self.report.add(Status::Failed, format!("known issue {} {advice}", own.name()));
+        }
+        self.report
+    }
+}
+
+fn describe(case: &Case, divergence: &Divergence) -> String {
+    let level = match divergence.engine {
+        Engine::Cranelift(_) | Engine::CompileOnly(_) => case.header.settings.get(OPT_LEVEL),
+        Engine::Rustc(_) => None,
+    };
+    let level = level.map(|level| format!("{OPT_LEVEL}={level}: "));
+    let run =
+        divergence.run.filter(|_| case.runs().len() > 1).map(|run| format!("run {}: ", run + 1));
+    format!("{}{}{divergence}", level.unwrap_or_default(), run.unwrap_or_default())
+}
+
+fn unmet(expected: &[String], actual: &[String]) -> Option<String> {
+    // A header line cannot end in white space, but a panic's message can.
+    let index =
+        expected.iter().zip(actual).take_while(|(a, b)| a.trim_end() == b.trim_end()).count();
+    let quote =
+        |lines: &[String]| lines.get(index).map_or("no more lines".into(), |it| format!("`{it}`"));
+    (index < expected.len().max(actual.len())).then(|| {
+        let (expected, actual) = (quote(expected), quote(actual));
+        format!(
+            "expectation {} is unmet: expected {expected}, the interpreter gave {actual}",
+            index + 1
+        )
+    })
+}

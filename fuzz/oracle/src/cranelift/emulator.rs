@@ -1,0 +1,89 @@
+//! A long-lived qemu-user process, whose guest loads one object file after another and runs it.
+
+use std::sync::Arc;
+
+use mirdiff_jit::emulated::{self, Object};
+use mirdiff_mir::Target;
+
+use super::toolchain::Toolchain;
+use crate::engine::{Job, Outcome};
+use crate::process::{self, ATTEMPTS, Death, Peer};
+use crate::{Failure, Kind, ToolError};
+
+/// The emulator is replaced after this many programs, because its cache of translations only grows.
+const LIFETIME: u32 = 500;
+/// What emulation and translation cost, as a multiple of a run's budget on real hardware.
+const SLOWDOWN: u32 = 4;
+/// How the guest ends when it cannot load an object.
+const CANNOT_LOAD: &str = "exit code 70";
+
+pub(super) struct Emulator {
+    toolchain: Arc<Toolchain>,
+    process: Option<Peer>,
+    programs: u32,
+}
+
+impl Emulator {
+    pub(super) fn new(target: Target) -> Result<Emulator, ToolError> {
+        Ok(Emulator { toolchain: Toolchain::find(target)?, process: None, programs: 0 })
+    }
+
+    pub(super) fn version(&self) -> &str {
+        &self.toolchain.emulator_version
+    }
+
+    pub(super) fn restart(&mut self) {
+        (self.process, self.programs) = (None, 0);
+    }
+
+    pub(super) fn run(&mut self, object: &Object, job: &Job) -> Result<Outcome, ToolError> {
+        if self.programs >= LIFETIME {
+            self.restart();
+        }
+        self.programs += 1;
+        for _ in 0..ATTEMPTS {
+            let process = match &mut self.process {
+                Some(process) => process,
+                None => self.process.insert(self.toolchain.emulate()?),
+            };
+            let outcome = run_in(process, object, job);
+            if !matches!(outcome, Some(Outcome::Finished(_))) {
+                self.restart();
+            }
+            if let Some(outcome) = outcome {
+                return Ok(outcome);
+            }
+        }
+        Err(process::keeps_being_killed("the emulator"))
+    }
+}
+
+/// `None` if the emulator was killed from outside.
+fn run_in(process: &mut Peer, object: &Object, job: &Job) -> Option<Outcome> {
+    let most = job.budget.observations;
+    let mut request = emulated::load_request(object);
+    let mut traces = Vec::new();
+    for (run, args) in job.runs.iter().enumerate() {
+        request.extend(emulated::run_request(args, most));
+        let answer = process.ask(&request, &|_| job.budget.running * SLOWDOWN, |mut answer| {
+            emulated::read_answer(&mut answer, &job.case.program, most)
+        });
+        request.clear();
+        match answer {
+            Ok(trace) => traces.push(trace),
+            Err(death) => return Some(Outcome::Failed { run: Some(run), failure: blame(death)? }),
+        }
+    }
+    Some(Outcome::Finished(traces))
+}
+
+fn blame(death: Death) -> Option<Failure> {
+    Some(match death {
+        Death::KilledFromOutside => return None,
+        Death::Hung { .. } => Failure::new(Kind::Hang, ""),
+        Death::Died { how, last_words, .. } if how == CANNOT_LOAD => {
+            Failure::new(Kind::OwnBug, last_words)
+        }
+        Death::Died { how, .. } => Failure::new(Kind::Crash, how),
+    })
+}

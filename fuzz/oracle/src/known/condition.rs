@@ -1,0 +1,173 @@
+//! One `//@ match:` line.
+
+use std::str::FromStr;
+
+use mirdiff_mir::{Case, Census, Construct, Settings, Target};
+use strum::VariantArray;
+
+use crate::verdict::normalize;
+use crate::{Divergence, Kind, Oracle, ToolError, Verdict};
+
+/// Reduced programs are smaller than this. A larger one holds most opcodes by chance.
+const LARGEST_SHAPE: usize = 40;
+
+#[derive(Clone, Debug)]
+pub(super) enum Condition {
+    /// Any of them.
+    Kind(Vec<Kind>),
+    /// Any of them.
+    Target(Vec<Target>),
+    /// Part of the message, both normalized.
+    Message(String),
+    /// The end of a panic's file name, with or without the line.
+    Location(String),
+    /// A setting has any of these values.
+    Setting {
+        name: String,
+        values: Vec<String>,
+    },
+    MaxStatements(usize),
+    /// The program holds all of them.
+    Construct(Vec<String>),
+    /// The program's CLIF holds all of these opcodes and types.
+    Clif(Vec<String>),
+    /// The engines agree once these settings are made.
+    CuredBy(Settings),
+}
+
+impl Condition {
+    pub(super) fn parse(line: &str, target: Target) -> Result<Condition, String> {
+        let (keyword, rest) =
+            line.trim().split_once(char::is_whitespace).ok_or("a value is missing")?;
+        let rest = rest.trim();
+        let words = || rest.split_whitespace().map(str::to_owned);
+        Ok(match keyword {
+            "kind" if rest == "wrong-code" => Condition::Kind(
+                Kind::VARIANTS.iter().copied().filter(|it| it.is_wrong_code()).collect(),
+            ),
+            "kind" => Condition::Kind(parse_words(rest)?),
+            "target" if rest == "all" => Condition::Target(Target::VARIANTS.to_vec()),
+            "target" => Condition::Target(parse_words(rest)?),
+            "message" => Condition::Message(normalize(rest)),
+            "location" => Condition::Location(rest.to_owned()),
+            "setting" => {
+                let (name, values) = split_setting(rest)?;
+                let values: Vec<String> = values.split('|').map(str::to_owned).collect();
+                for value in &values {
+                    checked([(name.clone(), value.clone())].into(), target)?;
+                }
+                Condition::Setting { name, values }
+            }
+            "max-statements" => match rest.parse() {
+                Ok(most @ ..=LARGEST_SHAPE) => Condition::MaxStatements(most),
+                _ => return Err(format!("expected a number up to {LARGEST_SHAPE}")),
+            },
+            "construct" => {
+                let is_construct =
+                    |word: &String| Construct::all().any(|it| it.to_string() == *word);
+                if let Some(word) = words().find(|word| !is_construct(word)) {
+                    return Err(format!(
+                        "`{word}` is no construct; `mirdiff status --json` lists them"
+                    ));
+                }
+                Condition::Construct(words().collect())
+            }
+            "clif" => Condition::Clif(words().collect()),
+            "cured-by" => {
+                let settings =
+                    rest.split_whitespace().map(split_setting).collect::<Result<_, _>>()?;
+                Condition::CuredBy(checked(settings, target)?)
+            }
+            _ => {
+                return Err("expected `kind`, `target`, `message`, `location`, `setting`, \
+                            `max-statements`, `construct`, `clif` or `cured-by`"
+                    .into());
+            }
+        })
+    }
+
+    pub(super) fn cost(&self) -> u8 {
+        match self {
+            Condition::Kind(_)
+            | Condition::Target(_)
+            | Condition::Location(_)
+            | Condition::Setting { .. }
+            | Condition::MaxStatements(_) => 0,
+            Condition::Message(_) => 1,
+            Condition::Construct(_) => 2,
+            Condition::Clif(_) => 3,
+            Condition::CuredBy(_) => 4,
+        }
+    }
+
+    pub(super) fn holds(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        oracle: &mut Oracle,
+    ) -> Result<bool, ToolError> {
+        let failure = &divergence.failure;
+        Ok(match self {
+            Condition::Kind(kinds) => kinds.contains(&failure.kind),
+            Condition::Target(targets) => targets.contains(&divergence.engine.target()),
+            Condition::Message(part) => normalize(&failure.message).contains(part),
+            Condition::Location(end) => failure.location.as_ref().is_some_and(|it| is_at(it, end)),
+            Condition::Setting { name, values } => {
+                let actual = mirdiff_jit::setting_value(&case.header.settings, name);
+                values.iter().any(|value| Some(value.as_str()) == actual)
+            }
+            Condition::MaxStatements(most) => case.program.statement_count() <= *most,
+            Condition::Construct(names) => {
+                let mut census = Census::default();
+                census.add_program(&case.program);
+                let present = census.by_name();
+                names.iter().all(|name| present.get(name).is_some_and(|types| !types.is_empty()))
+            }
+            Condition::Clif(words) => clif_holds(case, words),
+            Condition::CuredBy(settings) => {
+                let mut cured = case.clone();
+                cured.header.settings.extend(settings.clone());
+                cured.header.settings != case.header.settings
+                    && matches!(oracle.judge(&cured, divergence.engine)?, Verdict::Agree)
+            }
+        })
+    }
+}
+
+fn parse_words<T: FromStr + VariantArray + ToString>(words: &str) -> Result<Vec<T>, String> {
+    let unknown = |word| {
+        let names: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
+        format!("`{word}` is none of {}", names.join(", "))
+    };
+    words.split_whitespace().map(|word| word.parse().map_err(|_| unknown(word))).collect()
+}
+
+fn split_setting(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    Ok((name.to_owned(), value.to_owned()))
+}
+
+fn checked(settings: Settings, target: Target) -> Result<Settings, String> {
+    match mirdiff_jit::check_settings(&settings, target) {
+        // The issue cannot show on this machine, which is no fault of its file.
+        Ok(()) | Err(mirdiff_jit::SettingsError::MissingFeature(_)) => Ok(settings),
+        Err(error) => Err(error.to_string()),
+    }
+}
+
+/// Whether `location` ends in whole path components that are `end`, give or take its line.
+fn is_at(location: &str, end: &str) -> bool {
+    let file = location.rsplit_once(':').map_or(location, |(file, _)| file);
+    [location, file].iter().any(|it| std::path::Path::new(it).ends_with(end))
+}
+
+fn clif_holds(case: &Case, wanted: &[String]) -> bool {
+    let options = mirdiff_interp::Options { aliasing: false, ..Default::default() };
+    let Ok(image) = mirdiff_interp::image(&case.program, &options) else { return false };
+    mirdiff_jit::clif_text(&case.program, &image, &case.header.settings).is_ok_and(|clif| {
+        let code = clif.lines().map(|line| line.split_once(';').map_or(line, |(code, _)| code));
+        let words =
+            code.flat_map(|line| line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_'));
+        wanted.iter().all(|wanted| words.clone().any(|word| word == wanted))
+    })
+}

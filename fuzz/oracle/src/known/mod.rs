@@ -1,0 +1,177 @@
+//! Bugs that are already known, and how to tell that a divergence is one of them.
+//!
+//! A match that is too wide hides new bugs, so a known issue is refused unless its conditions name
+//! a cause: a message for a failure to compile; for wrong code, a workaround that cures it or the
+//! shape of a small program.
+
+mod condition;
+
+use mirdiff_mir::Case;
+
+use self::condition::Condition;
+use crate::{Divergence, Engine, Kind, Oracle, ToolError};
+
+#[derive(Debug, thiserror::Error)]
+pub enum KnownIssueError {
+    #[error("it has no `//@ known-issue: NAME` line")]
+    Unnamed,
+    #[error("in `//@ match: {line}`: {problem}")]
+    Condition { line: String, problem: String },
+    #[error("its `//@ match:` lines would hide other bugs: {0}")]
+    TooWide(&'static str),
+}
+
+#[derive(Clone, Debug)]
+pub struct KnownIssue {
+    name: String,
+    cause: String,
+    about_rustc: bool,
+    /// Cheapest first.
+    conditions: Vec<Condition>,
+}
+
+impl KnownIssue {
+    /// From the `known-issue`, `cause` and `match` lines of a case.
+    pub fn new(case: &Case) -> Result<KnownIssue, KnownIssueError> {
+        let header = &case.header;
+        let name = header.known_issue.clone().ok_or(KnownIssueError::Unnamed)?;
+        let target = case.program.types.target();
+        let parse = |line: &String| {
+            Condition::parse(line, target)
+                .map_err(|problem| KnownIssueError::Condition { line: line.clone(), problem })
+        };
+        let mut conditions = header.matches.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
+        check_narrow(&conditions).map_err(KnownIssueError::TooWide)?;
+        if !conditions.iter().any(|it| matches!(it, Condition::Target(_))) {
+            conditions.push(Condition::Target(vec![target]));
+        }
+        conditions.sort_by_key(Condition::cost);
+        let cause = header.cause.join(" ");
+        Ok(KnownIssue { name, cause, about_rustc: header.needs_rustc, conditions })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    pub fn cause(&self) -> &str {
+        &self.cause
+    }
+
+    pub(crate) fn matches(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        oracle: &mut Oracle,
+    ) -> Result<bool, ToolError> {
+        if divergence.flaky || self.about_rustc != matches!(divergence.engine, Engine::Rustc(_)) {
+            return Ok(false);
+        }
+        for condition in &self.conditions {
+            if !oracle.uncounted(|oracle| condition.holds(case, divergence, oracle))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether the issue's own case is expected to fail on this engine.
+    pub(crate) fn can_show_on(&self, engine: Engine) -> bool {
+        let only_compiles = matches!(engine, Engine::CompileOnly(_));
+        self.about_rustc == matches!(engine, Engine::Rustc(_))
+            && self.conditions.iter().all(|condition| match condition {
+                Condition::Target(targets) => targets.contains(&engine.target()),
+                Condition::Kind(kinds) if only_compiles => {
+                    !kinds.iter().any(|it| it.is_wrong_code())
+                }
+                _ => true,
+            })
+    }
+
+    fn needs_reduction(&self) -> bool {
+        self.conditions.iter().any(|it| matches!(it, Condition::MaxStatements(_)))
+    }
+}
+
+fn check_narrow(conditions: &[Condition]) -> Result<(), &'static str> {
+    let has = |wanted: fn(&Condition) -> bool| conditions.iter().any(wanted);
+    let kinds = conditions.iter().find_map(|it| match it {
+        Condition::Kind(kinds) => Some(kinds),
+        _ => None,
+    });
+    let has_message = has(|it| matches!(it, Condition::Message(_)));
+    let has_shape = has(|it| matches!(it, Condition::Clif(_) | Condition::Construct(_)))
+        && has(|it| matches!(it, Condition::MaxStatements(_)));
+    let has_cause = has_shape || has(|it| matches!(it, Condition::CuredBy(_)));
+    kinds.ok_or("add a `kind`")?.iter().try_for_each(|kind| match kind {
+        Kind::OwnBug => Err("a bug in mirdiff cannot be a known issue"),
+        Kind::CompilerPanic if has_message && has(|it| matches!(it, Condition::Location(_))) => {
+            Ok(())
+        }
+        Kind::CompilerPanic => Err("a panic needs a `message` and a `location`"),
+        Kind::VerifierError | Kind::CheckerError | Kind::CompileError => {
+            has_message.then_some(()).ok_or("an error needs a `message`")
+        }
+        Kind::WrongValue
+        | Kind::WrongEnding
+        | Kind::Crash
+        | Kind::Hang
+        | Kind::CompilerCrash
+        | Kind::CompilerHang => has_cause
+            .then_some(())
+            .ok_or("add `cured-by`, or `max-statements` together with `clif` or `construct`"),
+    })
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct KnownIssues {
+    issues: Vec<KnownIssue>,
+}
+
+impl FromIterator<KnownIssue> for KnownIssues {
+    fn from_iter<I: IntoIterator<Item = KnownIssue>>(issues: I) -> KnownIssues {
+        KnownIssues { issues: issues.into_iter().collect() }
+    }
+}
+
+impl KnownIssues {
+    pub fn iter(&self) -> impl Iterator<Item = &KnownIssue> {
+        self.issues.iter()
+    }
+
+    /// Among the issues that can be told in a program of any size. This is the question to ask
+    /// before and during reduction. It needs no confirmed divergence, and costs string comparisons
+    /// plus one judgement for each `cured-by` whose other conditions hold.
+    pub fn matching(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        oracle: &mut Oracle,
+    ) -> Result<Option<&KnownIssue>, ToolError> {
+        first_match(self.iter().filter(|it| !it.needs_reduction()), case, divergence, oracle)
+    }
+
+    /// Among all issues, also those that show only in the shape of a small program.
+    pub fn matching_reduced(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        oracle: &mut Oracle,
+    ) -> Result<Option<&KnownIssue>, ToolError> {
+        first_match(self.iter(), case, divergence, oracle)
+    }
+}
+
+fn first_match<'a>(
+    issues: impl Iterator<Item = &'a KnownIssue>,
+    case: &Case,
+    divergence: &Divergence,
+    oracle: &mut Oracle,
+) -> Result<Option<&'a KnownIssue>, ToolError> {
+    for issue in issues {
+        if issue.matches(case, divergence, oracle)? {
+            return Ok(Some(issue));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,218 @@
+//! Interpret, execute, compare.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::mem;
+use std::time::Duration;
+
+use mirdiff_interp::Limits;
+use mirdiff_jit::repro::{Question, Reply};
+use mirdiff_mir::{Case, Census, Trace};
+
+use crate::cranelift::Cranelift;
+use crate::engine::{Executor, Job, Outcome};
+use crate::rustc::Rustc;
+use crate::{
+    Divergence, Engine, Failure, Isolation, Kind, Reference, RustcOptions, ToolError, Verdict,
+};
+
+/// What budgets are multiplied by. They are short so that a hang can be reduced, and so a hang
+/// counts only once it has outlasted a long one as well.
+pub(crate) const USUAL_PATIENCE: u32 = 1;
+const CONFIRMING_PATIENCE: u32 = 10;
+
+#[derive(Clone, Debug, Default)]
+pub struct Config {
+    pub isolation: Isolation,
+    pub limits: Limits,
+    pub rustc: RustcOptions,
+}
+
+/// The work of [`Oracle::judge`] and its like. See also [`cpu_time`](crate::cpu_time).
+#[derive(Default)]
+pub struct Statistics {
+    pub clif_instructions: u64,
+    pub cranelift_time: Duration,
+    /// Argument sets that the interpreter accepted.
+    pub accepted_runs: u64,
+    pub rejected_runs: u64,
+    /// What the accepted runs executed, while [`Oracle::count_executed`] is on.
+    pub executed: Census,
+}
+
+/// Owns the processes of the engines that it has used, and ends them when dropped.
+pub struct Oracle {
+    config: Config,
+    executors: BTreeMap<Engine, Box<dyn Executor>>,
+    statistics: Statistics,
+    counts_executed: bool,
+}
+
+impl Oracle {
+    /// Starts nothing yet.
+    pub fn new(config: Config) -> Oracle {
+        let statistics = Statistics::default();
+        Oracle { config, executors: BTreeMap::new(), statistics, counts_executed: false }
+    }
+
+    /// The version of the emulator or of rustc. Fails if a tool that the engine needs is missing.
+    pub fn tool_version(&mut self, engine: Engine) -> Result<Option<String>, ToolError> {
+        Ok(self.executor(engine)?.tool_version())
+    }
+
+    pub fn count_executed(&mut self, on: bool) {
+        self.counts_executed = on;
+    }
+
+    /// Everything since the last call.
+    pub fn take_statistics(&mut self) -> Statistics {
+        mem::take(&mut self.statistics)
+    }
+
+    /// The case must be valid, with its types laid out for the engine's target. Runs that the
+    /// interpreter rejects are left out.
+    pub fn judge(&mut self, case: &Case, engine: Engine) -> Result<Verdict, ToolError> {
+        self.judge_with(case, engine, USUAL_PATIENCE)
+    }
+
+    /// A verdict for each case. See [`Engine::batch_size`].
+    pub fn judge_batch<'a>(
+        &mut self,
+        cases: impl IntoIterator<Item = &'a Case>,
+        engine: Engine,
+    ) -> Result<Vec<Verdict>, ToolError> {
+        let cases: Vec<_> = cases.into_iter().map(|case| (case, self.interpret(case))).collect();
+        let batch: Vec<_> = cases.iter().map(|(case, reference)| (*case, reference)).collect();
+        self.compare(&batch, engine)
+    }
+
+    /// The first half of judging. The result serves any settings, and any engine of the target.
+    pub fn interpret(&mut self, case: &Case) -> Reference {
+        let census = self.counts_executed.then_some(&mut self.statistics.executed);
+        let reference = Reference::new(case, &self.config.limits, census);
+        self.statistics.accepted_runs += reference.accepted_runs() as u64;
+        self.statistics.rejected_runs += (case.runs().len() - reference.accepted_runs()) as u64;
+        reference
+    }
+
+    /// The second half of judging.
+    pub fn compare(
+        &mut self,
+        batch: &[(&Case, &Reference)],
+        engine: Engine,
+    ) -> Result<Vec<Verdict>, ToolError> {
+        self.compare_with(batch, engine, USUAL_PATIENCE)
+    }
+
+    /// Judges the case again, alone, in a fresh child and with longer budgets. Gives what happened
+    /// then; or the same divergence marked flaky, if nothing did; or `None` if it was a hang that
+    /// has turned out to be only slow.
+    pub fn confirm(
+        &mut self,
+        case: &Case,
+        divergence: &Divergence,
+    ) -> Result<Option<Divergence>, ToolError> {
+        self.executor(divergence.engine)?.restart();
+        let again =
+            self.uncounted(|it| it.judge_with(case, divergence.engine, CONFIRMING_PATIENCE));
+        let again = again?.divergence();
+        let was_slow = matches!(divergence.kind(), Kind::Hang | Kind::CompilerHang);
+        Ok(again.or_else(|| (!was_slow).then(|| Divergence { flaky: true, ..divergence.clone() })))
+    }
+
+    /// What the engine itself makes of each accepted run, and the verdict on that. There are no
+    /// traces if it failed.
+    pub fn traces(
+        &mut self,
+        case: &Case,
+        engine: Engine,
+    ) -> Result<(Vec<Trace>, Verdict), ToolError> {
+        let reference = self.interpret(case);
+        if let Some(verdict) = reference.foregone_verdict(engine) {
+            return Ok((Vec::new(), verdict));
+        }
+        let job = reference.job(case, CONFIRMING_PATIENCE);
+        let outcome = self.executor(engine)?.execute(job.as_slice())?.remove(0);
+        let traces = match &outcome {
+            Outcome::Finished(traces) => traces.clone(),
+            Outcome::Failed { .. } | Outcome::Unsupported(_) => Vec::new(),
+        };
+        Ok((traces, reference.verdict(&case.program, engine, outcome)))
+    }
+
+    /// Puts a question about the case to Cranelift, which may fail at it, in a child.
+    pub fn ask(
+        &mut self,
+        case: &Case,
+        question: &Question,
+    ) -> Result<Result<Reply, Failure>, ToolError> {
+        let reference = self.uncounted(|oracle| oracle.interpret(case));
+        let Some(job) = reference.job(case, USUAL_PATIENCE) else {
+            return Ok(Ok(Reply::Unable("its constants cannot be evaluated".into())));
+        };
+        Cranelift::new(self.config.isolation.clone(), None)?.ask(question, &job)
+    }
+
+    /// Judges without counting towards the statistics, which are about the programs asked for.
+    pub(crate) fn uncounted<T>(&mut self, work: impl FnOnce(&mut Oracle) -> T) -> T {
+        let saved = (self.take_statistics(), mem::take(&mut self.counts_executed));
+        let result = work(self);
+        (self.statistics, self.counts_executed) = saved;
+        result
+    }
+
+    pub(crate) fn judge_with(
+        &mut self,
+        case: &Case,
+        engine: Engine,
+        patience: u32,
+    ) -> Result<Verdict, ToolError> {
+        let reference = self.interpret(case);
+        Ok(self.compare_with(&[(case, &reference)], engine, patience)?.remove(0))
+    }
+
+    fn compare_with(
+        &mut self,
+        batch: &[(&Case, &Reference)],
+        engine: Engine,
+        patience: u32,
+    ) -> Result<Vec<Verdict>, ToolError> {
+        for (case, _) in batch {
+            assert_eq!(case.program.types.target(), engine.target(), "laid out for another target");
+        }
+        let open = batch.iter().filter(|(_, it)| it.foregone_verdict(engine).is_none());
+        let jobs: Vec<Job> = open.filter_map(|(case, it)| it.job(case, patience)).collect();
+        let executor = self.executor(engine)?;
+        let mut outcomes = executor.execute(&jobs)?.into_iter();
+        let verdict = |(case, reference): &(&Case, &Reference)| {
+            reference.foregone_verdict(engine).unwrap_or_else(|| {
+                reference.verdict(&case.program, engine, outcomes.next().expect("one for each job"))
+            })
+        };
+        let verdicts: Vec<Verdict> = batch.iter().map(verdict).collect();
+        // Wrong code may have written anywhere in the process that ran it.
+        let is_wrong =
+            |it: &Verdict| matches!(it, Verdict::Diverge(it) if it.kind().is_wrong_code());
+        if matches!(engine, Engine::Cranelift(_)) && verdicts.iter().any(is_wrong) {
+            executor.restart();
+        }
+        let compiled = executor.take_statistics();
+        self.statistics.clif_instructions += compiled.clif_instructions;
+        self.statistics.cranelift_time += compiled.cranelift_time;
+        Ok(verdicts)
+    }
+
+    fn executor(&mut self, engine: Engine) -> Result<&mut dyn Executor, ToolError> {
+        let entry = match self.executors.entry(engine) {
+            Entry::Occupied(entry) => return Ok(entry.into_mut().as_mut()),
+            Entry::Vacant(entry) => entry,
+        };
+        let isolation = self.config.isolation.clone();
+        let executor: Box<dyn Executor> = match engine {
+            Engine::Cranelift(target) => Box::new(Cranelift::new(isolation, Some(target))?),
+            Engine::CompileOnly(_) => Box::new(Cranelift::new(isolation, None)?),
+            Engine::Rustc(level) => Box::new(Rustc::new(&self.config.rustc, level)?),
+        };
+        Ok(entry.insert(executor).as_mut())
+    }
+}
