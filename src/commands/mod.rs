@@ -1,0 +1,36 @@
+//! One module for each command.
+
+mod check;
+mod completions;
+mod emit;
+mod run;
+
+use anyhow::Result;
+use clap::Subcommand;
+
+use crate::output::Exit;
+
+#[derive(Subcommand)]
+pub(crate) enum Command {
+    /// Run a program, and print what it observes and how it ends
+    Run(run::Args),
+    /// Compare the engines on programs, and hold them to their `//@ expect` lines
+    ///
+    /// A file that pins no `opt_level` is checked at every optimization level.
+    Check(check::Args),
+    /// Print a program as MIR, CLIF, machine code or Rust
+    Emit(emit::Args),
+    /// Print a completion script for a shell
+    Completions(completions::Args),
+}
+
+impl Command {
+    pub(crate) fn run(self) -> Result<Exit> {
+        match self {
+            Command::Run(args) => run::run(args),
+            Command::Check(args) => check::run(args),
+            Command::Emit(args) => emit::run(args),
+            Command::Completions(args) => completions::run(args),
+        }
+    }
+}

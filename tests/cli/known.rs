@@ -1,0 +1,113 @@
+//! Known issues match what they describe, and nothing else.
+
+use crate::support::{Sandbox, WIDEN_AND_MULTIPLY, headed};
+
+const SEXTEND: &str = "set: sabotage=sextend";
+const BY_CURE: [&str; 4] =
+    [SEXTEND, "known-issue: widening", "match: kind wrong-code", "match: cured-by sabotage=none"];
+
+/// `known/issue.mir` has the first header and `a.mir` the second.
+fn listing(issue: &[&str], header: &[&str]) -> Sandbox {
+    let sandbox = Sandbox::with(header, WIDEN_AND_MULTIPLY);
+    sandbox.write("known/issue.mir", headed(issue, WIDEN_AND_MULTIPLY));
+    sandbox
+}
+
+#[test]
+fn a_listed_issue_is_counted_apart_and_does_not_fail() {
+    let sandbox = listing(&BY_CURE, &[SEXTEND]);
+    sandbox.expect(0, "check a.mir --known known").says("known issue widening").says("1 known");
+    sandbox.expect(0, "check known").says("1 known");
+    sandbox.expect(1, "check a.mir");
+}
+
+#[test]
+fn a_cure_that_does_not_help_does_not_match() {
+    let issue =
+        ["known-issue: x", "match: kind wrong-code", "match: cured-by enable_alias_analysis=false"];
+    listing(&issue, &[SEXTEND]).expect(1, "check a.mir --known known").says("wrong value");
+}
+
+#[test]
+fn every_condition_must_hold() {
+    let conditions = [
+        ("target all", "target riscv64"),
+        ("kind wrong-value", "kind crash hang"),
+        ("setting enable_verifier=true", "setting enable_verifier=false"),
+        ("construct Mul IntToInt", "construct Mul Div"),
+        ("clif imul i64", "clif imul udiv"),
+        ("max-statements 4", "max-statements 3"),
+    ];
+    for (holds, fails) in conditions {
+        for (condition, code) in [(holds, 0), (fails, 1)] {
+            let line = format!("match: {condition}");
+            let sandbox =
+                listing(&[&BY_CURE[..], &[&line]].concat(), &[SEXTEND, "set: opt_level=none"]);
+            sandbox.expect(code, "check a.mir --known known");
+        }
+    }
+}
+
+#[test]
+fn a_panic_is_known_by_its_message_and_place() {
+    let sandbox = Sandbox::with(&["set: sabotage=panic"], WIDEN_AND_MULTIPLY);
+    let json = sandbox.expect(1, "check a.mir --json").json();
+    let failure = &json["files"][0]["divergences"][0]["failure"];
+    let [message, location] = ["message", "location"].map(|it| failure[it].as_str().unwrap());
+    let file = location.rsplit_once(':').unwrap().0;
+    let tries = [
+        (message, location, 0),
+        (message, file, 0),
+        ("another", file, 1),
+        (message, "other.rs", 1),
+        (message, ".rs", 1),
+    ];
+    for (message, location, code) in tries {
+        let [message, location] =
+            [format!("match: message {message}"), format!("match: location {location}")];
+        let header = ["known-issue: x", "match: kind compiler-panic", &message, &location];
+        sandbox.write("known/issue.mir", headed(&header, WIDEN_AND_MULTIPLY));
+        sandbox.expect(code, "check a.mir --known known");
+    }
+}
+
+#[test]
+fn the_built_in_issues_hide_no_other_fault() {
+    for sabotage in ["sextend", "crash", "hang", "panic"] {
+        let words = format!("check a.mir --set sabotage={sabotage}");
+        Sandbox::with(&["set: opt_level=speed"], WIDEN_AND_MULTIPLY)
+            .expect(1, &words)
+            .says("1 failed");
+    }
+}
+
+#[test]
+fn an_issue_that_stops_failing_says_so() {
+    let sandbox = Sandbox::with(&BY_CURE[1..], WIDEN_AND_MULTIPLY);
+    sandbox.expect(1, "check a.mir").says("known issue widening no longer fails");
+    sandbox.expect(1, "check a.mir --set sabotage=panic").says("`match` lines do not describe");
+    // Wrong code cannot show where nothing runs.
+    sandbox.expect(0, "check a.mir --compile-only");
+}
+
+#[test]
+fn a_wide_or_mistaken_match_is_refused() {
+    let refusals: [(&[&str], &str); 8] = [
+        (&[], "add a `kind`"),
+        (&["match: kind wrong-code", "match: clif imul"], "add `cured-by`"),
+        (&["match: kind compiler-panic", "match: message boom"], "`location`"),
+        (&["match: kind verifier-error"], "`message`"),
+        (&["match: kind wrong"], "`wrong` is none of wrong-value"),
+        (&["match: max-statements 1000"], "up to 40"),
+        (&["match: construct Pow"], "`Pow` is no construct"),
+        (&["match: cured-by luck=true"], "`luck`"),
+    ];
+    for (lines, complaint) in refusals {
+        let sandbox = listing(&[&["known-issue: x"], lines].concat(), &[]);
+        sandbox
+            .expect(2, "check a.mir --known known")
+            .complains("known/issue.mir")
+            .complains(complaint);
+        sandbox.expect(2, "check known").complains(complaint);
+    }
+}

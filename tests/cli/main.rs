@@ -1,0 +1,11 @@
+//! End-to-end tests of the `mirdiff` binary.
+
+mod check;
+mod harness;
+mod input;
+mod known;
+mod processes;
+mod run;
+mod support;
+mod targets;
+mod tools;
