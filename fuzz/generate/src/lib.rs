@@ -1,1 +1,39 @@
-//! The program generator of mirdiff.
+//! Turns bytes into a defined, deterministic and terminating program.
+//!
+//! The generator runs the interpreter while it writes. Each statement is executed as soon as it is
+//! appended, so every value is known, operands can be aimed at edges, and a step that turns out
+//! undefined is taken back instead of being guarded. Larger constructs are transactions: a loop
+//! whose second iteration goes wrong is rolled back whole. A branch that is not taken is written on
+//! a copy of the machine, so that other arguments can take it.
+//!
+//! Only the first set of arguments is known to be defined. The oracle drops the others that are not.
+
+mod actions;
+mod builder;
+mod calls;
+mod dice;
+mod entry;
+mod flow;
+mod literals;
+mod memory;
+mod observe;
+mod scope;
+mod swarm;
+mod tree;
+mod values;
+
+use arbitrary::Unstructured;
+use mirdiff_mir::{Case, Target};
+
+/// Uses up the rest of `bytes`. Fewer bytes give a shorter program, and none an empty one.
+pub fn generate(bytes: &mut Unstructured, target: Target) -> Case {
+    let rest = bytes.bytes(bytes.len()).unwrap_or_default();
+    entry::program(dice::Dice::new(rest), target)
+}
+
+/// Enough random bytes for the largest program.
+pub fn seed_bytes(seed: u64) -> Vec<u8> {
+    let mut bytes = vec![0; 24 << 10];
+    fastrand::Rng::with_seed(seed).fill(&mut bytes);
+    bytes
+}

@@ -1,0 +1,106 @@
+//! The one table of things that a program can do next.
+
+use crate::builder::Generator;
+use crate::dice::Dice;
+use crate::swarm::skew;
+use crate::{calls, flow, memory, tree};
+
+/// `None` if it came to nothing. What it wrote until then has run, and stays.
+pub(crate) type Action = fn(&mut Generator) -> Option<()>;
+
+struct Family {
+    /// The share of programs that use the family.
+    percent: u32,
+    actions: &'static [(u32, Action)],
+}
+
+const FAMILIES: &[Family] = &[
+    Family { percent: 100, actions: &[(60, tree::compute), (3, tree::reassign), (2, tree::fold)] },
+    Family {
+        percent: 50,
+        actions: &[
+            (8, flow::branch),
+            (4, flow::switch),
+            (3, flow::counted_loop),
+            (2, flow::side_exit),
+            (1, flow::assertion),
+        ],
+    },
+    Family {
+        percent: 45,
+        actions: &[
+            (25, memory::store),
+            (15, memory::load),
+            (8, memory::update),
+            (4, memory::store_back),
+            (14, memory::view),
+            (3, memory::buffer),
+            (4, memory::indexed_view),
+            (2, memory::unaligned),
+            (2, memory::volatile),
+            (6, memory::atomic),
+            (2, memory::bulk),
+            (2, memory::pointer_arithmetic),
+            (1, memory::reallocate),
+            (4, calls::writer),
+            (3, memory::conditional_store),
+        ],
+    },
+    Family {
+        percent: 30,
+        actions: &[
+            (8, memory::object),
+            (10, memory::inspect),
+            (8, memory::overwrite),
+            (5, memory::borrow),
+            (2, memory::slice),
+            (3, memory::global),
+            (2, memory::reinterpret),
+            (2, memory::choose),
+            (1, memory::cell),
+            (1, memory::measure),
+            (2, memory::large_array),
+        ],
+    },
+    Family {
+        percent: 45,
+        actions: &[
+            (6, calls::new_function),
+            (6, calls::again),
+            (2, calls::recursion),
+            (3, calls::native),
+            (1, calls::trait_object),
+        ],
+    },
+    Family { percent: 15, actions: &[(5, calls::guard), (4, calls::catch)] },
+];
+
+pub(crate) fn draw(dice: &mut Dice) -> Vec<(u32, Action)> {
+    let mut drawn = Vec::new();
+    for family in FAMILIES {
+        if family.percent == 100 || dice.chance(family.percent) {
+            drawn.extend(skew(dice, family.actions, 75).into_iter().filter(|it| it.0 > 0));
+        }
+    }
+    drawn
+}
+
+impl Generator<'_> {
+    /// Writes about `size` statements, as far as the program's own budget goes.
+    pub(crate) fn fill(&mut self, size: i32) {
+        let until = (self.fuel - size).max(0);
+        while self.fuel > until && !self.dice.is_spent() {
+            self.fuel -= 1;
+            let action = self.dice.weighted(&self.swarm.actions);
+            if action(self).is_some() {
+                self.work_off_backlog();
+            }
+        }
+    }
+
+    /// A short stretch, for the inside of a branch, loop or function.
+    pub(crate) fn fill_some(&mut self) {
+        let size = self.dice.of(&[1, 1, 6, 12, 30]);
+        self.fill(size);
+    }
+}

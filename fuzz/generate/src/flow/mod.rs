@@ -1,0 +1,9 @@
+//! Branches, loops and the ways out of a function.
+
+mod branches;
+mod exits;
+mod loops;
+
+pub(crate) use branches::{branch, switch, two_way};
+pub(crate) use exits::{assertion, side_exit};
+pub(crate) use loops::counted_loop;

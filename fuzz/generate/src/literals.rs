@@ -1,0 +1,118 @@
+//! Values at the edges where compilers go wrong.
+
+use mirdiff_mir::{FloatTy, Scalar, ScalarTy};
+
+use crate::dice::Dice;
+
+pub(crate) fn mask(width: u32) -> u128 {
+    u128::MAX.checked_shr(128 - width).unwrap_or(0)
+}
+
+/// A literal as a programmer or an optimizer would write it.
+pub(crate) fn edge(dice: &mut Dice, ty: ScalarTy) -> Scalar {
+    match ty {
+        ScalarTy::Int(int) => Scalar::int(int, edge_int(dice, int.bits())),
+        ScalarTy::Float(float) => edge_float(dice, float),
+        ScalarTy::Bool => dice.flip().into(),
+        ScalarTy::Char => {
+            dice.of(&['\0', 'a', '\u{7f}', '\u{80}', 'ÿ', '\u{d7ff}', '\u{e000}', char::MAX]).into()
+        }
+    }
+}
+
+/// A run-time input: an edge, or noise that makes every bit of a result count.
+pub(crate) fn input(dice: &mut Dice, ty: ScalarTy) -> Scalar {
+    match ty {
+        ScalarTy::Int(int) if dice.chance(55) => Scalar::int(int, dice.bits(int.bits())),
+        ScalarTy::Float(float) if dice.chance(35) => {
+            let digits = dice.bits(64) as i64 as f64;
+            float_literal(float, digits * 2f64.powi(dice.between(0, 80) as i32 - 72))
+        }
+        _ => edge(dice, ty),
+    }
+}
+
+/// A bit position, or a distance to shift by, below `width`.
+pub(crate) fn position(dice: &mut Dice, width: u32) -> u32 {
+    let position = match dice.below(10) {
+        0 => dice.between(0, 1),
+        1 => dice.between(1, 4),
+        2 | 3 => width - 1,
+        4 => width / 2,
+        5 => dice.of(&[8, 16, 32, 64]) + dice.between(0, 2) - 1,
+        6 => width.wrapping_sub(dice.of(&[2, 8, 16, 32])),
+        _ => dice.between(0, width - 1),
+    };
+    position % width
+}
+
+pub(crate) fn edge_int(dice: &mut Dice, width: u32) -> u128 {
+    let sign = 1u128 << (width - 1);
+    let nudge = |dice: &mut Dice, bits: u128| bits.wrapping_add(dice.of(&[0, 0, 1, u128::MAX]));
+    let bits = match dice.below(20) {
+        0 | 1 => 0,
+        2 | 3 => 1,
+        4 | 5 => u128::MAX,
+        6 | 7 => dice.between(2, 12).into(),
+        8 => u128::from(dice.between(2, 12)).wrapping_neg(),
+        9 | 10 => sign.wrapping_add(dice.of(&[0, 0, u128::MAX, u128::MAX, 1, u128::MAX - 1])),
+        11 | 12 => {
+            let power = 1 << position(dice, width);
+            nudge(dice, power)
+        }
+        13 => {
+            let power = u128::MAX << position(dice, width);
+            nudge(dice, power)
+        }
+        // The edges of narrower types and of immediate fields.
+        14 | 15 => {
+            let bound = 1u128 << (dice.of(&[7, 8, 11, 12, 15, 16, 20, 31, 32, 63, 64]) % width);
+            let bound = if dice.chance(30) { bound.wrapping_neg() } else { bound };
+            bound.wrapping_add(dice.of(&[0, 0, u128::MAX, u128::MAX, 1]))
+        }
+        16 => {
+            let field = match dice.below(3) {
+                0 => mask(dice.between(1, width)),
+                _ => dice.of(&[0xff, 0xfff, 0xffff]) & (dice.bits(16) | dice.of(&[0, u128::MAX])),
+            };
+            (field << position(dice, width)) ^ dice.of(&[0, 0, u128::MAX])
+        }
+        17 => {
+            let period = dice.of(&[2, 4, 8, 16, 32]).min(width / 2);
+            u128::MAX / mask(period) * mask(dice.between(1, period - 1)) << dice.below(8)
+        }
+        18 if width > 16 => edge_int(dice, width / 2) << (width / 2) | edge_int(dice, width / 2),
+        _ => dice.bits(width) >> (dice.of(&[0, 0, 1, 2, 3]) * width / 4),
+    };
+    bits & mask(width)
+}
+
+pub(crate) fn float_literal(ty: FloatTy, value: f64) -> Scalar {
+    match ty {
+        FloatTy::F32 => (value as f32).into(),
+        FloatTy::F64 => value.into(),
+    }
+}
+
+fn edge_float(dice: &mut Dice, ty: FloatTy) -> Scalar {
+    let (smallest_normal, largest) = match ty {
+        FloatTy::F32 => (f32::MIN_POSITIVE.into(), f32::MAX.into()),
+        FloatTy::F64 => (f64::MIN_POSITIVE, f64::MAX),
+    };
+    let (magnitude, has_neighbours) = match dice.below(16) {
+        0..=3 => (0.0, false),
+        4 | 5 => (1.0, false),
+        6 => return float_literal(ty, f64::NAN).as_observed(),
+        7 => (f64::INFINITY, false),
+        8 => (dice.of(&[smallest_normal, smallest_normal / 8.0, largest / 2.0]), true),
+        9 => (dice.of(&[2.0, 0.5, 0.25, 3.0, 10.0, 0.1, largest]), false),
+        10 | 11 => (f64::from(dice.between(0, 5)) + 0.5, true),
+        _ => {
+            let exponent = dice.of(&[7, 8, 15, 16, 23, 24, 31, 32, 52, 53, 63, 64, 127]);
+            (2f64.powi(exponent) + dice.of(&[0.0, 0.0, 0.0, 1.0, -1.0, 0.5, -0.5]), true)
+        }
+    };
+    let literal = float_literal(ty, if dice.chance(45) { -magnitude } else { magnitude });
+    let step = if has_neighbours { dice.of(&[0, 0, 1, u128::MAX]) } else { 0 };
+    Scalar::new(literal.ty, literal.bits.wrapping_add(step))
+}

@@ -1,0 +1,180 @@
+//! Loads and stores, on the same few places again and again.
+
+use mirdiff_interp::Peek;
+use mirdiff_mir::{AtomicOp, BinOp, Intrinsic, Rvalue, ScalarTy, Ty, TyKind};
+
+use super::Spot;
+use crate::actions::Action;
+use crate::builder::{Generator, copy};
+use crate::values::Value;
+
+pub(crate) fn load(g: &mut Generator) -> Option<()> {
+    let spot = g.hot_spot()?;
+    let value = g.load_from(&spot)?;
+    g.keep(value);
+    Some(())
+}
+
+pub(crate) fn store(g: &mut Generator) -> Option<()> {
+    let spot = g.writable_spot()?;
+    g.store_to(&spot)?;
+    // A store that nothing reads at once may be taken for dead, or moved.
+    if g.dice.chance(40) {
+        g.scope.backlog.push(spot.place);
+    }
+    Some(())
+}
+
+/// Load, operate, store; at times with another store in between.
+pub(crate) fn update(g: &mut Generator) -> Option<()> {
+    let spot = g.writable_spot()?;
+    let old = g.load_from(&spot)?;
+    if g.dice.chance(30) {
+        store(g);
+    }
+    let new = match old.int() {
+        Some(_) if g.dice.flip() => {
+            let op =
+                g.dice.of(&[BinOp::Add, BinOp::Sub, BinOp::BitAnd, BinOp::BitOr, BinOp::BitXor]);
+            let other = g.any_value(old.ty)?;
+            if g.dice.chance(25) { g.binary(op, other, old)? } else { g.binary(op, old, other)? }
+        }
+        _ => g.derived(old)?,
+    };
+    let elsewhere = if g.dice.chance(25) { g.writable_spot() } else { None };
+    let target = elsewhere.filter(|it| it.ty == spot.ty).unwrap_or(spot);
+    g.assign(target.place.clone(), Rvalue::Use(new.into()))?;
+    g.scope.backlog.push(target.place);
+    Some(())
+}
+
+/// Puts back a value that was there before, whatever happened in between.
+pub(crate) fn store_back(g: &mut Generator) -> Option<()> {
+    let spot = g.writable_spot()?;
+    let old = g.load_from(&spot)?;
+    for _ in 0..g.dice.between(0, 2) {
+        g.dice.of::<Action>(&[store, store, load, crate::calls::writer])(g);
+    }
+    g.assign(spot.place.clone(), Rvalue::Use(old.into()))?;
+    g.scope.backlog.push(spot.place);
+    Some(())
+}
+
+pub(crate) fn conditional_store(g: &mut Generator) -> Option<()> {
+    let spot = g.writable_spot()?;
+    if g.dice.flip() {
+        g.store_to(&spot)?;
+    }
+    g.if_else(|g, _| {
+        match g.dice.below(4) {
+            0 => g.store_to(&spot),
+            1 => store(g),
+            2 => load(g),
+            _ => None,
+        };
+        Some(())
+    })?;
+    if g.dice.chance(30) {
+        g.store_to(&spot)?;
+    }
+    g.scope.backlog.push(spot.place);
+    Some(())
+}
+
+pub(crate) fn volatile(g: &mut Generator) -> Option<()> {
+    let spot = g.hot_spot().filter(|spot| !spot.packed)?;
+    g.access_by_intrinsic(&spot, Intrinsic::VolatileLoad, Intrinsic::VolatileStore)
+}
+
+pub(crate) fn atomic(g: &mut Generator) -> Option<()> {
+    use AtomicOp::{And, Max, Min, Nand, Or, Umax, Umin, Xadd, Xchg, Xor, Xsub};
+    let spot = g.writable_spot().filter(|spot| !spot.packed)?;
+    let int = g.program.types.as_int(spot.ty).filter(|int| int.bits() <= 64)?;
+    let ty = ScalarTy::Int(int);
+    let (greatest, least) = if int.is_signed() { (Max, Min) } else { (Umax, Umin) };
+    let result = match g.dice.below(12) {
+        0 => return g.effect(Intrinsic::AtomicFence, Vec::new()),
+        1 | 2 => {
+            return g.access_by_intrinsic(&spot, Intrinsic::AtomicLoad, Intrinsic::AtomicStore);
+        }
+        3 | 4 => {
+            let pointer = g.raw_pointer(&spot)?;
+            let expected = match g.peek(&spot.place) {
+                Peek::Scalar(current) if g.dice.chance(60) => g.aim(current, false)?,
+                _ => g.any_value(ty)?,
+            };
+            let args = vec![copy(pointer), expected.into(), g.any_value(ty)?.into()];
+            let pair = g.intern(TyKind::Tuple(vec![spot.ty, Ty::BOOL]));
+            g.intrinsic(Intrinsic::AtomicCxchg, args, pair)?
+        }
+        _ => {
+            let op = g
+                .dice
+                .of(&[Xchg, Xadd, Xsub, And, Nand, Or, Xor, greatest, least, greatest, least]);
+            let args = vec![copy(g.raw_pointer(&spot)?), g.any_value(ty)?.into()];
+            g.intrinsic(Intrinsic::AtomicRmw(op), args, spot.ty)?
+        }
+    };
+    g.scope.backlog.push(spot.place);
+    // An unused result gets other instructions.
+    if g.dice.chance(70) { g.keep_local(result) } else { Some(()) }
+}
+
+impl Generator<'_> {
+    pub(crate) fn writable_spot(&mut self) -> Option<Spot> {
+        self.hot_spot().filter(|spot| spot.writable)
+    }
+
+    pub(crate) fn load_from(&mut self, spot: &Spot) -> Option<Value> {
+        let ty = self.program.types.as_scalar(spot.ty)?;
+        self.compute(ty, Rvalue::Use(copy(spot.place.clone())), false)
+    }
+
+    pub(crate) fn store_to(&mut self, spot: &Spot) -> Option<()> {
+        let value = self.storable(spot.ty)?;
+        self.assign(spot.place.clone(), Rvalue::Use(value.into()))
+    }
+
+    /// A computed NaN would spoil every later read of its bytes as an integer.
+    fn storable(&mut self, ty: Ty) -> Option<Value> {
+        self.any_value(self.program.types.as_scalar(ty)?).filter(|value| !value.scalar().is_nan())
+    }
+
+    /// An operand that comes straight from memory, at times with a store before it is used.
+    pub(crate) fn load_like(&mut self, ty: ScalarTy) -> Option<Value> {
+        let types = &self.program.types;
+        let fits = |spot: &&Spot| match (types.as_scalar(spot.ty), ty) {
+            (Some(ScalarTy::Int(a)), ScalarTy::Int(b)) => a.bits() == b.bits(),
+            (held, _) => held == Some(ty),
+        };
+        let spot = match self.dice.among(self.scope.hot.iter().filter(fits)).cloned() {
+            Some(spot) => spot,
+            None if self.scope.buffers.is_empty() || ty == ScalarTy::Bool => return None,
+            None => self.view_as(ty)?,
+        };
+        let value = self.load_from(&spot)?;
+        if spot.writable && self.dice.chance(15) {
+            let other = self.input(value.ty)?;
+            self.assign(spot.place, Rvalue::Use(other.into()));
+        }
+        Some(value)
+    }
+
+    pub(super) fn access_by_intrinsic(
+        &mut self,
+        spot: &Spot,
+        load: Intrinsic,
+        store: Intrinsic,
+    ) -> Option<()> {
+        let pointer = copy(self.raw_pointer(spot)?);
+        if spot.writable && self.dice.flip() {
+            let value = self.storable(spot.ty)?;
+            self.effect(store, vec![pointer.clone(), value.into()])?;
+            if self.dice.flip() {
+                return Some(());
+            }
+        }
+        let loaded = self.intrinsic(load, vec![pointer], spot.ty)?;
+        self.keep_local(loaded)
+    }
+}

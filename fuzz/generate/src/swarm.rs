@@ -1,0 +1,91 @@
+//! What one program is about.
+//!
+//! A program that uses everything a little reaches no deep corner. So each draws its own subset of
+//! actions, operators and types, and uses those a lot.
+
+use mirdiff_mir::{FloatTy, IntTy, ScalarTy};
+
+use crate::actions::{self, Action};
+use crate::dice::Dice;
+use crate::tree::Palette;
+
+pub(crate) struct Swarm {
+    pub(crate) actions: Vec<(u32, Action)>,
+    pub(crate) palette: Palette,
+    widths: Vec<(u32, u32)>,
+    pub(crate) float_percent: u32,
+    /// Roughly how many statements to write.
+    pub(crate) size: i32,
+    /// How many results may wait for their observation, and so stay live.
+    pub(crate) backlog: usize,
+    /// Whether results are folded into one value, which keeps calls out of the way.
+    pub(crate) checksum: bool,
+    pub(crate) load_percent: u32,
+    pub(crate) storage_percent: u32,
+    pub(crate) max_params: u32,
+}
+
+/// Drops some entries and boosts others. The first is kept, so that the list stays usable.
+pub(crate) fn skew<T: Copy>(dice: &mut Dice, table: &[(u32, T)], keep: u32) -> Vec<(u32, T)> {
+    let mut skewed: Vec<(u32, T)> = table
+        .iter()
+        .map(|&(weight, item)| match dice.chance(keep) {
+            true => (weight * dice.of(&[1, 1, 1, 4]), item),
+            false => (0, item),
+        })
+        .collect();
+    skewed[0].0 = skewed[0].0.max(1);
+    skewed
+}
+
+impl Swarm {
+    pub(crate) fn draw(dice: &mut Dice) -> Swarm {
+        let mut widths = [(4, 32), (4, 64), (4, 8), (4, 16), (3, 128)];
+        widths.rotate_left(dice.below(5));
+        Swarm {
+            actions: actions::draw(dice),
+            palette: Palette::draw(dice),
+            widths: skew(dice, &widths, 65),
+            float_percent: dice.of(&[0, 0, 0, 0, 10, 10, 30, 70]),
+            size: dice.weighted(&[(4, 100), (10, 200), (5, 300), (1, 700)]),
+            backlog: dice.of(&[0, 0, 2, 2, 4, 8, 16, 40]),
+            checksum: dice.chance(35),
+            load_percent: dice.of(&[0, 10, 25, 60]),
+            storage_percent: dice.of(&[0, 0, 30, 90]),
+            max_params: dice.of(&[3, 4, 6, 16]),
+        }
+    }
+
+    pub(crate) fn width(&self, dice: &mut Dice) -> u32 {
+        dice.weighted(&self.widths)
+    }
+
+    pub(crate) fn int_ty(&self, dice: &mut Dice) -> IntTy {
+        match self.width(dice) {
+            64 if dice.chance(15) => IntTy::Usize.with_sign(dice.flip()),
+            width => int_of(width, dice.flip()),
+        }
+    }
+
+    /// An integer or a float: a type in which every bit pattern is valid.
+    pub(crate) fn number_ty(&self, dice: &mut Dice) -> ScalarTy {
+        match dice.chance(self.float_percent) {
+            true => ScalarTy::Float(dice.of(&[FloatTy::F32, FloatTy::F64])),
+            false => ScalarTy::Int(self.int_ty(dice)),
+        }
+    }
+
+    pub(crate) fn scalar_ty(&self, dice: &mut Dice) -> ScalarTy {
+        match dice.chance(8) {
+            true => dice.of(&[ScalarTy::Bool, ScalarTy::Bool, ScalarTy::Char]),
+            false => self.number_ty(dice),
+        }
+    }
+}
+
+pub(crate) const WIDTHS: [u32; 5] = [8, 16, 32, 64, 128];
+
+pub(crate) fn int_of(width: u32, signed: bool) -> IntTy {
+    let unsigned = [IntTy::U8, IntTy::U16, IntTy::U32, IntTy::U64, IntTy::U128];
+    unsigned[width.ilog2() as usize - 3].with_sign(signed)
+}

@@ -1,0 +1,79 @@
+//! Small expression trees over a few reused operands and related constants.
+//!
+//! Rewrite and lowering rules match shapes two to four deep in which operands repeat. So a tree is
+//! first drawn as a shape over numbered variables and constants, with signedness a property of each
+//! operator, as it is in CLIF. Its leaves are bound as it is written, when the values around them
+//! are known.
+
+mod leaves;
+mod operators;
+mod palette;
+mod shape;
+
+use mirdiff_mir::{Rvalue, ScalarTy};
+
+use self::leaves::{Bindings, Inputs};
+pub(crate) use self::palette::Palette;
+use self::shape::{Class, Shape};
+use crate::builder::Generator;
+use crate::values::Value;
+
+/// How many operators a tree has.
+const SIZES: &[(u32, u32)] = &[(14, 1), (34, 2), (34, 3), (10, 4), (6, 5), (2, 7)];
+
+pub(crate) fn compute(g: &mut Generator) -> Option<()> {
+    root(g, Inputs::Any)
+}
+
+/// A tree of literals alone, for the compiler to fold.
+pub(crate) fn fold(g: &mut Generator) -> Option<()> {
+    root(g, Inputs::Literal)
+}
+
+fn root(g: &mut Generator, inputs: Inputs) -> Option<()> {
+    let ty = if g.dice.chance(22) { ScalarTy::Bool } else { g.swarm.number_ty(&mut g.dice) };
+    let size = g.dice.weighted(SIZES);
+    let value = g.tree(ty, size, inputs, None)?;
+    g.keep(value);
+    Some(())
+}
+
+/// Gives a variable a new value, which makes block parameters of it in branches and loops.
+pub(crate) fn reassign(g: &mut Generator) -> Option<()> {
+    let variable = g.find_value(|value| !value.steady && value.ty != ScalarTy::Char)?;
+    let value = g.derived(variable)?;
+    g.assign(variable.local()?, Rvalue::Use(value.into()))?;
+    g.scope.backlog.push(variable.local()?.into());
+    Some(())
+}
+
+impl Generator<'_> {
+    /// The result has `ty`'s width, but maybe not its sign.
+    fn tree(&mut self, ty: ScalarTy, size: u32, inputs: Inputs, x: Option<Value>) -> Option<Value> {
+        let (shape, root) = Shape::draw(&mut self.dice, &self.swarm, Class::of(ty)?, size);
+        let mut bindings = Bindings::new(&mut self.dice, &shape, inputs, x);
+        self.write_node(&shape, &mut bindings, root, None)
+    }
+
+    pub(crate) fn expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {
+        let value = self.tree(ty, size, Inputs::Any, None)?;
+        self.convert(value, ty)
+    }
+
+    /// An expression that comes out the same with every set of arguments.
+    pub(crate) fn steady_expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {
+        self.tree(ty, size, Inputs::Steady, None)
+    }
+
+    pub(crate) fn literal_expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {
+        let value = self.tree(ty, size, Inputs::Literal, None)?;
+        self.convert(value, ty)
+    }
+
+    /// A value of the same type that most likely depends on `value`.
+    pub(crate) fn derived(&mut self, value: Value) -> Option<Value> {
+        let size = self.dice.of(&[1, 1, 1, 2]);
+        let derived = self.tree(value.ty, size, Inputs::Any, Some(value))?;
+        self.convert(derived, value.ty)
+    }
+}
