@@ -5,6 +5,8 @@
 
 mod enums;
 mod fields;
+#[cfg(test)]
+mod tests;
 
 use crate::{AdtKind, AdtRole, IntTy, Repr, ScalarTy, Ty, TyKind, Types};
 
