@@ -1,29 +1,22 @@
 //! Having Cranelift inline, optimize and compile a lowered program.
 
-use std::borrow::Cow;
 use std::time::{Duration, Instant};
 
 use arbitrary::Unstructured;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::inline::{Inline, InlineCommand};
 use cranelift_codegen::print_errors::pretty_verifier_error;
 use cranelift_codegen::{
-    CodegenError, CodegenResult, CompiledCode, Context, FinalizedMachExceptionHandler, ir,
+    CodegenError, CodegenResult, CompiledCode, Context, FinalizedMachExceptionHandler,
     verify_function,
 };
 use cranelift_module::{FuncId, ModuleReloc};
 use serde::{Deserialize, Serialize};
 
+pub(crate) use crate::inline::inline;
 use crate::lower::{Lowered, PANIC_TAG};
 use crate::settings::choices::{Chaos, Inlining};
 use crate::settings::scramble;
-use crate::symbol::Symbol;
 use crate::{CompileError, panics};
-
-/// The largest callee that `inline=small` takes, in instructions.
-const SMALL_CALLEE: usize = 60;
-/// How many instructions inlining may add to one function.
-const INLINING_BUDGET: usize = 1500;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statistics {
@@ -32,7 +25,7 @@ pub struct Statistics {
     pub cranelift_time: Duration,
 }
 
-/// One function's machine code. Its relocations name [`Symbol`]s.
+/// One function's machine code. Its relocations name [`Symbol`](crate::symbol::Symbol)s.
 pub(crate) struct Code {
     pub(crate) bytes: Vec<u8>,
     pub(crate) align: u64,
@@ -139,51 +132,4 @@ pub(crate) fn control_plane(lowered: &Lowered) -> ControlPlane {
     let seed = scramble(lowered.choices.seed);
     let bytes: Vec<u8> = (0..512).flat_map(|i| [1, scramble(seed ^ i) as u8]).collect();
     Unstructured::new(&bytes).arbitrary().unwrap_or_default()
-}
-
-/// Puts a copy of a function into the context, and inlines into it as the settings say.
-pub(crate) fn inline(lowered: &Lowered, index: usize, context: &mut Context) -> CodegenResult<()> {
-    context.func.clone_from(&lowered.functions[index].clif);
-    // Inlining the entry into its wrapper would compile most of the program twice.
-    if index != lowered.start {
-        context.inline(Inliner { lowered, budget: INLINING_BUDGET })?;
-    }
-    Ok(())
-}
-
-struct Inliner<'a> {
-    lowered: &'a Lowered,
-    budget: usize,
-}
-
-impl Inline for Inliner<'_> {
-    fn inline(
-        &mut self,
-        caller: &ir::Function,
-        _: ir::Inst,
-        _: ir::Opcode,
-        callee: ir::FuncRef,
-        _: &[ir::Value],
-    ) -> InlineCommand<'_> {
-        let ir::ExternalName::User(name) = caller.dfg.ext_funcs[callee].name else {
-            return InlineCommand::KeepCall;
-        };
-        let Symbol::Function(index) = Symbol::of(&caller.params.user_named_funcs()[name]) else {
-            return InlineCommand::KeepCall;
-        };
-        let callee = &self.lowered.functions[index as usize];
-        let size = callee.clif.dfg.num_insts();
-        let policy: Inlining = self.lowered.choices.get();
-        let wanted = match policy {
-            Inlining::Off => false,
-            Inlining::Small => size <= SMALL_CALLEE,
-            Inlining::All | Inlining::Nested => true,
-        };
-        if !wanted || !callee.can_inline || size > self.budget {
-            return InlineCommand::KeepCall;
-        }
-        self.budget -= size;
-        let visit_callee = policy == Inlining::Nested;
-        InlineCommand::Inline { callee: Cow::Borrowed(&callee.clif), visit_callee }
-    }
 }

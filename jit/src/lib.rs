@@ -9,6 +9,7 @@ mod compiler;
 pub mod emulated;
 mod error;
 mod host;
+mod inline;
 mod link;
 mod lower;
 mod panics;

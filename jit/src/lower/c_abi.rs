@@ -7,6 +7,9 @@ use mirdiff_mir::{AdtKind, ScalarTy, Target, Ty};
 use super::Cx;
 use super::abi::{FnAbi, Pass, stack_argument};
 use super::shape::{clif_type, int_of_size, is_signed};
+use crate::settings::choices::{
+    AvoidRiscvFloatArgument, AvoidRiscvI128Argument, AvoidX64I128Argument,
+};
 
 type Pieces = Vec<(u64, AbiParam)>;
 
@@ -110,7 +113,9 @@ impl FnAbi {
         for &ty in params {
             match (Record::of(cx, ty), cx.shapes.leaves(ty)) {
                 (Some(record), _) => allocator.record(ty, &record),
-                (None, Some([leaf])) => allocator.scalar(ty, c_param(target, leaf.ty, leaf.signed)),
+                (None, Some([leaf])) => {
+                    allocator.scalar(cx, ty, c_param(target, leaf.ty, leaf.signed))
+                }
                 (None, Some([])) => allocator.abi.push_leaves(ty, []),
                 (None, _) => allocator.pass(ty, &[], Pass::Indirect),
             }
@@ -142,8 +147,30 @@ impl Allocator {
         }
     }
 
-    fn scalar(&mut self, ty: Ty, param: AbiParam) {
-        self.pass(ty, &[], Pass::Leaves);
+    /// Cranelift places it, except where it is known to disagree with C.
+    fn scalar(&mut self, cx: &Cx, ty: Ty, param: AbiParam) {
+        let (clif, choices) = (param.value_type, cx.choices);
+        let is_wide = clif == types::I128;
+        let mut padding = None;
+        match self.target {
+            Target::X86_64 if is_wide && self.ints == 1 && choices.is(AvoidX64I128Argument::On) => {
+                return self.on_x86_64_stack(ty, 16, 16);
+            }
+            Target::Riscv64
+                if clif.is_float()
+                    && self.floats == 0
+                    && choices.is(AvoidRiscvFloatArgument::On) =>
+            {
+                return self.pass(ty, &[], Pass::Pieces(vec![(0, AbiParam::new(clif.as_int()))]));
+            }
+            Target::Riscv64
+                if is_wide && self.ints == 0 && choices.is(AvoidRiscvI128Argument::On) =>
+            {
+                padding = (!self.stack.is_multiple_of(16)).then(|| AbiParam::new(types::I64));
+            }
+            Target::X86_64 | Target::Aarch64 | Target::Riscv64 | Target::S390x => {}
+        }
+        self.pass(ty, padding.as_slice(), Pass::Leaves);
         self.abi.signature.params.push(param);
         self.account(param);
     }

@@ -131,6 +131,21 @@ choices! {
     /// How a panic unwinds.
     "unwinding" Unwinding { Flag "flag" 2, TryCall "try_call" 2, Tagged "tagged" 1 };
 
+    /// The inliner copies a `symbol` global value without translating its name.
+    "avoid_inlined_symbol" AvoidInlinedSymbol { On "true" 1, Off "false" 0 };
+    /// The inliner turns calls into `try_call` even if their convention has no exceptions.
+    "avoid_inlined_try_call" AvoidInlinedTryCall { On "true" 1, Off "false" 0 };
+    /// The inliner does not copy a `sarg` argument.
+    "avoid_inlined_sarg" AvoidInlinedSarg { On "true" 1, Off "false" 0 };
+    /// On x86-64, an `i128` that does not fit the last register keeps later arguments out of it.
+    "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 1, Off "false" 0 };
+    /// On RISC-V, an `i128` on the stack is aligned to 8 bytes where C expects 16.
+    "avoid_riscv_i128_argument" AvoidRiscvI128Argument { On "true" 1, Off "false" 0 };
+    /// On RISC-V, the ninth float goes on the stack where C expects it in an integer register.
+    "avoid_riscv_float_argument" AvoidRiscvFloatArgument { On "true" 1, Off "false" 0 };
+    /// On s390x, `fcvt_to_uint_sat.i8` turns 256 into 0.
+    "avoid_s390x_u8_saturation" AvoidS390xU8Saturation { On "true" 1, Off "false" 0 };
+
     /// A deliberate fault, for tests of the harness.
     "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };
 }

@@ -138,7 +138,8 @@ pub(crate) fn build_isa(choices: &Choices, target: Target, needs_frames: bool) -
         ("probestack_strategy", "inline"),
     ];
     let frames = needs_frames.then_some(("preserve_frame_pointers", "true"));
-    for (name, value) in chosen.chain(fixed).chain(frames) {
+    let unpinned = (target == Target::S390x).then_some(("enable_pinned_reg", "false"));
+    for (name, value) in chosen.chain(fixed).chain(frames).chain(unpinned) {
         flags.set(name, value).expect("Cranelift has every flag in the table");
     }
     let triple = match target {

@@ -6,7 +6,7 @@ use mirdiff_mir::{CastKind, Target, Ty, TyKind};
 
 use super::{Emitter, PlaceRef, Repr, Val, bounds};
 use crate::lower::shape::{Leaf, POINTER, clif_type, is_signed};
-use crate::settings::choices::{FloatToInt, NarrowOps, Sabotage};
+use crate::settings::choices::{AvoidS390xU8Saturation, FloatToInt, NarrowOps, Sabotage};
 use crate::symbol::Helper;
 
 impl Emitter<'_> {
@@ -162,9 +162,15 @@ impl Emitter<'_> {
             let double = self.float_to_float(x, types::F64);
             return self.helper_result(helper, &[double]);
         }
-        // x86-64 converts to 32 and 64 bits only.
-        let direct =
-            if self.cx.target == Target::X86_64 && to.bits() < 32 { types::I32 } else { to };
+        let is_direct = match self.cx.target {
+            // It converts to 32 and 64 bits only.
+            Target::X86_64 => to.bits() >= 32,
+            Target::S390x => {
+                signed || to != types::I8 || self.cx.choices.is(AvoidS390xU8Saturation::Off)
+            }
+            Target::Aarch64 | Target::Riscv64 => true,
+        };
+        let direct = if is_direct { to } else { types::I32 };
         let through = match self.cx.choices.at(signed.into(), to) {
             FloatToInt::Saturating => direct,
             FloatToInt::Wide => types::I64,

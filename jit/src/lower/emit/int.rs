@@ -117,7 +117,11 @@ impl Emitter<'_> {
             if lanes == Lanes::Splat {
                 return self.ins().splat(vector, operand);
             }
-            let others = self.ins().scalar_to_vector(vector, operands[0]);
+            // x86-64 has no `scalar_to_vector` of bytes.
+            let others = match ty {
+                types::I8 => self.ins().splat(vector, operands[0]),
+                _ => self.ins().scalar_to_vector(vector, operands[0]),
+            };
             self.ins().insertlane(others, operand, lane)
         });
         let result = operation(self, operands);

@@ -150,12 +150,12 @@ impl Emitter<'_> {
                 let result = self.plain(opcodes[usize::from(adds)][usize::from(signed)], x, y);
                 self.ins().extractlane(result, 1)
             }
-            (Saturation::Clamp, _) if !signed => {
+            (Saturation::Clamp, _) if !signed && self.has_min_max(ty) => {
                 let room = if adds { self.ins().bnot(x) } else { x };
                 let step = self.ins().umin(y, room);
                 self.plain(op.wrapping(), x, step)
             }
-            (Saturation::Clamp, Some(wide)) => {
+            (Saturation::Clamp, Some(wide)) if self.has_min_max(wide) => {
                 let exact = self.exact(op, signed, wide, x, y);
                 self.clamp(exact, ty, signed)
             }

@@ -44,6 +44,10 @@ impl Emitter<'_> {
         }
     }
 
+    pub(super) fn has_min_max(&self, ty: Type) -> bool {
+        ty != types::I128 || matches!(self.cx.target, Target::Riscv64 | Target::S390x)
+    }
+
     fn has_bitselect(&self, ty: Type) -> bool {
         match self.cx.target {
             Target::X86_64 => true,
@@ -86,7 +90,7 @@ impl Emitter<'_> {
             IntCC::UnsignedGreaterThan | IntCC::UnsignedGreaterThanOrEqual => Opcode::Umax,
             IntCC::Equal | IntCC::NotEqual => return None,
         };
-        (self.is_same(x, arms[0]) && self.is_same(y, arms[1]))
+        (self.has_min_max(self.type_of(x)) && self.is_same(x, arms[0]) && self.is_same(y, arms[1]))
             .then(|| self.maybe_in_lanes(opcode, [x, y], |this, [x, y]| this.plain(opcode, x, y)))
     }
 

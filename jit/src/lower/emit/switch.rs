@@ -81,7 +81,14 @@ impl Emitter<'_> {
         }
         if self.type_of(value).bits() > 32 {
             let beyond = self.like(value, targets.len() as u128);
-            index = self.ins().umin(index, beyond);
+            if self.type_of(value) == types::I64 && base == 0 {
+                index = self.ins().umin(index, beyond);
+            } else {
+                let (inside, is_inside) =
+                    (self.new_block(), self.compare(IntCC::UnsignedLessThan, index, beyond));
+                self.branch(is_inside, inside, otherwise);
+                self.enter(inside);
+            }
         }
         let index = self.resize(index, types::I32, false);
         let dfg = &mut self.builder.func.dfg;
