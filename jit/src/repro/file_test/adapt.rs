@@ -1,0 +1,131 @@
+//! The two changes that the harness needs in the program's own functions.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::{
+    Block, Function, GlobalValueData, Inst, InstBuilder, InstructionData, MemFlagsData, Opcode,
+    Type, Value, types,
+};
+use rustc_hash::FxHashMap;
+
+use super::harness::FINISHED;
+use crate::repro::{instructions, symbol};
+use crate::symbol::{Helper, Import, Symbol};
+
+const FINISH: Symbol = Symbol::Import(Import::Helper(Helper::Finish));
+
+/// The symbols that a function's instructions name.
+pub(super) fn references(function: &Function) -> Vec<Symbol> {
+    instructions(function).filter_map(|inst| named(function, inst)).collect()
+}
+
+fn named(function: &Function, inst: Inst) -> Option<Symbol> {
+    match function.dfg.insts[inst] {
+        InstructionData::Call { func_ref, .. }
+        | InstructionData::TryCall { func_ref, .. }
+        | InstructionData::FuncAddr { func_ref, .. } => {
+            symbol(function, &function.dfg.ext_funcs[func_ref].name)
+        }
+        InstructionData::UnaryGlobalValue { global_value, .. } => {
+            match &function.global_values[global_value] {
+                GlobalValueData::Symbol { name, .. } => symbol(function, name),
+                _ => None,
+            }
+        }
+        _ => None,
+    }
+}
+
+/// Of a call, if it is known.
+fn callee(function: &Function, call: Inst) -> Option<Symbol> {
+    named(function, call).or_else(|| {
+        let pointer = function.dfg.resolve_aliases(*function.dfg.inst_args(call).first()?);
+        named(function, function.dfg.value_def(pointer).inst()?)
+    })
+}
+
+/// `offsets` gives the place of each data object in the harness's state.
+pub(super) fn to_harness(
+    functions: &mut [Function],
+    offsets: &FxHashMap<u32, u64>,
+    start: usize,
+    entry: usize,
+) {
+    let finishes: Vec<bool> = functions.iter().map(|it| references(it).contains(&FINISH)).collect();
+    let finishes_deeper = (0..functions.len()).any(|it| finishes[it] && it != start && it != entry);
+    for function in functions {
+        address_data(function, offsets);
+        return_when_finished(function, |callee| match callee {
+            Some(Symbol::Import(_)) => false,
+            Some(Symbol::Function(index)) => finishes_deeper || finishes[index as usize],
+            Some(Symbol::Data(_)) | None => finishes_deeper || finishes[entry],
+        });
+    }
+}
+
+fn address_data(function: &mut Function, offsets: &FxHashMap<u32, u64>) {
+    for inst in instructions(function).collect::<Vec<_>>() {
+        if let InstructionData::UnaryGlobalValue { global_value, .. } = function.dfg.insts[inst]
+            && let GlobalValueData::Symbol { offset, .. } = function.global_values[global_value]
+            && let Some(Symbol::Data(index)) = named(function, inst)
+        {
+            let start = offsets.get(&index).copied().unwrap_or(0);
+            let mut cursor = FuncCursor::new(function).at_inst(inst);
+            let state = cursor.ins().get_pinned_reg(types::I64);
+            let offset =
+                cursor.ins().iconst(types::I64, offset.bits().wrapping_add_unsigned(start));
+            function.replace(inst).iadd(state, offset);
+        }
+    }
+    function.global_values.clear();
+}
+
+/// The runtime ends a run with `longjmp`. Here each function on the stack returns instead.
+fn return_when_finished(function: &mut Function, may_finish: impl Fn(Option<Symbol>) -> bool) {
+    let calls = instructions(function).filter(|inst| function.dfg.insts[*inst].opcode().is_call());
+    let calls: Vec<_> = calls.map(|call| (call, callee(function, call))).collect();
+    let mut exit = None;
+    for (call, _) in calls.into_iter().filter(|(_, it)| *it == Some(FINISH) || may_finish(*it)) {
+        let Some(next) = continuation(function, call) else { continue };
+        let exit = *exit.get_or_insert_with(|| returning_block(function));
+        let (block, rest) = (function.layout.inst_block(next), function.dfg.make_block());
+        function.layout.split_block(rest, next);
+        let mut cursor = FuncCursor::new(function).at_bottom(block.expect("it is in the layout"));
+        let state = cursor.ins().get_pinned_reg(types::I64);
+        let finished = cursor.ins().load(types::I64, MemFlagsData::new(), state, FINISHED);
+        cursor.ins().brif(finished, exit, &[], rest, &[]);
+    }
+}
+
+/// The instruction that runs when a call returns. A tail call has none.
+fn continuation(function: &Function, call: Inst) -> Option<Inst> {
+    let dfg = &function.dfg;
+    match dfg.insts[call].opcode() {
+        Opcode::TryCall | Opcode::TryCallIndirect => {
+            let edge = dfg.exception_tables[dfg.insts[call].exception_table()?].normal_return();
+            function.layout.first_inst(edge.block(&dfg.value_lists))
+        }
+        _ => function.layout.next_inst(call),
+    }
+}
+
+fn returning_block(function: &mut Function) -> Block {
+    let block = function.dfg.make_block();
+    function.layout.append_block(block);
+    let types: Vec<Type> = function.signature.returns.iter().map(|it| it.value_type).collect();
+    let mut cursor = FuncCursor::new(function).at_bottom(block);
+    let zeros: Vec<Value> = types.into_iter().map(|ty| zero(&mut cursor, ty)).collect();
+    cursor.ins().return_(&zeros);
+    block
+}
+
+fn zero(cursor: &mut FuncCursor, ty: Type) -> Value {
+    match ty {
+        types::F32 => cursor.ins().f32const(0.0),
+        types::F64 => cursor.ins().f64const(0.0),
+        types::I128 => {
+            let half = cursor.ins().iconst(types::I64, 0);
+            cursor.ins().iconcat(half, half)
+        }
+        _ => cursor.ins().iconst(ty, 0),
+    }
+}

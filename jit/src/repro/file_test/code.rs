@@ -1,0 +1,112 @@
+//! Writing CLIF as text, a line at a time.
+
+use std::fmt::{Display, Write};
+
+use cranelift_codegen::ir::{Type, types};
+
+/// The text of a function of one block, whose parameters are `v0`, `v1` and so on.
+pub(super) struct Code {
+    head: String,
+    pub preamble: String,
+    body: String,
+    values: usize,
+    functions: Vec<String>,
+}
+
+impl Code {
+    pub(super) fn new(name: &str, signature: impl Display, params: &[Type]) -> Code {
+        let spelled: Vec<String> =
+            params.iter().enumerate().map(|(i, ty)| format!("v{i}: {ty}")).collect();
+        Code {
+            head: format!("\nfunction %{name}{signature} {{\n"),
+            preamble: String::new(),
+            body: format!("block0({}):\n", spelled.join(", ")),
+            values: params.len(),
+            functions: Vec::new(),
+        }
+    }
+
+    pub(super) fn finish(mut self, terminator: impl Display) -> String {
+        self.line(terminator);
+        [&self.head, &self.preamble, &self.body, "}\n"].concat()
+    }
+
+    pub(super) fn line(&mut self, line: impl Display) {
+        let _ = writeln!(self.body, "    {line}");
+    }
+
+    pub(super) fn value(&mut self, instruction: impl Display) -> String {
+        let value = format!("v{}", self.values);
+        self.values += 1;
+        self.line(format_args!("{value} = {instruction}"));
+        value
+    }
+
+    pub(super) fn declare(&mut self, declaration: &str) -> String {
+        let index = self.functions.iter().position(|it| it == declaration).unwrap_or_else(|| {
+            self.preamble += &format!("    fn{} = %{declaration}\n", self.functions.len());
+            self.functions.push(declaration.into());
+            self.functions.len() - 1
+        });
+        format!("fn{index}")
+    }
+
+    pub(super) fn call(&mut self, declaration: &str, args: &[&str]) {
+        let function = self.declare(declaration);
+        self.line(format_args!("call {function}({})", args.join(", ")));
+    }
+
+    pub(super) fn state(&mut self) -> String {
+        self.value("get_pinned_reg.i64")
+    }
+
+    pub(super) fn constant(&mut self, value: u64) -> String {
+        self.value(format_args!("iconst.i64 {}", value as i64))
+    }
+
+    pub(super) fn offset(&mut self, base: &str, offset: u64) -> String {
+        let offset = self.constant(offset);
+        self.value(format_args!("iadd {base}, {offset}"))
+    }
+
+    pub(super) fn load(&mut self, base: &str, offset: i32) -> String {
+        self.value(format_args!("load.i64 {base}+{offset}"))
+    }
+
+    pub(super) fn store(&mut self, value: &str, base: &str, offset: impl Display) {
+        self.line(format_args!("store {value}, {base}+{offset}"));
+    }
+
+    pub(super) fn align_up(&mut self, address: &str, align: &str) -> String {
+        let (negated, mask) =
+            (self.value(format_args!("ineg {address}")), self.value(format_args!("ineg {align}")));
+        let rounded = self.value(format_args!("band {negated}, {mask}"));
+        self.value(format_args!("ineg {rounded}"))
+    }
+
+    pub(super) fn without_nan_payload(&mut self, value: &str, ty: Type) -> String {
+        if !ty.is_float() {
+            return value.into();
+        }
+        let nan = self.value(format_args!("{ty}const +NaN"));
+        let is_nan = self.value(format_args!("fcmp uno {value}, {value}"));
+        self.value(format_args!("select {is_nan}, {nan}, {value}"))
+    }
+
+    /// A scalar's bits as `i64` values, the low one first.
+    pub(super) fn words(&mut self, value: &str, ty: Type) -> Vec<String> {
+        match ty {
+            types::I64 => vec![value.into()],
+            types::I128 => {
+                let shift = self.constant(64);
+                let high = self.value(format_args!("ushr {value}, {shift}"));
+                [value, &high].map(|it| self.value(format_args!("ireduce.i64 {it}"))).into()
+            }
+            types::F32 | types::F64 => {
+                let int = self.value(format_args!("bitcast.{} {value}", ty.as_int()));
+                self.words(&int, ty.as_int())
+            }
+            _ => vec![self.value(format_args!("uextend.i64 {value}"))],
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! What a small program asks of Cranelift, without the types and literals.
+
+use std::collections::BTreeSet;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{Function, Inst, Opcode, types};
+use mirdiff_mir::{Image, Program, Settings};
+
+use super::{flags, instructions};
+use crate::CompileError;
+use crate::lower::{Annotate, lower};
+use crate::settings::choices::{Chaos, Inlining};
+
+/// The kinds of instruction in the program's own functions, and the settings of Cranelift that are
+/// not at their default. This runs none of Cranelift's passes.
+pub fn shape(
+    program: &Program,
+    image: &Image,
+    settings: &Settings,
+) -> Result<BTreeSet<String>, CompileError> {
+    let lowered = lower(program, image, settings, Annotate::No)?;
+    let plain = lower(program, image, &Settings::new(), Annotate::No)?;
+    let usual = flags::shared(&*plain.isa);
+    let mut shape: BTreeSet<String> = flags::shared(&*lowered.isa).into_iter().collect();
+    shape.retain(|setting| !usual.contains(setting));
+    shape.extend(flags::of_target(&*lowered.isa));
+    shape.extend((!lowered.choices.is(Inlining::Off)).then(|| "inline".into()));
+    shape.extend((!lowered.choices.is(Chaos::Off)).then(|| "chaos".into()));
+    for function in &lowered.functions[..program.functions.len()] {
+        for inst in instructions(&function.clif) {
+            shape.extend(kind(&function.clif, inst));
+            let dfg = &function.clif.dfg;
+            if dfg.inst_results(inst).iter().any(|it| dfg.value_type(*it) == types::I128) {
+                shape.insert("i128".into());
+            }
+        }
+    }
+    Ok(shape)
+}
+
+/// `None` for what nearly every function has.
+fn kind(function: &Function, inst: Inst) -> Option<String> {
+    use Opcode::*;
+    let data = &function.dfg.insts[inst];
+    Some(match data.opcode() {
+        Iconst | F32const | F64const | Vconst | Iconcat | Isplit | Jump | Return | Trap | Nop
+        | StackAddr | SymbolValue | FuncAddr => return None,
+        Icmp => match data.cond_code()? {
+            IntCC::Equal | IntCC::NotEqual => "icmp-eq".into(),
+            code if code == code.unsigned() => "icmp-unsigned".into(),
+            _ => "icmp-signed".into(),
+        },
+        Load | Uload8 | Sload8 | Uload16 | Sload16 | Uload32 | Sload32 | Store | Istore8
+        | Istore16 | Istore32 => "memory".into(),
+        Call | CallIndirect => "call".into(),
+        other => other.to_string(),
+    })
+}
