@@ -3,6 +3,7 @@
 mod check;
 mod completions;
 mod emit;
+mod reduce;
 mod run;
 
 use anyhow::Result;
@@ -18,6 +19,8 @@ pub(crate) enum Command {
     ///
     /// A file that pins no `opt_level` is checked at every optimization level.
     Check(check::Args),
+    /// Make a program on which the engines diverge as small as possible, and find what to blame
+    Reduce(reduce::Args),
     /// Print a program as MIR, CLIF, machine code or Rust
     Emit(emit::Args),
     /// Print a completion script for a shell
@@ -29,6 +32,7 @@ impl Command {
         match self {
             Command::Run(args) => run::run(args),
             Command::Check(args) => check::run(args),
+            Command::Reduce(args) => reduce::run(args),
             Command::Emit(args) => emit::run(args),
             Command::Completions(args) => completions::run(args),
         }
