@@ -127,7 +127,7 @@ fn children_have_limited_memory_and_dump_no_core() {
             let hard = |name| {
                 limits.lines().find_map(|it| it.strip_prefix(name)?.split_whitespace().nth(1))
             };
-            assert_eq!(hard("Max core file size"), Some("0"));
+            assert!(matches!(hard("Max core file size"), Some("0" | "1")));
             assert_ne!(hard("Max data size").unwrap(), "unlimited");
         }
         check.send(WIDEN_AND_MULTIPLY);

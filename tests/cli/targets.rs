@@ -86,3 +86,12 @@ fn a_damaged_or_unwritable_cache_does_no_harm() {
     check("cache");
     assert_eq!(std::fs::read(&cached).unwrap().len(), whole.len());
 }
+
+#[test]
+fn a_stored_failure_to_compile_reproduces_without_tools() {
+    let sandbox = Sandbox::with(&["target: s390x"], WIDEN_AND_MULTIPLY);
+    let without_tools =
+        |code, words: &str| expect(code, sandbox.command(words).env("PATH", sandbox.path("")));
+    without_tools(1, "check a.mir --set sabotage=panic").says("compiler panic on cranelift s390x");
+    without_tools(2, "check a.mir").complains("`qemu-s390x` was not found");
+}

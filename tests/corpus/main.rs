@@ -20,13 +20,14 @@ fn main() {
     assert!(!files.is_empty(), "the corpus is missing");
     let mut trials: Vec<Trial> = files.iter().map(|file| of_file(file)).collect();
     for target in tools::other_targets() {
-        let trial = Trial::test(format!("all on {target}"), move || {
-            check(&["corpus", "--target", &target.to_string()])
+        let name = target.to_string();
+        trials.push(if tools::can_emulate(target) {
+            Trial::test(format!("all on {name}"), move || check(&["corpus", "--target", &name]))
+        } else {
+            Trial::test(format!("all compiled for {name}"), move || {
+                check(&["corpus", "--target", &name, "--compile-only"])
+            })
         });
-        trials.push(trial.with_ignored_flag(!tools::can_emulate(target)));
-        trials.push(Trial::test(format!("all compiled for {target}"), move || {
-            check(&["corpus", "--target", &target.to_string(), "--compile-only"])
-        }));
     }
     let host = Target::HOST.to_string();
     trials.push(Trial::test("all on rustc", move || {

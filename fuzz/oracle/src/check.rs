@@ -65,9 +65,7 @@ impl Oracle {
         let mut for_rustc = Vec::new();
         for check in &mut checks {
             for target in check.targets(plan) {
-                let engine =
-                    if plan.compile_only { Engine::CompileOnly } else { Engine::Cranelift };
-                if let Err(error) = check.with_cranelift(self, engine(target)) {
+                if let Err(error) = check.on_target(self, target, plan) {
                     check.report.add(Status::Error, error);
                 }
             }
@@ -165,6 +163,25 @@ impl<'a> Check<'a> {
             self.report.status = self.report.status.max(Status::Passed);
         }
         Some((case, reference))
+    }
+
+    fn on_target(
+        &mut self,
+        oracle: &mut Oracle,
+        target: Target,
+        plan: &Plan,
+    ) -> Result<(), ToolError> {
+        if plan.compile_only {
+            return self.with_cranelift(oracle, Engine::CompileOnly(target));
+        }
+        match self.with_cranelift(oracle, Engine::Cranelift(target)) {
+            // A failure to compile reproduces without the tools.
+            Err(missing @ ToolError::Missing { .. }) => {
+                self.with_cranelift(oracle, Engine::CompileOnly(target))?;
+                if self.report.status > Status::Passed { Ok(()) } else { Err(missing) }
+            }
+            result => result,
+        }
     }
 
     fn with_cranelift(&mut self, oracle: &mut Oracle, engine: Engine) -> Result<(), ToolError> {

@@ -111,6 +111,9 @@ pub(crate) trait Executor: Send {
     /// Ends any long-lived process, so that the next job meets a fresh one.
     fn restart(&mut self) {}
 
+    /// Says that the last jobs ran wrong code, which may have written anywhere in its process.
+    fn distrust(&mut self) {}
+
     /// What Cranelift has compiled since this was last called.
     fn take_statistics(&mut self) -> Statistics {
         Statistics::default()

@@ -190,11 +190,10 @@ impl Oracle {
             })
         };
         let verdicts: Vec<Verdict> = batch.iter().map(verdict).collect();
-        // Wrong code may have written anywhere in the process that ran it.
-        let is_wrong =
-            |it: &Verdict| matches!(it, Verdict::Diverge(it) if it.kind().is_wrong_code());
-        if matches!(engine, Engine::Cranelift(_)) && verdicts.iter().any(is_wrong) {
-            executor.restart();
+        let finished_wrongly =
+            |it: &Verdict| matches!(it, Verdict::Diverge(it) if it.difference.is_some());
+        if verdicts.iter().any(finished_wrongly) {
+            executor.distrust();
         }
         let compiled = executor.take_statistics();
         self.statistics.clif_instructions += compiled.clif_instructions;

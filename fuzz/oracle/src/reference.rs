@@ -94,11 +94,12 @@ impl Reference {
         let runs = self.runs()?;
         let steps = runs.ended().map(|(_, run, _)| run.steps).max().unwrap_or(0);
         let steps = u32::try_from(steps).unwrap_or(u32::MAX);
+        let observed = runs.ended().map(|(_, run, _)| run.observed.len()).max().unwrap_or(0);
         let statements = case.program.statement_count() as u32;
         let budget = Budget {
             compiling: (COMPILING_BASE + COMPILING_PER_STATEMENT * statements) * patience.max(1),
             running: (RUNNING_BASE + RUNNING_PER_STEP * steps + runs.cpu_time * 4) * patience,
-            observations: steps as usize + 1,
+            observations: (observed + 1).next_power_of_two().max(256),
         };
         Some(Job { case, image: &runs.image, runs: &runs.accepted, budget })
     }

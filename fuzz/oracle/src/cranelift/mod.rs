@@ -24,6 +24,8 @@ pub(crate) struct Cranelift {
     client: Client,
     machine: Machine,
     statistics: Statistics,
+    /// Whether wrong code has run since the last restart.
+    distrusted: bool,
 }
 
 /// What runs the code.
@@ -44,7 +46,12 @@ impl Cranelift {
             Some(Target::HOST) => Machine::Host,
             Some(target) => Machine::Emulator(Emulator::new(target)?),
         };
-        Ok(Cranelift { client: Client::new(isolation), machine, statistics: Statistics::default() })
+        Ok(Cranelift {
+            client: Client::new(isolation),
+            machine,
+            statistics: Statistics::default(),
+            distrusted: false,
+        })
     }
 
     pub(crate) fn ask(
@@ -62,7 +69,18 @@ impl Cranelift {
         })
     }
 
+    /// Restarting after every wrong value would dominate a reduction, and few of them come with
+    /// damage. So a distrusted process stays until it fails, and that failure is not believed.
     fn execute_one(&mut self, job: &Job) -> Result<Outcome, ToolError> {
+        let outcome = self.compile_and_run(job)?;
+        if self.distrusted && matches!(outcome, Outcome::Failed { .. }) {
+            self.restart();
+            return self.compile_and_run(job);
+        }
+        Ok(outcome)
+    }
+
+    fn compile_and_run(&mut self, job: &Job) -> Result<Outcome, ToolError> {
         let task = match self.machine {
             Machine::Nothing => Task::Compile,
             Machine::Host => Task::Run,
@@ -87,10 +105,15 @@ impl Executor for Cranelift {
     }
 
     fn restart(&mut self) {
+        self.distrusted = false;
         self.client.restart();
         if let Machine::Emulator(emulator) = &mut self.machine {
             emulator.restart();
         }
+    }
+
+    fn distrust(&mut self) {
+        self.distrusted = true;
     }
 
     fn take_statistics(&mut self) -> Statistics {

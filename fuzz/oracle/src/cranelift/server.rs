@@ -7,7 +7,6 @@ use std::os::unix::net::UnixStream;
 use std::thread::{self, JoinHandle};
 
 use mirdiff_jit::{CompileError, Compiled, Jit, STACK_SIZE, repro};
-use rustix::process::{DumpableBehavior, set_dumpable_behavior};
 
 use super::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Request, Task};
 use crate::engine::Outcome;
@@ -26,11 +25,11 @@ pub fn serve_if_child() {
 }
 
 fn serve_parent() -> io::Result<()> {
-    process::confine_self()?;
+    // Linux takes a limit of one byte to mean no dump even for a handler such as systemd's, which
+    // a limit of zero would still start on every crash.
+    process::confine_self(1)?;
     // `ps` would otherwise show "exe". The name is a courtesy, and may be refused.
     let _ = std::fs::write("/proc/self/comm", "mirdiff-child");
-    // A core handler such as systemd's is started whatever the size limit says.
-    set_dumpable_behavior(DumpableBehavior::NotDumpable)?;
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
     let server = start(socket, |run| process::announce(protocol::phase_of(run)))?;
     server.join().unwrap_or_else(|_| Err(io::Error::other("the server panicked")))

@@ -20,19 +20,18 @@ pub(crate) const ATTEMPTS: usize = 4;
 /// Of writable memory, touched or not. Stacks and an allocator's reserve count.
 const MEMORY_LIMIT: u64 = 4 << 30;
 
-/// Makes the calling process die with the thread that started it, limits its memory, and has it
-/// leave no core dump.
+/// Makes the calling process die with the thread that started it, and limits its memory and the
+/// size of its core dump.
 ///
 /// If that thread ends early, the death looks like any other kill from outside and is retried.
-pub(crate) fn confine_self() -> io::Result<()> {
+pub(crate) fn confine_self(core_bytes: u64) -> io::Result<()> {
     process::set_parent_process_death_signal(Some(Signal::KILL))?;
-    limit(Resource::Data, MEMORY_LIMIT)?;
-    limit(Resource::Core, 0)
+    limit(Resource::Data, MEMORY_LIMIT, process::getrlimit(Resource::Data).current)?;
+    limit(Resource::Core, core_bytes, process::getrlimit(Resource::Core).maximum)
 }
 
-/// Lowers one of the calling process's limits; one that is lower already stays.
-fn limit(resource: Resource, most: u64) -> io::Result<()> {
-    let most = Some(process::getrlimit(resource).current.map_or(most, |now| now.min(most)));
+fn limit(resource: Resource, wanted: u64, ceiling: Option<u64>) -> io::Result<()> {
+    let most = Some(wanted.min(ceiling.unwrap_or(u64::MAX)));
     Ok(process::setrlimit(resource, Rlimit { current: most, maximum: most })?)
 }
 
@@ -40,7 +39,7 @@ fn limit(resource: Resource, most: u64) -> io::Result<()> {
 pub(crate) fn confine(command: &mut Command) -> &mut Command {
     let parent = process::getpid();
     let before_exec = move || {
-        confine_self()?;
+        confine_self(0)?;
         let orphaned = process::getppid() != Some(parent);
         if orphaned { Err(io::ErrorKind::NotConnected.into()) } else { Ok(()) }
     };
