@@ -6,6 +6,7 @@ mod input;
 mod known;
 mod processes;
 mod run;
+mod rustc;
 mod support;
 mod targets;
 mod tools;

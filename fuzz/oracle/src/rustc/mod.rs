@@ -1,27 +1,132 @@
-//! rustc as an engine.
+//! rustc as an engine: a batch of programs becomes one crate, and each run one process.
 
+mod compiler;
+mod diagnosis;
+#[cfg(test)]
+mod tests;
+
+use std::io::{self, ErrorKind, Read};
+use std::path::Path;
+use std::process::Command;
+use std::time::Duration;
+
+use mirdiff_export::batch;
+use mirdiff_mir::{Scalar, Trace};
+
+use self::compiler::Compiler;
 use crate::engine::{Executor, Job, Outcome};
-use crate::{RustcLevel, ToolError};
+use crate::process::{self, Death, Peer, Stream};
+use crate::{Failure, Kind, RustcLevel, ToolError, catch_own_bug};
+
+/// How many times Cranelift's budgets rustc gets, to compile and for its unoptimized code to run.
+const COMPILING_SLOWDOWN: u32 = 10;
+const RUNNING_SLOWDOWN: u32 = 4;
+/// More than any line of a trace takes, but for a panic's message.
+const LINE_BYTES: u64 = 64;
+/// Room for the result or the message that ends a trace.
+const ENDING_BYTES: u64 = 1 << 26;
 
 /// Which rustc to run, and how. This comes from the command line, never from a file.
 #[derive(Clone, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub struct RustcOptions {
-    /// A rustup toolchain, such as `nightly`.
+    /// A rustup toolchain such as `nightly`, or, with a `/` in it, the path of a rustc.
     pub toolchain: Option<String>,
+    /// They follow mirdiff's own flags, and so override them.
     pub flags: Vec<String>,
 }
 
-pub(crate) struct Rustc {}
+pub(crate) struct Rustc {
+    compiler: Compiler,
+}
 
 impl Rustc {
     /// Fails if rustc is missing.
-    pub(crate) fn new(_: &RustcOptions, _: RustcLevel) -> Result<Rustc, ToolError> {
-        Ok(Rustc {})
+    pub(crate) fn new(options: &RustcOptions, level: RustcLevel) -> Result<Rustc, ToolError> {
+        Ok(Rustc { compiler: Compiler::new(options, level)? })
+    }
+
+    /// Halves a batch that does not compile, until each failure is one program's.
+    fn bisect(&mut self, jobs: &[Job], folder: &Path) -> Result<Vec<Outcome>, ToolError> {
+        let source = catch_own_bug(|| batch::source(jobs.iter().map(|job| &job.case.program)));
+        let built = match source {
+            Ok(source) => self.compiler.build(&source, folder, compiling_budget(jobs))?,
+            Err(failure) => Err(failure),
+        };
+        match (built, jobs) {
+            (Ok(binary), _) => {
+                jobs.iter().enumerate().map(|(index, job)| run_job(&binary, index, job)).collect()
+            }
+            (Err(failure), [_]) => Ok(vec![Outcome::Failed { run: None, failure }]),
+            (Err(_), _) => {
+                let (first, second) = jobs.split_at(jobs.len() / 2);
+                let mut outcomes = self.bisect(first, folder)?;
+                outcomes.extend(self.bisect(second, folder)?);
+                Ok(outcomes)
+            }
+        }
     }
 }
 
 impl Executor for Rustc {
     fn execute(&mut self, jobs: &[Job]) -> Result<Vec<Outcome>, ToolError> {
-        Ok(jobs.iter().map(|_| Outcome::Unsupported("not written yet".into())).collect())
+        if jobs.is_empty() {
+            return Ok(Vec::new());
+        }
+        let folder = tempfile::Builder::new().prefix("mirdiff-rustc").tempdir();
+        self.bisect(jobs, folder.map_err(ToolError::io("make a temporary folder"))?.path())
     }
+
+    fn tool_version(&self) -> Option<String> {
+        Some(self.compiler.describe())
+    }
+}
+
+/// A batch that runs out of time is only halved, so it need not get the sum of its jobs' budgets.
+fn compiling_budget(jobs: &[Job]) -> Duration {
+    let budgets = jobs.iter().map(|job| job.budget.compiling);
+    budgets.clone().max().unwrap_or_default() * COMPILING_SLOWDOWN + budgets.sum::<Duration>()
+}
+
+fn run_job(binary: &Path, index: usize, job: &Job) -> Result<Outcome, ToolError> {
+    let mut traces = Vec::new();
+    for (run, args) in job.runs.iter().enumerate() {
+        match run_once(binary, index, job, args)? {
+            Ok(trace) => traces.push(trace),
+            Err(failure) => return Ok(Outcome::Failed { run: Some(run), failure }),
+        }
+    }
+    Ok(Outcome::Finished(traces))
+}
+
+fn run_once(
+    binary: &Path,
+    index: usize,
+    job: &Job,
+    args: &[Scalar],
+) -> Result<Result<Trace, Failure>, ToolError> {
+    let mut command = Command::new(binary);
+    process::confine(&mut command).args(batch::arguments(index, job.budget.observations, args));
+    let budget = |_| job.budget.running * RUNNING_SLOWDOWN;
+    let most_bytes = job.budget.observations as u64 * LINE_BYTES + ENDING_BYTES;
+    for _ in 0..process::ATTEMPTS {
+        let peer = Peer::spawn(&mut command, Stream::Output);
+        let mut peer = peer.map_err(ToolError::io("start the program that rustc built"))?;
+        let failure = match peer.ask(&[], &budget, |output| read_trace(output, most_bytes)) {
+            Ok(trace) => return Ok(Ok(trace)),
+            Err(Death::Hung { .. }) => Failure::new(Kind::Hang, ""),
+            Err(Death::Died { how, .. }) => Failure::new(Kind::Crash, how),
+            Err(Death::KilledFromOutside) => continue,
+        };
+        return Ok(Err(failure));
+    }
+    Err(process::keeps_being_killed("the program that rustc built"))
+}
+
+fn read_trace(output: &mut dyn Read, most_bytes: u64) -> io::Result<Trace> {
+    let mut limited = output.take(most_bytes);
+    let mut bytes = Vec::new();
+    limited.read_to_end(&mut bytes)?;
+    // A process that is still writing has no status to tell why.
+    let why = if limited.limit() == 0 { ErrorKind::InvalidData } else { ErrorKind::UnexpectedEof };
+    batch::trace(&String::from_utf8_lossy(&bytes)).ok_or(why.into())
 }
