@@ -1,7 +1,7 @@
 //! One program as a list of Rust items.
 
 use index_vec::IndexVec;
-use mirdiff_mir::{Callee, FnId, Native, Program, TerminatorKind, Ty};
+use mirdiff_mir::{Abi, Body, Callee, FnId, Native, Program, TerminatorKind, Ty};
 
 use crate::globals::Globals;
 use crate::names::Scope;
@@ -32,16 +32,17 @@ impl Module {
         let mut items = vec!["use std::intrinsics::{self, mir::*};\n".to_owned()];
         items.extend(declarations::all(&context, runtime));
         items.extend(context.globals.items(&context, runtime));
+        let has_cleanup = has_cleanup(program);
         for (id, function) in program.functions.iter_enumerated() {
-            let body = &function.body;
-            let head = format!(
-                "{}fn {}({}){}",
-                qualifier(function.abi),
-                context.functions[id],
-                list(context.types.params(body.params())),
-                context.types.arrow(body.return_ty())
-            );
-            items.push(body::function(&context, runtime, &head, function));
+            let (mut name, mut abi) = (context.functions[id].clone(), function.abi);
+            let mut attribute = "";
+            if abi == Abi::C && has_cleanup {
+                let inner = scope.claim(&format!("{name}_body"));
+                items.push(boundary(&context, &function.body, &name, &inner));
+                (name, abi, attribute) = (inner, Abi::Rust, "#[inline(never)]\n");
+            }
+            let head = format!("{attribute}{}", head(&context, &function.body, &name, abi));
+            items.push(body::function(&context, runtime, &head, &function.body, abi));
         }
         let start = scope.claim("start");
         let (report, printers) = result::report(&context, runtime, &mut scope);
@@ -51,9 +52,33 @@ impl Module {
     }
 }
 
+fn head(context: &Context, body: &Body, name: &str, abi: Abi) -> String {
+    let params = list(context.types.params(body.params()));
+    format!("{}fn {name}({params}){}", qualifier(abi), context.types.arrow(body.return_ty()))
+}
+
+fn forwarded_arguments(body: &Body) -> String {
+    list((1..=body.arg_count).map(|i| format!("_{i}")))
+}
+
+fn has_cleanup(program: &Program) -> bool {
+    let mut blocks = program.bodies().flat_map(|body| &body.blocks);
+    !program.destructors.is_empty() || blocks.any(|block| block.is_cleanup)
+}
+
+/// An `extern "C"` function that only calls `inner`.
+///
+/// Rust leaves open whether a panic that will reach such a function runs any cleanup, and at
+/// `-Copt-level=3` it may abort at once. A frame with no cleanup of its own stops the unwinder's
+/// search, so that all of it runs.
+fn boundary(context: &Context, body: &Body, name: &str, inner: &str) -> String {
+    let head = head(context, body, name, Abi::C);
+    format!("{head} {{\n    {inner}({})\n}}\n", forwarded_arguments(body))
+}
+
 fn start_function(context: &Context, output: Output, name: &str, report: &str) -> String {
     let entry = context.program.entry_body();
-    let args = list((1..=entry.arg_count).map(|i| format!("_{i}")));
+    let args = forwarded_arguments(entry);
     let statements = format!(
         "{}let _result = {}({args});\n{report}std::mem::forget(_result);",
         context.globals.initialization(),

@@ -12,9 +12,7 @@ mod terminator;
 
 use std::collections::BTreeMap;
 
-use mirdiff_mir::{
-    Abi, Access, BlockId, Body, Function, GlobalId, Local, StatementKind, Ty, TyKind,
-};
+use mirdiff_mir::{Abi, Access, BlockId, Body, GlobalId, Local, StatementKind, Ty, TyKind};
 
 use crate::module::Context;
 use crate::runtime::{Helper, Runtime};
@@ -24,9 +22,10 @@ pub(crate) fn function(
     context: &Context,
     runtime: &mut Runtime,
     head: &str,
-    function: &Function,
+    body: &Body,
+    abi: Abi,
 ) -> String {
-    Writer::new(context, runtime, &cleanup::untangled(&function.body), function.abi).finish(head)
+    Writer::new(context, runtime, &cleanup::untangled(body), abi).finish(head)
 }
 
 /// Borrowed locals must outlive an initializer, so they are moved to allocations of their own.
