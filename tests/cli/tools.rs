@@ -20,13 +20,14 @@ pub(crate) fn is_installed(tool: &str) -> bool {
     if std::env::split_paths(&path).any(|folder| folder.join(tool).is_file()) {
         return true;
     }
-    assert!(
-        std::env::var_os("MIRDIFF_REQUIRE_TOOLS").is_none_or(|it| it != "1"),
-        "{tool} is missing"
-    );
-    // Unlike `eprintln!`, this is not captured by the test harness.
-    writeln!(std::io::stderr(), "skipped: {tool} is not installed").unwrap();
+    skip(&format!("{tool} is not installed"));
     false
+}
+
+pub(crate) fn skip(why: &str) {
+    assert!(std::env::var_os("MIRDIFF_REQUIRE_TOOLS").is_none_or(|it| it != "1"), "{why}");
+    // Unlike `eprintln!`, this is not captured by the test harness.
+    std::io::stderr().write_all(format!("skipped: {why}\n").as_bytes()).unwrap();
 }
 
 /// Keeps mirdiff out of the user's cache, and the user's taste in colour out of its output.

@@ -1,0 +1,156 @@
+//! The contents of `finding.json`, and the names of the files beside it.
+
+use std::path::Path;
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use mirdiff_oracle::{Divergence, Engine};
+use serde::{Deserialize, Serialize};
+
+use crate::totals::{self, Counts};
+
+pub(crate) const RECORD: &str = "finding.json";
+pub(crate) const PROGRAM: &str = "program.mir";
+/// Not `*.mir`, so that `mirdiff check` on the folder sees each finding once.
+pub(crate) const ORIGINAL: &str = "original.mir.txt";
+/// For a panic in the generator, which leaves no program.
+pub(crate) const BYTES: &str = "input.bin";
+
+/// Files of one finding, by name.
+pub(crate) type Files = Vec<(String, Vec<u8>)>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Finding {
+    /// The name of its folder.
+    #[serde(skip_deserializing)]
+    pub id: String,
+    pub stage: Stage,
+    pub count: u64,
+    /// `count` by the ledger that it is booked under.
+    pub counts: Counts,
+    /// What is known of the cause without reducing.
+    pub class: String,
+    /// Equal for findings with one cause. A wrong result has none until it is reduced.
+    pub signature: Option<String>,
+    /// How unlike the others of its class it was when found, which orders the queue.
+    pub novelty: u64,
+    /// In seconds since 1970.
+    pub found_at: u64,
+    /// In seconds of running time.
+    pub found_after: u64,
+    #[serde(flatten)]
+    pub example: Example,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, strum::Display)]
+#[serde(rename_all = "lowercase")]
+#[strum(serialize_all = "lowercase")]
+pub(crate) enum Stage {
+    Reduced,
+    /// Confirmed in a fresh process, and waiting for reduction.
+    Unreduced,
+    /// Did not repeat in a fresh process.
+    Flaky,
+    /// A bug of our own stands in the way.
+    Irreducible,
+}
+
+/// What `program.mir` does.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Example {
+    pub kind: String,
+    pub engine: Engine,
+    /// The divergence in one line.
+    pub summary: String,
+    /// The first lines of the two traces that differ, if both engines gave one.
+    pub expected: Option<String>,
+    pub actual: Option<String>,
+    pub blame: Option<String>,
+    pub evidence: Vec<String>,
+    /// Statements and terminators; zero if the generator failed.
+    pub statements: u64,
+    /// What `mirdiff check` needs beside the file.
+    pub arguments: Vec<String>,
+    /// The command that generates the original, with this `version` only.
+    pub origin: String,
+    pub version: String,
+}
+
+impl Example {
+    pub(crate) fn new(
+        divergence: &Divergence,
+        statements: usize,
+        origin: String,
+        arguments: Vec<String>,
+    ) -> Example {
+        let difference = divergence.difference.as_ref();
+        Example {
+            kind: divergence.kind().to_string(),
+            engine: divergence.engine,
+            summary: divergence.to_string(),
+            expected: difference.map(|it| it.expected.clone()),
+            actual: difference.map(|it| it.actual.clone()),
+            blame: None,
+            evidence: Vec::new(),
+            statements: statements as u64,
+            arguments,
+            origin,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+        }
+    }
+
+    /// The shell command that reproduces it, given the folder that it is in.
+    pub(crate) fn command(&self, folder: &Path) -> String {
+        if self.statements == 0 {
+            return self.origin.clone();
+        }
+        let arguments: String = self.arguments.iter().map(|word| quote(word) + " ").collect();
+        format!("mirdiff check {arguments}{}", quote_path(&folder.join(PROGRAM)))
+    }
+}
+
+impl Finding {
+    pub(crate) fn book(&mut self, ledger: &str, amount: u64) {
+        totals::count(&mut self.counts, ledger, amount);
+        self.count += amount;
+    }
+
+    /// Takes over the counts of a finding with the same cause.
+    pub(crate) fn absorb(&mut self, other: &Finding) {
+        other.counts.iter().for_each(|(ledger, &amount)| self.book(ledger, amount));
+        self.found_at = self.found_at.min(other.found_at);
+        self.found_after = self.found_after.min(other.found_after);
+    }
+
+    /// Takes over the example of a finding with the same cause.
+    pub(crate) fn adopt(&mut self, other: &Finding) {
+        self.stage = other.stage;
+        self.class.clone_from(&other.class);
+        self.signature.clone_from(&other.signature);
+        self.example.clone_from(&other.example);
+    }
+
+    pub(crate) fn is_better_example_than(&self, other: &Finding) -> bool {
+        let rank = |it: &Finding| (it.stage != Stage::Reduced, it.example.statements);
+        rank(self) < rank(other)
+    }
+
+    pub(crate) fn has_cause_of(&self, other: &Finding) -> bool {
+        let signatures = self.signature.as_ref().zip(other.signature.as_ref());
+        signatures.is_some_and(|(a, b)| mirdiff_reduce::same_cause(a, b))
+    }
+}
+
+/// One word of a shell command, which no program takes for an option.
+fn quote_path(path: &Path) -> String {
+    let path = path.to_string_lossy();
+    quote(&if path.starts_with('-') { format!("./{path}") } else { path.into_owned() })
+}
+
+pub(crate) fn quote(word: &str) -> String {
+    let quoted = shlex::Quoter::new().allow_nul(true).quote(word);
+    quoted.expect("only a NUL is refused").into_owned()
+}
+
+pub(crate) fn now() -> u64 {
+    SystemTime::now().duration_since(UNIX_EPOCH).map_or(0, |time| time.as_secs())
+}

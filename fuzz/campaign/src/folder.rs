@@ -1,0 +1,233 @@
+//! The campaign folder on disk.
+//!
+//! Everything is written under `.staging` and renamed into place, so a reader, or the next run
+//! after `kill -9`, sees only whole files and whole findings. Plain renames are all it takes, as
+//! clusters keep their files on NFS.
+
+use std::fs::{self, File, TryLockError};
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::Duration;
+
+use serde::Deserialize;
+use serde::de::DeserializeOwned;
+use tempfile::NamedTempFile;
+
+use crate::error::{Error, Result};
+use crate::finding::{Files, Finding, PROGRAM, RECORD};
+use crate::state::{FOLDER_FORMAT, State};
+
+const STATE: &str = "campaign.json";
+const LOCK: &str = ".lock";
+const STAGING: &str = ".staging";
+
+/// The two places where findings are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Shelf {
+    Findings,
+    /// Divergences that look like a finding, until reduction shows whether they are.
+    Queue,
+}
+
+impl Shelf {
+    pub(crate) fn is_queue(self) -> bool {
+        self == Shelf::Queue
+    }
+
+    pub(crate) fn path(self, root: &Path) -> PathBuf {
+        root.join(match self {
+            Shelf::Findings => "findings",
+            Shelf::Queue => "queue",
+        })
+    }
+}
+
+pub(crate) fn read_state(root: &Path) -> Result<State> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format: u64,
+    }
+    let path = root.join(STATE);
+    match read_json(&path) {
+        Ok(Versioned { format }) if format <= FOLDER_FORMAT => read_json(&path),
+        Ok(Versioned { format }) => Err(Error::NewerFormat { path, found: format }),
+        Err(error) if error.is_not_found() => Err(Error::NotACampaign(root.to_owned())),
+        Err(error) => Err(error),
+    }
+}
+
+/// Oldest first. A running campaign may take a finding away meanwhile.
+pub(crate) fn read_findings(root: &Path, shelf: Shelf) -> Result<Vec<Finding>> {
+    let mut findings = Vec::new();
+    for (id, path) in entries(&shelf.path(root))?.into_iter().filter(|(_, path)| path.is_dir()) {
+        match read_json(&path.join(RECORD)) {
+            Ok(finding) => findings.push(Finding { id, ..finding }),
+            Err(error) if error.is_not_found() => {}
+            Err(error) => return Err(error),
+        }
+    }
+    findings.sort_by(|a, b| (a.found_at, &a.id).cmp(&(b.found_at, &b.id)));
+    Ok(findings)
+}
+
+/// All files in a finding's folder but its record.
+pub(crate) fn read_files(finding: &Path) -> Result<Files> {
+    let files = entries(finding)?.into_iter().filter(|(name, it)| name != RECORD && it.is_file());
+    files.map(|(name, it)| Ok((name, fs::read(&it).map_err(Error::io("read", &it))?))).collect()
+}
+
+pub(crate) fn is_in_use(root: &Path) -> bool {
+    File::open(root.join(LOCK))
+        .is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
+}
+
+/// A temporary file in `folder` that holds `text`, with the permissions of an ordinary one.
+pub(crate) fn draft(folder: &Path, text: &str) -> io::Result<NamedTempFile> {
+    let ordinary = fs::Permissions::from_mode(0o666);
+    let mut file = tempfile::Builder::new().permissions(ordinary).tempfile_in(folder)?;
+    file.as_file_mut().write_all(text.as_bytes())?;
+    Ok(file)
+}
+
+fn entries(folder: &Path) -> Result<Vec<(String, PathBuf)>> {
+    let named = |it: fs::DirEntry| (it.file_name().to_string_lossy().into_owned(), it.path());
+    match fs::read_dir(folder).and_then(|entries| entries.map(|it| it.map(named)).collect()) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Vec::new()),
+        entries => entries.map_err(Error::io("read", folder)),
+    }
+}
+
+fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
+    let bytes = fs::read(path).map_err(Error::io("read", path))?;
+    serde_json::from_slice(&bytes).map_err(|cause| Error::Damaged { path: path.into(), cause })
+}
+
+/// A folder that this process alone may write.
+pub(crate) struct Folder {
+    root: PathBuf,
+    _lock: File,
+}
+
+impl Folder {
+    /// Creates the folder if need be.
+    pub(crate) fn open(root: &Path) -> Result<(Folder, State)> {
+        fs::create_dir_all(root).map_err(Error::io("create", root))?;
+        let folder = Folder { root: root.to_owned(), _lock: lock(root)? };
+        let state = match read_state(root) {
+            Err(Error::NotACampaign(_)) => State::new(),
+            state => state?,
+        };
+        let staging = root.join(STAGING);
+        remove_tree(&staging)?;
+        for path in [staging, Shelf::Findings.path(root)] {
+            fs::create_dir_all(&path).map_err(Error::io("create", &path))?;
+        }
+        folder.save_state(&state)?;
+        Ok((folder, state))
+    }
+
+    pub(crate) fn root(&self) -> &Path {
+        &self.root
+    }
+
+    pub(crate) fn path(&self, shelf: Shelf, id: &str) -> PathBuf {
+        shelf.path(&self.root).join(id)
+    }
+
+    pub(crate) fn save_state(&self, state: &State) -> Result<()> {
+        let json = serde_json::to_vec(state).expect("the state has a JSON form");
+        self.replace(&self.root.join(STATE), STATE, &json)
+    }
+
+    /// Creates a finding, or replaces the given files and the record of one that exists.
+    pub(crate) fn store(&self, shelf: Shelf, finding: &Finding, files: &Files) -> Result<()> {
+        let path = self.path(shelf, &finding.id);
+        let mut record = serde_json::to_vec_pretty(finding).expect("a finding has a JSON form");
+        record.push(b'\n');
+        // The record goes last: until it says so, a finding is not reduced and will be picked up.
+        let mut all = files.iter().map(|(name, it)| (&name[..], it)).chain([(RECORD, &record)]);
+        let stored = if path.exists() {
+            all.try_for_each(|(name, bytes)| self.replace(&path.join(name), "file", bytes))
+        } else {
+            self.create(&path, all)
+        };
+        stored.map_err(|cause| match files.iter().find(|(name, _)| name == PROGRAM) {
+            Some((_, text)) => Error::Unsaved {
+                cause: Box::new(cause),
+                program: String::from_utf8_lossy(text).into_owned(),
+            },
+            None => cause,
+        })
+    }
+
+    /// Moves a divergence from the queue to the findings.
+    pub(crate) fn dequeue(&self, id: &str) -> Result<()> {
+        let to = self.path(Shelf::Findings, id);
+        fs::rename(self.path(Shelf::Queue, id), &to).map_err(Error::io("write", &to))
+    }
+
+    pub(crate) fn remove(&self, shelf: Shelf, id: &str) -> Result<()> {
+        let (path, staged) = (self.path(shelf, id), self.root.join(STAGING).join("removed"));
+        match fs::rename(&path, &staged) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+            moved => moved.map_err(Error::io("remove", &path)).and_then(|()| remove_tree(&staged)),
+        }
+    }
+
+    fn create<'a>(
+        &self,
+        path: &Path,
+        files: impl Iterator<Item = (&'a str, &'a Vec<u8>)>,
+    ) -> Result<()> {
+        let staged = self.root.join(STAGING).join("finding");
+        remove_tree(&staged)?;
+        let create = || {
+            fs::create_dir(&staged)?;
+            for (name, bytes) in files {
+                write_durably(&staged.join(name), bytes)?;
+            }
+            path.parent().map_or(Ok(()), fs::create_dir_all)?;
+            fs::rename(&staged, path)
+        };
+        create().map_err(Error::io("write", path))
+    }
+
+    /// Threads that write at the same time must use different `slot`s.
+    fn replace(&self, path: &Path, slot: &str, bytes: &[u8]) -> Result<()> {
+        let staged = self.root.join(STAGING).join(slot);
+        let written = write_durably(&staged, bytes).and_then(|()| fs::rename(&staged, path));
+        written.map_err(Error::io("write", path))
+    }
+}
+
+/// The kernel releases the lock when the process ends, however it ends.
+fn lock(root: &Path) -> Result<File> {
+    let path = root.join(LOCK);
+    let file = File::options().read(true).append(true).create(true).open(&path);
+    let file = file.map_err(Error::io("write in", root))?;
+    // `status` holds the lock for an instant, and so does a killed campaign's newborn child.
+    for _ in 0..25 {
+        match file.try_lock() {
+            Ok(()) => return Ok(file),
+            Err(TryLockError::WouldBlock) => thread::sleep(Duration::from_millis(20)),
+            Err(TryLockError::Error(cause)) => return Err(Error::io("lock", &path)(cause)),
+        }
+    }
+    Err(Error::Locked(root.to_owned()))
+}
+
+/// Without the sync, a power cut could leave an empty file under the final name.
+fn write_durably(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let mut file = File::create(path)?;
+    file.write_all(bytes)?;
+    file.sync_data()
+}
+
+fn remove_tree(path: &Path) -> Result<()> {
+    match fs::remove_dir_all(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        removed => removed.map_err(Error::io("remove", path)),
+    }
+}

@@ -1,0 +1,90 @@
+//! What a campaign is asked to do.
+
+use std::num::{NonZeroU64, NonZeroUsize};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use mirdiff_mir::{Settings, Target};
+use mirdiff_oracle::{Config, Engine, KnownIssues};
+
+use crate::Shard;
+use crate::finding::quote;
+
+/// The flags of `mirdiff fuzz`.
+pub struct Options {
+    pub out: PathBuf,
+    pub seed: Option<u64>,
+    pub shard: Option<Shard>,
+    pub jobs: NonZeroUsize,
+    pub time: Option<Duration>,
+    pub programs: Option<u64>,
+    pub max_findings: Option<NonZeroUsize>,
+    /// Whether the three limits count earlier runs in the folder too.
+    pub total: bool,
+    pub reduce: bool,
+    /// Programs go to these in turn. None means the host.
+    pub targets: Vec<Target>,
+    pub compile_only: bool,
+    /// If rustc is an engine, it gets one batch of programs in this many.
+    pub rustc_every: Option<NonZeroU64>,
+    /// The arguments of `mirdiff check` that choose the same rustc as `oracle` does.
+    pub rustc_arguments: Vec<String>,
+    pub pinned: Settings,
+    pub known: KnownIssues,
+    pub oracle: Config,
+}
+
+impl Options {
+    /// Cranelift's first.
+    pub(crate) fn engines(&self) -> Vec<Engine> {
+        let mut engines: Vec<_> = (0..self.turns()).map(|turn| self.cranelift(turn)).collect();
+        engines.extend(self.rustc_every.iter().flat_map(|_| Engine::RUSTC));
+        engines
+    }
+
+    /// Depends on nothing but the position, so that the number of workers changes no program.
+    pub(crate) fn sends(&self, position: u64, engine: Engine) -> bool {
+        match engine {
+            Engine::Cranelift(_) | Engine::CompileOnly(_) => engine == self.cranelift(position),
+            Engine::Rustc(_) => {
+                let batch = position / engine.batch_size() as u64;
+                self.rustc_every.is_some_and(|every| batch.is_multiple_of(every.get()))
+            }
+        }
+    }
+
+    /// How many positions a worker takes at once, so that every engine gets full batches.
+    pub(crate) fn block(&self) -> u64 {
+        self.engines().into_iter().map(Engine::batch_size).max().unwrap_or(1) as u64
+    }
+
+    /// The command that prints the program that `engine` gets for a seed.
+    pub(crate) fn gen_command(&self, seed: u64, engine: Engine) -> String {
+        let mut command = format!("mirdiff gen --seed {seed}");
+        if engine.target() != Target::HOST {
+            command += &format!(" --target {}", engine.target());
+        }
+        for (name, value) in &self.pinned {
+            command += &format!(" --set {}", quote(&format!("{name}={value}")));
+        }
+        command
+    }
+
+    /// What `mirdiff check` needs for `engine` that no header may say.
+    pub(crate) fn check_arguments(&self, engine: Engine) -> Vec<String> {
+        match engine {
+            Engine::Cranelift(_) => Vec::new(),
+            Engine::CompileOnly(_) => vec!["--compile-only".into()],
+            Engine::Rustc(_) => self.rustc_arguments.clone(),
+        }
+    }
+
+    fn turns(&self) -> u64 {
+        self.targets.len().max(1) as u64
+    }
+
+    fn cranelift(&self, position: u64) -> Engine {
+        let target = self.targets.get((position % self.turns()) as usize).unwrap_or(&Target::HOST);
+        if self.compile_only { Engine::CompileOnly(*target) } else { Engine::Cranelift(*target) }
+    }
+}

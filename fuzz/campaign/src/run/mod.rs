@@ -1,0 +1,75 @@
+//! Running a campaign.
+//!
+//! Workers take positions of the stream, judge those programs and book the results. Reducers take
+//! what triage gives them. The calling thread saves the books every few seconds and reports.
+
+mod example;
+mod monitor;
+mod reducer;
+mod shared;
+mod worker;
+
+use std::sync::{Arc, mpsc};
+use std::thread;
+
+use mirdiff_oracle::Oracle;
+
+use self::monitor::Monitor;
+use self::shared::Shared;
+use crate::error::Error;
+use crate::folder::Folder;
+use crate::{Options, Status, Stop};
+
+/// Workers that keep one reducer busy, given its share of their time.
+const WORKERS_PER_REDUCER: usize = 8;
+
+/// Something to tell the user while a campaign runs.
+pub enum Event {
+    /// The state of things in one line, several times a second.
+    Progress(String),
+    Note(String),
+}
+
+pub struct Outcome {
+    /// Of the whole folder, earlier runs included.
+    pub status: Status,
+    /// Whether this run met a divergence that is not a known issue.
+    pub diverged: bool,
+}
+
+/// Starts or resumes the campaign in a folder, and runs it until a limit or `stop`.
+pub fn run(options: &Options, stop: &Stop, tell: &mut dyn FnMut(Event)) -> Result<Outcome, Error> {
+    let mut oracle = Oracle::new(options.oracle.clone());
+    for engine in options.engines() {
+        mirdiff_jit::check_settings(&options.pinned, engine.target()).map_err(Error::other)?;
+        oracle.tool_version(engine).map_err(Error::other)?;
+    }
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(options.jobs.get()).build();
+    let pool = pool.map_err(|error| Error::other(format!("cannot start the workers: {error}")))?;
+    let (folder, mut state) = Folder::open(&options.out)?;
+    let shared = &Shared::new(options, stop, Arc::new(folder), &mut state)?;
+    let mut monitor = Monitor::new(shared, state, tell);
+
+    // Nothing is sent: a channel closes when the last of its threads has ended, however it ended.
+    let (working, workers) = mpsc::channel();
+    let (reducing, reducers) = mpsc::channel();
+    thread::scope(|scope| {
+        let count =
+            if options.reduce { options.jobs.get().div_ceil(WORKERS_PER_REDUCER) } else { 0 };
+        for alive in vec![reducing; count] {
+            scope.spawn(move || shared.supervise(alive, || reducer::reduce_all(shared, count)));
+        }
+        pool.in_place_scope(|scope| {
+            for alive in vec![working; options.jobs.get()] {
+                scope.spawn(move |_| shared.supervise(alive, || worker::work(shared)));
+            }
+            // Beside the workers, so that it does not delay the first finding.
+            shared.check(oracle.self_test().map_err(Error::other));
+            drop(oracle);
+            monitor.watch(&workers);
+            monitor.end_fuzzing();
+        });
+        monitor.watch(&reducers);
+    });
+    monitor.finish()
+}

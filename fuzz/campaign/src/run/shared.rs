@@ -1,0 +1,133 @@
+//! What the threads of a campaign share. A worker holds the lock for a microsecond a program.
+
+use std::ops::Range;
+use std::sync::mpsc::Sender;
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::time::{Duration, Instant};
+
+use mirdiff_oracle::catch_own_bug;
+
+use crate::error::{Error, Result};
+use crate::finding::Stage;
+use crate::folder::Folder;
+use crate::state::{Ledger, State};
+use crate::stream::{Cursor, Stream};
+use crate::triage::Triage;
+use crate::{Options, Stop};
+
+pub(super) struct Shared<'a> {
+    pub options: &'a Options,
+    pub folder: Arc<Folder>,
+    pub stream: Stream,
+    pub stop: &'a Stop,
+    pub started: Instant,
+    /// When the last worker ended.
+    pub ended: OnceLock<Instant>,
+    earlier_seconds: f64,
+    time_limit: Duration,
+    block: u64,
+    books: Mutex<Books>,
+}
+
+pub(super) struct Books {
+    /// Lacks the running stream, whose cursor is the next field.
+    pub ledger: Ledger,
+    pub cursor: Cursor,
+    pub triage: Triage,
+    /// The first error, which ends the campaign.
+    pub failure: Option<Error>,
+    programs_left: u64,
+}
+
+impl<'a> Shared<'a> {
+    /// Takes this folder's own ledger out of `state`.
+    pub(super) fn new(
+        options: &'a Options,
+        stop: &'a Stop,
+        folder: Arc<Folder>,
+        state: &mut State,
+    ) -> Result<Shared<'a>> {
+        let mut ledger = state.ledgers.remove(&state.id).unwrap_or_default();
+        let (stream, cursor) = ledger.resume(options.seed, options.shard);
+        let wanted = options.max_findings.map_or(0, usize::from);
+        let mut triage =
+            Triage::open(Arc::clone(&folder), state.id.clone(), options.reduce, wanted)?;
+        let earlier_seconds = ledger.timeline.seconds();
+        let mut time_limit = options.time.unwrap_or(Duration::MAX);
+        let mut programs_left = options.programs.unwrap_or(u64::MAX);
+        if options.total {
+            let earlier = Duration::try_from_secs_f64(earlier_seconds).unwrap_or_default();
+            time_limit = time_limit.saturating_sub(earlier);
+            programs_left = programs_left.saturating_sub(ledger.totals.programs);
+            triage.count_earlier_runs();
+        }
+        Ok(Shared {
+            options,
+            folder,
+            stream,
+            stop,
+            started: Instant::now(),
+            ended: OnceLock::new(),
+            earlier_seconds,
+            time_limit,
+            block: options.block(),
+            books: Mutex::new(Books { ledger, cursor, triage, failure: None, programs_left }),
+        })
+    }
+
+    pub(super) fn books(&self) -> MutexGuard<'_, Books> {
+        self.books.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The time that workers have run in this folder, in this run and earlier ones.
+    pub(super) fn seconds(&self) -> f64 {
+        let until = self.ended.get().copied().unwrap_or_else(Instant::now);
+        self.earlier_seconds + (until - self.started).as_secs_f64()
+    }
+
+    /// The next positions for a worker, unless the campaign is over.
+    pub(super) fn claim(&self) -> Option<Range<u64>> {
+        if self.stop.is_requested() || self.started.elapsed() >= self.time_limit {
+            return None;
+        }
+        let mut books = self.books();
+        if books.programs_left == 0 || self.has_found_enough(&books) {
+            return None;
+        }
+        let limit = books.programs_left;
+        let claim = books.cursor.claim(self.block, limit);
+        books.programs_left -= claim.end - claim.start;
+        Some(claim)
+    }
+
+    /// A finding that waits for reduction does not count, as it may be a known issue or a repeat.
+    pub(super) fn has_found_enough(&self, books: &Books) -> bool {
+        self.options.max_findings.is_some_and(|wanted| {
+            let current = books.triage.findings().filter(|&(_, is_current)| is_current);
+            let waits = |stage| self.options.reduce && stage == Stage::Unreduced;
+            current.filter(|(finding, _)| !waits(finding.stage)).count() >= wanted.get()
+        })
+    }
+
+    /// Ends the campaign if `result` is an error.
+    pub(super) fn check(&self, result: Result<()>) {
+        let Err(error) = result else { return };
+        // A scheduler signals our children too, and then their failing means nothing.
+        if self.stop.is_requested() && matches!(error, Error::Other(_)) {
+            return;
+        }
+        let failure = &mut self.books().failure;
+        if failure.is_none() || matches!(error, Error::Unsaved { .. }) {
+            *failure = Some(error);
+        }
+        self.stop.request();
+    }
+
+    /// Runs the body of a thread, and holds `_alive` for as long as that takes.
+    pub(super) fn supervise(&self, _alive: Sender<()>, body: impl FnOnce() -> Result<()>) {
+        self.check(catch_own_bug(body).unwrap_or_else(|panic| {
+            let location = panic.location.unwrap_or_default();
+            Err(Error::other(format!("a bug in mirdiff at {location}: {}", panic.message)))
+        }));
+    }
+}

@@ -1,0 +1,294 @@
+//! Generating, judging and booking programs.
+
+use std::mem;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+use mirdiff_mir::{Case, Census, print, validate};
+use mirdiff_oracle::{Divergence, Engine, Failure, Kind, Oracle, Verdict, catch_own_bug};
+
+use super::example::{self, Printed, own_bug};
+use super::shared::Shared;
+use crate::case_from_seed;
+use crate::error::{Error, Result};
+use crate::finding::{self, BYTES, Example, Files, Finding, ORIGINAL, PROGRAM, Stage};
+use crate::stream::mix;
+use crate::totals::{Constructs, Counts, Totals, count};
+use crate::triage::{Features, features};
+
+/// Constructs are counted in one program of this many.
+const CENSUS_INTERVAL: u64 = 16;
+/// The census is too large to add to the books after every program.
+const CENSUS_DELAY: Duration = Duration::from_secs(1);
+
+pub(super) fn work(shared: &Shared) -> Result<()> {
+    let mut worker = Worker {
+        shared,
+        engines: shared.options.engines(),
+        oracle: Oracle::new(shared.options.oracle.clone()),
+        constructs: Constructs::default(),
+    };
+    let mut census_booked = Instant::now();
+    while let Some(claim) = shared.claim() {
+        worker.work_through(claim)?;
+        if census_booked.elapsed() >= CENSUS_DELAY {
+            worker.book_census();
+            census_booked = Instant::now();
+        }
+    }
+    worker.book_census();
+    Ok(())
+}
+
+struct Worker<'a> {
+    shared: &'a Shared<'a>,
+    engines: Vec<Engine>,
+    oracle: Oracle,
+    constructs: Constructs,
+}
+
+/// One program on one engine.
+struct Trial {
+    position: u64,
+    seed: u64,
+    engine: Engine,
+    /// Absent if the generator panicked.
+    case: Option<Case>,
+    /// An error is a bug of ours that leaves nothing to confirm or reduce.
+    result: std::result::Result<Verdict, Failure>,
+}
+
+impl Trial {
+    /// rustc sees programs that Cranelift sees too, and they count once.
+    fn is_counted(&self) -> bool {
+        !matches!(self.engine, Engine::Rustc(_))
+    }
+
+    fn is_sampled(&self) -> bool {
+        self.is_counted() && (self.position == 0 || self.seed.is_multiple_of(CENSUS_INTERVAL))
+    }
+}
+
+impl Worker<'_> {
+    /// What is not booked here stays unfinished in the cursor, and the next run takes it up.
+    fn work_through(&mut self, claim: Range<u64>) -> Result<()> {
+        let (mut trials, mut totals) = (Vec::new(), Totals::default());
+        for engine in self.engines.clone() {
+            let positions = claim.clone().filter(|&it| self.shared.options.sends(it, engine));
+            let mut batch: Vec<_> = positions.map(|it| self.generate(it, engine)).collect();
+            self.judge(&mut batch, engine, &mut totals)?;
+            if self.shared.stop.is_requested() {
+                return Ok(());
+            }
+            trials.extend(batch);
+        }
+        trials.sort_by_key(|trial| trial.position);
+        let mut done = claim.clone();
+        for program in trials.chunk_by(|a, b| a.position == b.position) {
+            if !self.account(program, &mut totals)? {
+                done.end = program[0].position;
+                break;
+            }
+        }
+        if !done.is_empty() {
+            let mut books = self.shared.books();
+            books.cursor.finish(&done);
+            books.ledger.totals.add(&totals);
+        }
+        Ok(())
+    }
+
+    fn generate(&self, position: u64, engine: Engine) -> Trial {
+        let seed = self.shared.stream.program_seed(position);
+        let mut case = None;
+        let validated = catch_own_bug(|| {
+            let drawn = case_from_seed(seed, engine.target(), &self.shared.options.pinned);
+            validate::case(case.insert(drawn))
+                .map_err(|invalid| own_bug(format!("an ill-formed program: {}", invalid.message)))
+        });
+        Trial { position, seed, engine, case, result: validated.flatten().map(|()| Verdict::Agree) }
+    }
+
+    /// Gives each well-formed trial its verdict.
+    fn judge(&mut self, batch: &mut [Trial], engine: Engine, totals: &mut Totals) -> Result<()> {
+        match (catch_own_bug(|| self.compare(batch, engine, totals)), batch) {
+            (Ok(result), _) => result,
+            (Err(panic), batch) => {
+                self.oracle = Oracle::new(self.shared.options.oracle.clone());
+                if let [culprit] = batch {
+                    culprit.result = Err(panic);
+                    return Ok(());
+                }
+                batch.chunks_mut(1).try_for_each(|single| self.judge(single, engine, totals))
+            }
+        }
+    }
+
+    fn compare(&mut self, batch: &mut [Trial], engine: Engine, totals: &mut Totals) -> Result<()> {
+        let (mut generated, mut sampled) = (Census::default(), 0);
+        let mut interpreted = Vec::new();
+        for trial in batch.iter().filter(|trial| trial.result.is_ok()) {
+            let case = trial.case.as_ref().expect("it was validated");
+            if trial.is_sampled() {
+                generated.add_program(&case.program);
+                sampled += 1;
+            }
+            self.oracle.count_executed(trial.is_sampled());
+            interpreted.push((case, self.oracle.interpret(case)));
+        }
+        self.oracle.count_executed(false);
+        if interpreted.is_empty() {
+            return Ok(());
+        }
+        let pairs: Vec<_> =
+            interpreted.iter().map(|(case, reference)| (*case, reference)).collect();
+        let verdicts = self.oracle.compare(&pairs, engine).map_err(Error::other)?;
+        drop(interpreted);
+        for (trial, verdict) in batch.iter_mut().filter(|it| it.result.is_ok()).zip(verdicts) {
+            trial.result = Ok(verdict);
+        }
+        let statistics = self.oracle.take_statistics();
+        totals.clif_instructions += statistics.clif_instructions;
+        totals.compile_cpu_seconds += statistics.cranelift_time.as_secs_f64();
+        if sampled > 0 {
+            let (generated, executed) = (generated.by_name(), statistics.executed.by_name());
+            self.constructs.add(&Constructs { programs: sampled, generated, executed });
+        }
+        Ok(())
+    }
+
+    fn book_census(&mut self) {
+        self.shared.books().ledger.totals.constructs.add(&mem::take(&mut self.constructs));
+    }
+
+    /// Deals with the trials of one program. False if the campaign ended before it could.
+    fn account(&mut self, trials: &[Trial], totals: &mut Totals) -> Result<bool> {
+        for trial in trials {
+            let is_done = match &trial.result {
+                Ok(Verdict::Diverge(divergence)) => self.examine(trial, divergence, totals)?,
+                Ok(Verdict::Agree | Verdict::NoVerdict(_) | Verdict::Unsupported(_)) => true,
+                Err(failure) => self.keep_own_bug(trial, failure.clone())?,
+            };
+            if !is_done {
+                return Ok(false);
+            }
+        }
+        trials.iter().for_each(|trial| tally(trial, totals));
+        Ok(true)
+    }
+
+    /// Cheap questions come first, since a frequent bug brings us here for most programs.
+    fn examine(&mut self, trial: &Trial, seen: &Divergence, totals: &mut Totals) -> Result<bool> {
+        let case = trial.case.as_ref().expect("it was judged");
+        if self.is_known(case, seen, totals)? {
+            return Ok(true);
+        }
+        let mut finding = self.describe(trial, seen, Stage::Unreduced);
+        if !self.screen(&mut finding, &features(case)) {
+            return Ok(true);
+        }
+        let printed = match Printed::new(case, trial.engine) {
+            Ok(printed) => printed,
+            Err(failure) => return self.keep_own_bug(trial, failure),
+        };
+        let confirmed = self.oracle.confirm(&printed.case, seen).map_err(Error::other)?;
+        let Some(confirmed) = confirmed else { return Ok(true) };
+        if confirmed.failure != seen.failure && self.is_known(case, &confirmed, totals)? {
+            return Ok(true);
+        }
+        let stage = if confirmed.flaky { Stage::Flaky } else { Stage::Unreduced };
+        let finding =
+            Finding { novelty: finding.novelty, ..self.describe(trial, &confirmed, stage) };
+        let mut files = printed.files(&finding.example, &confirmed, None, &mut self.oracle);
+        files.push((ORIGINAL.into(), printed.text.into_bytes()));
+        self.oracle.take_statistics();
+        self.admit(finding, &files)
+    }
+
+    fn is_known(&mut self, case: &Case, seen: &Divergence, totals: &mut Totals) -> Result<bool> {
+        let issue = self.shared.options.known.matching(case, seen, &mut self.oracle);
+        let issue = issue.map_err(Error::other)?;
+        Ok(issue.inspect(|issue| count(&mut totals.known_issues, issue.name(), 1)).is_some())
+    }
+
+    fn keep_own_bug(&mut self, trial: &Trial, failure: Failure) -> Result<bool> {
+        let divergence = example::divergence(trial.engine, failure);
+        let mut finding = self.describe(trial, &divergence, Stage::Irreducible);
+        if !self.screen(&mut finding, &Features::new()) {
+            return Ok(true);
+        }
+        let text = trial.case.as_ref().and_then(|case| catch_own_bug(|| print::case(case)).ok());
+        let file = match text {
+            Some(text) => (PROGRAM.into(), text.into_bytes()),
+            None => {
+                finding.example.statements = 0;
+                (BYTES.into(), mirdiff_generate::seed_bytes(trial.seed))
+            }
+        };
+        self.admit(finding, &vec![file])
+    }
+
+    fn describe(&self, trial: &Trial, divergence: &Divergence, stage: Stage) -> Finding {
+        let (options, engine, seed) = (self.shared.options, trial.engine, trial.seed);
+        let (kind, origin) = (divergence.kind(), options.gen_command(seed, engine));
+        let name =
+            format!("{origin} {engine}").bytes().fold(0, |hash, it| mix(hash ^ u64::from(it)));
+        let statements = trial.case.as_ref().map_or(0, |case| case.program.statement_count());
+        let flaky = if divergence.flaky { "flaky " } else { "" };
+        let signature = mirdiff_reduce::early_signature(divergence).filter(|_| !divergence.flaky);
+        Finding {
+            id: format!("{kind}-{:010x}", name >> 24),
+            stage,
+            count: 0,
+            counts: Counts::new(),
+            class: format!("{flaky}{kind} on {engine}"),
+            signature,
+            novelty: 0,
+            found_at: finding::now(),
+            found_after: self.shared.seconds() as u64,
+            example: Example::new(divergence, statements, origin, options.check_arguments(engine)),
+        }
+    }
+
+    fn screen(&self, finding: &mut Finding, features: &Features) -> bool {
+        let books = &mut *self.shared.books();
+        books.triage.screen(finding, features, &mut books.ledger.totals)
+    }
+
+    fn admit(&self, finding: Finding, files: &Files) -> Result<bool> {
+        let books = &mut *self.shared.books();
+        // The signal that stops us may have killed the child too, which looks like a crash.
+        if self.shared.stop.is_requested() || self.shared.has_found_enough(books) {
+            return Ok(false);
+        }
+        books.triage.admit(finding, files, &mut books.ledger.totals).map(|()| true)
+    }
+}
+
+fn tally(trial: &Trial, totals: &mut Totals) {
+    let reason = match &trial.result {
+        Ok(Verdict::Agree) => None,
+        Ok(Verdict::Diverge(divergence)) if divergence.kind() != Kind::OwnBug => None,
+        Ok(Verdict::Diverge(_)) | Err(_) => Some("a bug in mirdiff".to_owned()),
+        Ok(Verdict::NoVerdict(stop)) => Some(stop.to_string()),
+        Ok(Verdict::Unsupported(reason)) => {
+            let reason = own_bug(reason.clone()).normalized_message();
+            Some(format!("{}: {reason}", trial.engine))
+        }
+    };
+    totals.programs += u64::from(trial.is_counted());
+    let is_unsupported = matches!(trial.result, Ok(Verdict::Unsupported(_)));
+    match reason {
+        Some(reason) if trial.is_counted() || is_unsupported => {
+            count(&mut totals.not_compared, &reason, 1);
+        }
+        Some(_) => {}
+        None => {
+            count(&mut totals.engines, &trial.engine.to_string(), 1);
+            if let Some(case) = trial.case.as_ref().filter(|_| trial.is_counted()) {
+                totals.compared += 1;
+                totals.mir_statements += case.program.statement_count() as u64;
+            }
+        }
+    }
+}

@@ -1,0 +1,40 @@
+//! Being asked to stop.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGXFSZ};
+use signal_hook::flag;
+
+/// A request to stop soon and keep what is done.
+#[derive(Clone, Debug, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    /// Requested by Ctrl-C, SIGTERM or SIGHUP. A second Ctrl-C ends the process at once.
+    pub fn on_signals() -> io::Result<Stop> {
+        let stop = Stop::default();
+        let interrupted = Arc::default();
+        flag::register_conditional_default(SIGINT, Arc::clone(&interrupted))?;
+        flag::register(SIGINT, interrupted)?;
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            flag::register(signal, Arc::clone(&stop.0))?;
+        }
+        // With a handler, a write past `ulimit -f` fails as on a full disk instead of killing us.
+        flag::register(SIGXFSZ, Arc::default())?;
+        Ok(stop)
+    }
+
+    pub fn flag(&self) -> &AtomicBool {
+        &self.0
+    }
+
+    pub(crate) fn request(&self) {
+        self.0.store(true, Ordering::SeqCst);
+    }
+
+    pub(crate) fn is_requested(&self) -> bool {
+        self.0.load(Ordering::SeqCst)
+    }
+}

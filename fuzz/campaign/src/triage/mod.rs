@@ -1,0 +1,369 @@
+//! Deciding which divergences are kept, which is reduced next, and which share a cause.
+//!
+//! A failure to compile shows its cause at once, so a repeat only raises a count. A wrong result
+//! shows it only when reduced, and there may be thousands an hour. The first of its class becomes a
+//! finding; the most novel of the rest wait in a short queue; all others are counted as unsorted.
+
+mod novelty;
+#[cfg(test)]
+mod tests;
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use novelty::Familiar;
+pub(crate) use novelty::{Features, features};
+
+use crate::error::Result;
+use crate::finding::{Files, Finding, Stage};
+use crate::folder::{self, Folder, Shelf};
+use crate::totals::{self, Totals};
+
+/// Divergences of one class that wait for reduction.
+const QUEUE_LENGTH: usize = 8;
+/// Findings of one class that nothing will reduce, and so nothing can tell apart.
+const UNREDUCED_FINDINGS: usize = 5;
+/// Findings of one class past which its signatures are evidently not telling causes apart.
+const FINDINGS_PER_CLASS: usize = 50;
+
+struct Entry {
+    finding: Finding,
+    shelf: Shelf,
+    /// Stays set for the rest of the run if the reduction is postponed.
+    being_reduced: bool,
+    /// Whether this run has met it.
+    is_current: bool,
+    has_unsaved_count: bool,
+}
+
+enum Placement {
+    /// The very program is kept already, as happens when work is repeated after a crash.
+    Repeat(usize),
+    Duplicate(usize),
+    SmallerExample(usize),
+    Finding,
+    Queue {
+        evicting: Option<usize>,
+    },
+    Unsorted,
+}
+
+/// What became of a reduction.
+pub(crate) enum Resolution {
+    /// A new stage and example, with their files.
+    Changed(Box<Finding>, Files),
+    Known(String),
+    /// This run cannot reduce it, but another may.
+    Postponed,
+    /// The user has deleted its folder.
+    Deleted,
+}
+
+pub(crate) struct Triage {
+    folder: Arc<Folder>,
+    ledger: String,
+    reducing: bool,
+    /// `--max-findings`, which must be reachable without reduction too.
+    wanted: usize,
+    entries: Vec<Entry>,
+    familiar: BTreeMap<String, Familiar>,
+    /// Classes in which a reduction has ended at a known issue or in another class.
+    explained: BTreeSet<String>,
+}
+
+impl Triage {
+    pub(crate) fn open(
+        folder: Arc<Folder>,
+        ledger: String,
+        reducing: bool,
+        wanted: usize,
+    ) -> Result<Triage> {
+        let mut entries = Vec::new();
+        for shelf in [Shelf::Findings, Shelf::Queue] {
+            let stored = folder::read_findings(folder.root(), shelf)?;
+            entries.extend(stored.into_iter().map(|it| Entry::new(it, shelf, false)));
+        }
+        let (familiar, explained) = Default::default();
+        Ok(Triage { folder, ledger, reducing, wanted, entries, familiar, explained })
+    }
+
+    /// Treats the findings of earlier runs as this run's.
+    pub(crate) fn count_earlier_runs(&mut self) {
+        self.entries.iter_mut().for_each(|entry| entry.is_current = true);
+    }
+
+    /// Rates a divergence and says whether it is worth keeping. If not, it has been counted.
+    pub(crate) fn screen(
+        &mut self,
+        finding: &mut Finding,
+        features: &Features,
+        totals: &mut Totals,
+    ) -> bool {
+        if finding.signature.is_none() {
+            finding.novelty =
+                self.familiar.entry(finding.class.clone()).or_default().meet(features);
+        }
+        !self.only_count(&self.place(finding), finding, totals)
+    }
+
+    /// Keeps a divergence that passed [`Triage::screen`], unless others have come first since.
+    pub(crate) fn admit(
+        &mut self,
+        mut finding: Finding,
+        files: &Files,
+        totals: &mut Totals,
+    ) -> Result<()> {
+        let placement = self.place(&finding);
+        if self.only_count(&placement, &finding, totals) {
+            return Ok(());
+        }
+        finding.book(&self.ledger, 1);
+        if let Placement::SmallerExample(index) = placement {
+            return self.fold_into(index, &finding, files);
+        }
+        let shelf = if let Placement::Queue { evicting } = placement {
+            evicting.map_or(Ok(()), |index| self.remove(index))?;
+            totals::count(&mut totals.unsorted, &finding.class, 1);
+            Shelf::Queue
+        } else {
+            Shelf::Findings
+        };
+        self.folder.store(shelf, &finding, files)?;
+        self.entries.push(Entry::new(finding, shelf, true));
+        Ok(())
+    }
+
+    fn place(&self, new: &Finding) -> Placement {
+        if let Some(index) = self.position(&new.id) {
+            return Placement::Repeat(index);
+        }
+        if let Some(index) = self.twin_of(new) {
+            let kept = &self.entries[index];
+            return if new.is_better_example_than(&kept.finding) && !kept.being_reduced {
+                Placement::SmallerExample(index)
+            } else {
+                Placement::Duplicate(index)
+            };
+        }
+        let will_be_reduced = self.reducing && new.stage == Stage::Unreduced;
+        let room = match new.signature {
+            Some(_) => FINDINGS_PER_CLASS,
+            None if will_be_reduced => 1,
+            None => UNREDUCED_FINDINGS.max(self.wanted),
+        };
+        // Findings of earlier runs must not keep this one from reaching `--max-findings`.
+        let counts = |it: &Entry| will_be_reduced || self.wanted == 0 || it.is_current;
+        if self.of_class(&new.class, Shelf::Findings).filter(|(_, it)| counts(it)).count() < room {
+            return Placement::Finding;
+        }
+        if new.stage != Stage::Unreduced || new.signature.is_some() {
+            return Placement::Unsorted;
+        }
+        if self.of_class(&new.class, Shelf::Queue).count() < QUEUE_LENGTH {
+            return Placement::Queue { evicting: None };
+        }
+        let waiting = self.of_class(&new.class, Shelf::Queue).filter(|(_, it)| !it.being_reduced);
+        match waiting.min_by_key(|(_, it)| it.finding.novelty) {
+            Some((index, least)) if least.finding.novelty < new.novelty => {
+                Placement::Queue { evicting: Some(index) }
+            }
+            _ => Placement::Unsorted,
+        }
+    }
+
+    /// Counts a divergence if that is all its placement calls for.
+    fn only_count(&mut self, placement: &Placement, new: &Finding, totals: &mut Totals) -> bool {
+        match *placement {
+            Placement::Repeat(index) => self.entries[index].is_current = true,
+            Placement::Duplicate(index) => {
+                let kept = &mut self.entries[index];
+                kept.finding.book(&self.ledger, 1);
+                (kept.is_current, kept.has_unsaved_count) = (true, true);
+            }
+            Placement::Unsorted => {
+                totals::count(&mut totals.unsorted, &new.class, 1);
+                let mut findings = self.entries.iter_mut().filter(|it| it.shelf == Shelf::Findings);
+                if let Some(first) = findings.find(|it| it.finding.class == new.class) {
+                    first.is_current = true;
+                }
+            }
+            Placement::SmallerExample(_) | Placement::Finding | Placement::Queue { .. } => {
+                return false;
+            }
+        }
+        true
+    }
+
+    /// The next divergence to reduce. One that is probably nothing new is given out only if there
+    /// is `time_to_spare`, and once the campaign `is_ending` only findings are.
+    pub(crate) fn next(
+        &mut self,
+        time_to_spare: bool,
+        is_ending: bool,
+    ) -> Option<(Finding, Shelf)> {
+        let is_due = |entry: &Entry| match entry.shelf {
+            Shelf::Findings => {
+                is_ending || time_to_spare || !self.explained.contains(&entry.finding.class)
+            }
+            Shelf::Queue => {
+                let findings = self.of_class(&entry.finding.class, Shelf::Findings).count();
+                time_to_spare && !is_ending && findings < FINDINGS_PER_CLASS
+            }
+        };
+        let (index, _) = (self.entries.iter().enumerate())
+            .filter(|(_, it)| it.finding.stage == Stage::Unreduced && !it.being_reduced)
+            .filter(|(_, it)| is_due(it))
+            .min_by_key(|(_, Entry { finding, shelf, .. })| {
+                (*shelf == Shelf::Queue, Reverse(finding.novelty), finding.example.statements)
+            })?;
+        let entry = &mut self.entries[index];
+        entry.being_reduced = true;
+        Some((entry.finding.clone(), entry.shelf))
+    }
+
+    /// Whether this reduced divergence will only raise a count, so that blaming it is wasted.
+    pub(crate) fn has_better_example(&self, new: &Finding) -> bool {
+        self.twin_of(new).is_some_and(|it| !new.is_better_example_than(&self.entries[it].finding))
+    }
+
+    fn twin_of(&self, finding: &Finding) -> Option<usize> {
+        let is_twin = |it: &Entry| it.finding.id != finding.id && it.finding.has_cause_of(finding);
+        self.entries.iter().position(is_twin)
+    }
+
+    /// Takes back what [`Triage::next`] gave out.
+    pub(crate) fn resolve(
+        &mut self,
+        id: &str,
+        resolution: Resolution,
+        totals: &mut Totals,
+    ) -> Result<()> {
+        let index = self.position(id).expect("nothing removes an entry that is being reduced");
+        let class = self.entries[index].finding.class.clone();
+        match resolution {
+            Resolution::Known(name) => {
+                self.leave_queue(index, totals);
+                totals::count(&mut totals.known_issues, &name, self.entries[index].finding.count);
+                self.explained.insert(class.clone());
+                self.remove(index)?;
+            }
+            Resolution::Postponed => {}
+            Resolution::Deleted => self.remove(index)?,
+            Resolution::Changed(changed, files) => self.change(index, &changed, &files, totals)?,
+        }
+        self.represent(&class, totals)
+    }
+
+    fn change(
+        &mut self,
+        index: usize,
+        changed: &Finding,
+        files: &Files,
+        totals: &mut Totals,
+    ) -> Result<()> {
+        let entry = &mut self.entries[index];
+        entry.finding.adopt(changed);
+        entry.being_reduced = false;
+        let (finding, shelf) = (entry.finding.clone(), entry.shelf);
+        if finding.stage != Stage::Reduced {
+            // Nothing will tell such a one from the finding of its class, so it stays unsorted.
+            return match (shelf, finding.stage) {
+                (Shelf::Queue, Stage::Flaky | Stage::Irreducible) => self.remove(index),
+                _ => self.folder.store(shelf, &finding, files),
+            };
+        }
+        self.leave_queue(index, totals);
+        if let Some(twin) = self.twin_of(&finding) {
+            if self.entries[twin].finding.class != finding.class {
+                self.explained.insert(finding.class.clone());
+            }
+            self.fold_into(twin, &finding, files)?;
+            return self.remove(index);
+        }
+        // In this order a crash leaves an unreduced finding, not a reduced one in the queue.
+        self.shelve_as_finding(index)?;
+        self.entries[index].is_current = true;
+        self.folder.store(Shelf::Findings, &finding, files)
+    }
+
+    fn fold_into(&mut self, index: usize, other: &Finding, files: &Files) -> Result<()> {
+        let kept = &mut self.entries[index];
+        kept.finding.absorb(other);
+        kept.is_current = true;
+        if other.is_better_example_than(&kept.finding) && !kept.being_reduced {
+            kept.finding.adopt(other);
+            self.folder.store(Shelf::Findings, &kept.finding, files)
+        } else {
+            self.folder.store(Shelf::Findings, &kept.finding, &Files::new())
+        }
+    }
+
+    /// No divergence may wait unseen: a class with a queue has a finding.
+    fn represent(&mut self, class: &str, totals: &mut Totals) -> Result<()> {
+        let waiting = self.of_class(class, Shelf::Queue).filter(|(_, it)| !it.being_reduced);
+        if self.of_class(class, Shelf::Findings).next().is_none()
+            && let Some((index, _)) = waiting.max_by_key(|(_, it)| it.finding.novelty)
+        {
+            self.leave_queue(index, totals);
+            self.shelve_as_finding(index)?;
+        }
+        Ok(())
+    }
+
+    fn leave_queue(&self, index: usize, totals: &mut Totals) {
+        let Entry { finding, shelf, .. } = &self.entries[index];
+        if *shelf == Shelf::Queue
+            && let Some(unsorted) = totals.unsorted.get_mut(&finding.class)
+        {
+            *unsorted = unsorted.saturating_sub(1);
+            totals.unsorted.retain(|_, count| *count > 0);
+        }
+    }
+
+    fn shelve_as_finding(&mut self, index: usize) -> Result<()> {
+        let entry = &mut self.entries[index];
+        if entry.shelf == Shelf::Queue {
+            self.folder.dequeue(&entry.finding.id)?;
+            entry.shelf = Shelf::Findings;
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, index: usize) -> Result<()> {
+        let entry = self.entries.remove(index);
+        self.folder.remove(entry.shelf, &entry.finding.id)
+    }
+
+    pub(crate) fn save_counts(&mut self) -> Result<()> {
+        // The user may have deleted a finding that is dealt with; a record alone would not be whole.
+        let exists = |it: &Entry| self.folder.path(it.shelf, &it.finding.id).exists();
+        self.entries.retain(|it| it.being_reduced || exists(it));
+        for entry in self.entries.iter_mut().filter(|it| it.has_unsaved_count) {
+            self.folder.store(entry.shelf, &entry.finding, &Files::new())?;
+            entry.has_unsaved_count = false;
+        }
+        Ok(())
+    }
+
+    /// Each finding, and whether this run has met it.
+    pub(crate) fn findings(&self) -> impl Iterator<Item = (&Finding, bool)> {
+        let findings = self.entries.iter().filter(|it| it.shelf == Shelf::Findings);
+        findings.map(|entry| (&entry.finding, entry.is_current))
+    }
+
+    fn position(&self, id: &str) -> Option<usize> {
+        self.entries.iter().position(|it| it.finding.id == id)
+    }
+
+    fn of_class(&self, class: &str, shelf: Shelf) -> impl Iterator<Item = (usize, &Entry)> {
+        let entries = self.entries.iter().enumerate();
+        entries.filter(move |(_, it)| it.shelf == shelf && it.finding.class == class)
+    }
+}
+
+impl Entry {
+    fn new(finding: Finding, shelf: Shelf, is_current: bool) -> Entry {
+        Entry { finding, shelf, being_reduced: false, is_current, has_unsaved_count: false }
+    }
+}

@@ -1,0 +1,34 @@
+//! `mirdiff status`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use mirdiff_campaign::Status;
+
+use crate::output::{self, Exit};
+
+#[derive(clap::Args)]
+pub(crate) struct Args {
+    /// A campaign's folder; the campaign may be running
+    #[arg(default_value = "mirdiff-out")]
+    dir: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    /// Also list how often each construct was generated and executed, by type
+    #[arg(long)]
+    constructs: bool,
+}
+
+pub(crate) fn run(args: Args) -> Result<Exit> {
+    let status = Status::read(&args.dir)?;
+    print(&status, args.json)?;
+    if args.constructs && !args.json {
+        output::text(format!("\n{}", status.constructs()))?;
+    }
+    Ok(Exit::Success)
+}
+
+pub(super) fn print(status: &Status, json: bool) -> Result<()> {
+    output::text(if json { serde_json::to_string(status)? + "\n" } else { status.to_string() })
+}
