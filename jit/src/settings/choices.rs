@@ -137,8 +137,14 @@ choices! {
     "avoid_inlined_try_call" AvoidInlinedTryCall { On "true" 1, Off "false" 0 };
     /// The inliner does not copy a `sarg` argument.
     "avoid_inlined_sarg" AvoidInlinedSarg { On "true" 1, Off "false" 0 };
+    /// The `memcpy` for a `sarg` argument is called with the convention of the calling function.
+    "avoid_sarg_memcpy" AvoidSargMemcpy { On "true" 1, Off "false" 0 };
+    /// The mid-end turns a select into an `i128` minimum or maximum, which two back ends lack.
+    "avoid_wide_min_max" AvoidWideMinMax { On "true" 1, Off "false" 0 };
     /// On x86-64, an `i128` that does not fit the last register keeps later arguments out of it.
     "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 1, Off "false" 0 };
+    /// On AArch64 without LSE, `atomic_cas.i32` compares all 64 bits of the expected value.
+    "avoid_aarch64_cas" AvoidAarch64Cas { On "true" 1, Off "false" 0 };
     /// On RISC-V, an `i128` on the stack is aligned to 8 bytes where C expects 16.
     "avoid_riscv_i128_argument" AvoidRiscvI128Argument { On "true" 1, Off "false" 0 };
     /// On RISC-V, the ninth float goes on the stack where C expects it in an integer register.

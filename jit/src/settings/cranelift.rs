@@ -6,6 +6,7 @@ use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags};
 use mirdiff_mir::{Settings, Target};
 
+use super::choices::AvoidSargMemcpy;
 use super::{CHOICES, Choices, Row, SettingsError};
 
 const fn row(name: &'static str, values: &'static [(&'static str, u32)]) -> Row {
@@ -139,7 +140,8 @@ pub(crate) fn build_isa(choices: &Choices, target: Target, needs_frames: bool) -
     ];
     let frames = needs_frames.then_some(("preserve_frame_pointers", "true"));
     let unpinned = (target == Target::S390x).then_some(("enable_pinned_reg", "false"));
-    for (name, value) in chosen.chain(fixed).chain(frames).chain(unpinned) {
+    let libcalls = choices.is(AvoidSargMemcpy::On).then_some(("libcall_call_conv", "system_v"));
+    for (name, value) in chosen.chain(fixed).chain(frames).chain(unpinned).chain(libcalls) {
         flags.set(name, value).expect("Cranelift has every flag in the table");
     }
     let triple = match target {

@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Opcode, Value, types};
-use mirdiff_mir::{Abi, AtomicOp, Intrinsic, Ty, TyKind};
+use mirdiff_mir::{Abi, AtomicOp, Intrinsic, Target, Ty, TyKind};
 
 use super::Lowering;
 use crate::lower::abi::FnAbi;
@@ -11,7 +11,7 @@ use crate::lower::emit::{Address, CallTarget, Checked, OnUnwind, PlaceRef, Repr,
 use crate::lower::items::{VTABLE_ALIGN, VTABLE_SIZE};
 use crate::lower::shape::POINTER;
 use crate::lower::zeroed::is_zero_valid;
-use crate::settings::choices::BlackBox;
+use crate::settings::choices::{AvoidAarch64Cas, BlackBox};
 use crate::symbol::Helper;
 use crate::trace::{Abort, Event};
 
@@ -101,12 +101,7 @@ impl<'a> Lowering<'a, '_> {
                 let flags = emit.atomic_flags(arg(0), ty);
                 emit.ins().atomic_rmw(ty, flags, rmw_op(op), arg(0), arg(1))
             }
-            AtomicCxchg => {
-                let flags = emit.atomic_flags(arg(0), emit.type_of(arg(1)));
-                let old = emit.ins().atomic_cas(flags, arg(0), arg(1), arg(2));
-                let swapped = emit.compare(IntCC::Equal, old, arg(1));
-                return self.write_pair(destination, [old, swapped]);
-            }
+            AtomicCxchg => return self.compare_exchange(arg(0), arg(1), arg(2), destination),
             AtomicFence => {
                 emit.ins().fence();
                 return;
@@ -142,6 +137,25 @@ impl<'a> Lowering<'a, '_> {
         }
     }
 
+    fn compare_exchange(
+        &mut self,
+        pointer: Value,
+        mut expected: Value,
+        new: Value,
+        destination: PlaceRef<'a>,
+    ) {
+        let (cx, ty) = (self.emit.cx, self.emit.type_of(new));
+        if (cx.target, ty) == (Target::Aarch64, types::I32) && cx.choices.is(AvoidAarch64Cas::On) {
+            let extended = self.emit.ins().uextend(types::I64, expected);
+            let extended = self.emit.opaque(extended);
+            expected = self.emit.ins().ireduce(ty, extended);
+        }
+        let flags = self.emit.atomic_flags(pointer, ty);
+        let old = self.emit.ins().atomic_cas(flags, pointer, expected, new);
+        let swapped = self.emit.compare(IntCC::Equal, old, expected);
+        self.write_pair(destination, [old, swapped]);
+    }
+
     fn black_box(&mut self, value: &Val, destination: PlaceRef) {
         let first = match &value.repr {
             Repr::Leaves(leaves) => leaves.first().map(|leaf| self.emit.type_of(*leaf)),
@@ -150,14 +164,7 @@ impl<'a> Lowering<'a, '_> {
         let hidden = match self.emit.cx.choices.at(0, first.unwrap_or(POINTER)) {
             BlackBox::Identity => value.clone(),
             BlackBox::SpectreGuard if first.is_some() => {
-                let leaves = value.leaves().iter().map(|&leaf| {
-                    let ty = self.emit.type_of(leaf);
-                    let bits = self.emit.bitcast(ty.as_int(), leaf);
-                    let (always, zero) =
-                        (self.emit.constant(types::I8, 1), self.emit.like(bits, 0));
-                    let hidden = self.emit.ins().select_spectre_guard(always, bits, zero);
-                    self.emit.bitcast(ty, hidden)
-                });
+                let leaves = value.leaves().iter().map(|leaf| self.emit.opaque(*leaf));
                 Val { ty: value.ty, repr: Repr::Leaves(leaves.collect()) }
             }
             BlackBox::Call | BlackBox::SpectreGuard => {

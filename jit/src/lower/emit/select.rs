@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Type, Value, t
 use mirdiff_mir::Target;
 
 use super::{Emitter, mask};
-use crate::settings::choices::{Idioms, Selects};
+use crate::settings::choices::{AvoidWideMinMax, Idioms, Selects};
 
 impl Emitter<'_> {
     /// On any integer, for which zero is false.
@@ -22,6 +22,10 @@ impl Emitter<'_> {
         {
             return result;
         }
+        let hides = !self.has_min_max(ty)
+            && self.cx.choices.is(AvoidWideMinMax::On)
+            && self.compares(flag, [if_true, if_false]);
+        let flag = if hides { self.opaque(flag) } else { flag };
         let (value, opposite) = self.condition(flag);
         let (x, y) = if opposite { (if_false, if_true) } else { (if_true, if_false) };
         match self.cx.choices.at(0, ty) {
@@ -42,6 +46,15 @@ impl Emitter<'_> {
                 self.ins().select(value, x, y)
             }
         }
+    }
+
+    /// The same value, by way of an instruction that the mid-end must not see through.
+    pub(in crate::lower) fn opaque(&mut self, value: Value) -> Value {
+        let ty = self.type_of(value);
+        let bits = self.bitcast(ty.as_int(), value);
+        let (always, zero) = (self.constant(types::I8, 1), self.like(bits, 0));
+        let hidden = self.ins().select_spectre_guard(always, bits, zero);
+        self.bitcast(ty, hidden)
     }
 
     pub(super) fn has_min_max(&self, ty: Type) -> bool {
@@ -79,6 +92,22 @@ impl Emitter<'_> {
         let same_constant = self.known_integer(x).is_some_and(|x| Some(x) == self.known_integer(y));
         dfg.resolve_aliases(x) == dfg.resolve_aliases(y)
             || same_constant && self.type_of(x) == self.type_of(y)
+    }
+
+    /// Whether the flag is, or negates, a comparison of these two.
+    fn compares(&self, flag: Value, [a, b]: [Value; 2]) -> bool {
+        match self.definition(flag) {
+            Some(InstructionData::IntCompare { args: [x, y], .. })
+                if self.type_of(x) == self.type_of(a) =>
+            {
+                self.is_same(x, a) && self.is_same(y, b) || self.is_same(x, b) && self.is_same(y, a)
+            }
+            Some(
+                InstructionData::IntCompare { args, .. }
+                | InstructionData::Binary { opcode: Opcode::Bxor, args },
+            ) => self.known_integer(args[1]).is_some() && self.compares(args[0], [a, b]),
+            _ => false,
+        }
     }
 
     /// `if x < y { x } else { y }` and its kin.
