@@ -8,7 +8,7 @@ use super::Cx;
 use super::abi::{FnAbi, Pass, stack_argument};
 use super::shape::{clif_type, int_of_size, is_signed};
 use crate::settings::choices::{
-    AvoidRiscvFloatArgument, AvoidRiscvI128Argument, AvoidX64I128Argument,
+    AvoidAarch64I128Argument, AvoidRiscvFloatArgument, AvoidRiscvI128Argument, AvoidX64I128Argument,
 };
 
 type Pieces = Vec<(u64, AbiParam)>;

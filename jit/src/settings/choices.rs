@@ -143,6 +143,8 @@ choices! {
     "avoid_wide_min_max" AvoidWideMinMax { On "true" 1, Off "false" 0 };
     /// On x86-64, an `i128` that does not fit the last register keeps later arguments out of it.
     "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 1, Off "false" 0 };
+    /// On AArch64, an argument after an `i128` on the stack can still go in `x7`.
+    "avoid_aarch64_i128_argument" AvoidAarch64I128Argument { On "true" 1, Off "false" 0 };
     /// On AArch64 without LSE, `atomic_cas.i32` compares all 64 bits of the expected value.
     "avoid_aarch64_cas" AvoidAarch64Cas { On "true" 1, Off "false" 0 };
     /// On RISC-V, an `i128` on the stack is aligned to 8 bytes where C expects 16.

@@ -147,7 +147,7 @@ impl<'a> Lowering<'a, '_> {
         let (cx, ty) = (self.emit.cx, self.emit.type_of(new));
         if (cx.target, ty) == (Target::Aarch64, types::I32) && cx.choices.is(AvoidAarch64Cas::On) {
             let extended = self.emit.ins().uextend(types::I64, expected);
-            let extended = self.emit.opaque(extended);
+            let extended = self.emit.opaque(extended, extended);
             expected = self.emit.ins().ireduce(ty, extended);
         }
         let flags = self.emit.atomic_flags(pointer, ty);
@@ -164,7 +164,10 @@ impl<'a> Lowering<'a, '_> {
         let hidden = match self.emit.cx.choices.at(0, first.unwrap_or(POINTER)) {
             BlackBox::Identity => value.clone(),
             BlackBox::SpectreGuard if first.is_some() => {
-                let leaves = value.leaves().iter().map(|leaf| self.emit.opaque(*leaf));
+                let one = self.emit.items.literal(vec![1], 1);
+                let one = self.emit.constant_data(one);
+                let one = self.emit.load(types::I8, one);
+                let leaves = value.leaves().iter().map(|leaf| self.emit.opaque(*leaf, one));
                 Val { ty: value.ty, repr: Repr::Leaves(leaves.collect()) }
             }
             BlackBox::Call | BlackBox::SpectreGuard => {

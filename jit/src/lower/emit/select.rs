@@ -25,7 +25,7 @@ impl Emitter<'_> {
         let hides = !self.has_min_max(ty)
             && self.cx.choices.is(AvoidWideMinMax::On)
             && self.compares(flag, [if_true, if_false]);
-        let flag = if hides { self.opaque(flag) } else { flag };
+        let flag = if hides { self.opaque(flag, flag) } else { flag };
         let (value, opposite) = self.condition(flag);
         let (x, y) = if opposite { (if_false, if_true) } else { (if_true, if_false) };
         match self.cx.choices.at(0, ty) {
@@ -48,12 +48,13 @@ impl Emitter<'_> {
         }
     }
 
-    /// The same value, by way of an instruction that the mid-end must not see through.
-    pub(in crate::lower) fn opaque(&mut self, value: Value) -> Value {
+    /// The same value, behind a guard that the mid-end cannot see through unless `witness` is a
+    /// constant. The witness must not be zero unless the value is.
+    pub(in crate::lower) fn opaque(&mut self, value: Value, witness: Value) -> Value {
         let ty = self.type_of(value);
         let bits = self.bitcast(ty.as_int(), value);
-        let (always, zero) = (self.constant(types::I8, 1), self.like(bits, 0));
-        let hidden = self.ins().select_spectre_guard(always, bits, zero);
+        let zero = self.like(bits, 0);
+        let hidden = self.ins().select_spectre_guard(witness, bits, zero);
         self.bitcast(ty, hidden)
     }
 
