@@ -221,6 +221,10 @@ impl Word {
         }
     }
 
+    pub(crate) fn may_have_provenance(self) -> bool {
+        self.mark != self.mark.without_provenance()
+    }
+
     pub(crate) fn tag(self) -> Option<Tag> {
         match self.address()?.provenance {
             Provenance::Tag(tag) => Some(tag),

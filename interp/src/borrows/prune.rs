@@ -63,3 +63,63 @@ impl Tree {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::borrows::Access;
+    use crate::word::ROOT;
+
+    /// Random borrows, accesses and returns, on one tree that is pruned and one that is not.
+    #[test]
+    fn pruning_changes_no_verdict() {
+        use Permission::{Cell, Frozen, Reserved, ReservedCell};
+        let (mut refusals, mut pruned_nodes) = (0, 0);
+        for seed in 0..300 {
+            let mut rng = Rng::with_seed(seed);
+            let mut trees = [Tree::default(), Tree::default()];
+            let (mut held, mut protected) = (vec![ROOT], Vec::new());
+            for new in 1..60 {
+                let (tag, start) =
+                    (held[rng.usize(..held.len()).max(rng.usize(..held.len()))], rng.usize(..3));
+                let range = start..start + rng.usize(1..3);
+                let access = if rng.u8(..4) == 0 { Access::Write } else { Access::Read };
+                let verdicts = trees.each_ref().map(|tree| tree.check(tag, &range, access).is_ok());
+                assert_eq!(verdicts[0], verdicts[1], "seed {seed}, step {new}");
+                if !verdicts[0] {
+                    refusals += 1;
+                    continue;
+                }
+                let is_protected = rng.u8(..6) == 0;
+                let kinds = [
+                    Reserved,
+                    Reserved,
+                    Frozen,
+                    Cell,
+                    if is_protected { Reserved } else { ReservedCell },
+                ];
+                let permission = kinds[rng.usize(..kinds.len())];
+                let ended = if rng.u8(..4) == 0 { protected.pop() } else { None };
+                for tree in &mut trees {
+                    tree.apply(tag, &range, access);
+                    tree.add(
+                        new,
+                        tag,
+                        is_protected,
+                        permission,
+                        [(range.clone(), permission)].into_iter(),
+                    );
+                    ended.inspect(|ended| tree.unprotect(*ended));
+                }
+                protected.extend(is_protected.then_some(new));
+                held.retain(|&tag| tag == ROOT || rng.u8(..4) != 0);
+                held.push(new);
+                trees[1].prune(&held.iter().copied().collect());
+            }
+            pruned_nodes += trees[0].len() - trees[1].len();
+        }
+        assert!(refusals > 1000 && pruned_nodes > 1000, "{refusals}, {pruned_nodes}");
+    }
+}

@@ -42,6 +42,7 @@ impl Eval<'_> {
         let mut args = self.pass(operands)?;
         let destination = self.settle(destination)?;
         self.lend(&destination, &mut args)?;
+        self.record_members();
         let function = match callee {
             Callee::Direct(_) | Callee::Indirect(_) => self.plain_callee(callee, pointer)?,
             Callee::Virtual(method) => {

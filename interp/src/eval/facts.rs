@@ -24,6 +24,8 @@ pub(super) struct TypeFacts {
     pub(super) holds_references: bool,
     /// Made of integers and floats without gaps, so that any initialized bytes are valid.
     pub(super) is_numeric: bool,
+    /// Whether an enum lies within whose tag has no fixed place or encoding.
+    pub(super) holds_open_tags: bool,
     /// `None` if Rust fixes the layout. Otherwise the type, less arrays and transparent wrappers.
     pub(super) open_core: Option<Ty>,
 }
@@ -118,6 +120,7 @@ impl<'a> Eval<'a> {
             kind => TypeFacts {
                 holds_references: matches!(kind, TyKind::Ref(..)),
                 is_numeric: matches!(kind, TyKind::Scalar(ScalarTy::Int(_) | ScalarTy::Float(_))),
+                holds_open_tags: types.layout(ty).tag.is_some() && !types.has_fixed_layout(ty),
                 open_core: (!types.has_fixed_layout(ty)).then_some(ty),
             },
         };
@@ -127,6 +130,7 @@ impl<'a> Eval<'a> {
         if adt.is_none_or(|adt| adt.kind != AdtKind::Union) {
             facts.holds_references |= fields().any(|field| self.facts(field).holds_references);
         }
+        facts.holds_open_tags |= fields().any(|field| self.facts(field).holds_open_tags);
         let mut sized = fields().filter(|field| types.layout(*field).size > 0);
         if adt
             .is_some_and(|it| it.kind != AdtKind::Enum && (it.repr.c || it.role != AdtRole::Plain))

@@ -115,7 +115,7 @@ impl Eval<'_> {
     }
 
     fn measure(&mut self, ty: Ty, amount: u64) -> Word {
-        self.watch_bytes_of(ty);
+        self.watch_measure(ty);
         Word::plain(amount)
     }
 
@@ -128,7 +128,7 @@ impl Eval<'_> {
     }
 
     fn is_zero_valid(&mut self, ty: Ty) -> Result<bool> {
-        self.watch_bytes_of(ty);
+        self.watch_fill(ty);
         self.state.memory.afford(self.size(ty) as u64)?;
         self.state.memory.work_on(self.size(ty));
         let mut zeros = Bytes::uninit(self.size(ty));

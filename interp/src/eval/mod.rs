@@ -10,6 +10,7 @@ mod globals;
 mod image;
 mod intrinsic;
 mod open_layout;
+mod open_variants;
 mod place;
 mod raw_memory;
 mod reference;
@@ -170,7 +171,8 @@ impl State {
 
     /// Undoes `action` unless its result is to be kept. It may change frames only as its last act.
     fn attempt<T>(&mut self, action: impl FnOnce(&mut State) -> T, keep: fn(&T) -> bool) -> T {
-        let (memory, layout) = (self.memory.open_journal(), self.layout.checkpoint());
+        let memory = self.memory.open_journal();
+        let layout = (self.layout.depends, self.layout.writes.clone());
         let (observed, facts) = (self.observed.len(), self.facts.len());
         let result = action(self);
         if keep(&result) {
@@ -178,7 +180,7 @@ impl State {
             self.overwritten.clear();
         } else {
             self.memory.roll_back(memory);
-            self.layout.roll_back(layout);
+            (self.layout.depends, self.layout.writes) = layout;
             self.observed.truncate(observed);
             self.facts.truncate(facts);
             while let Some((frame, local, slot)) = self.overwritten.pop() {
@@ -214,8 +216,8 @@ impl Eval<'_> {
         match statement {
             StatementKind::Assign(destination, rvalue) => self.assign(destination, rvalue),
             StatementKind::SetDiscriminant(place, variant) => {
-                let place = self.memory_place(place, Usage::Write)?;
-                self.set_variant(&place, *variant)
+                let place = self.memory_place(place, Usage::WriteTag)?;
+                self.set_variant(&place, *variant).map(|()| self.record_members())
             }
             StatementKind::StorageLive(local) => {
                 self.reset_slot(*local, Slot::Uninit);

@@ -13,6 +13,8 @@ use crate::{Result, Stop, Ub};
 pub(super) enum Usage {
     Read,
     Write,
+    /// By `SetDiscriminant`, which leaves the rest of the place as it is.
+    WriteTag,
     Borrow,
     Mention,
 }
@@ -59,10 +61,13 @@ impl MemoryPlace {
     }
 
     #[inline]
-    pub(super) fn require_alignment(&mut self, align: u64) {
+    pub(super) fn require_alignment(&mut self, align: u64, size: u64) {
         self.fault = match self.pointer.is_aligned(align) {
             Ok(true) => None,
             Ok(false) => Some(Ub::Misaligned.into()),
+            Err(_) if size != 0 && !self.pointer.may_have_provenance() => {
+                Some(Ub::NoProvenance.into())
+            }
             Err(stop) => Some(stop),
         };
     }
@@ -126,7 +131,10 @@ impl Eval<'_> {
     fn project(&mut self, place: &mut MemoryPlace, rest: &[Projection], usage: Usage) -> Result {
         match rest[0] {
             Projection::Deref => *place = self.deref(&Located::Memory(*place))?,
-            Projection::Field(field) => self.project_field(place, field, usage)?,
+            Projection::Field(field) => {
+                self.watch_member(place, field, &rest[1..], usage);
+                self.project_field(place, field, usage)?;
+            }
             Projection::Downcast(variant) => {
                 self.watch_downcast(place, variant, &rest[1..], usage);
                 place.downcast(variant);
@@ -167,8 +175,8 @@ impl Eval<'_> {
         // Loading a reference has checked all of this.
         if matches!(self.types.kind(pointer.ty()), TyKind::RawPtr(..)) {
             let concrete = self.concrete_ty(pointee, metadata)?;
-            place.require_alignment(self.types.layout(concrete).align);
             let size = self.size_of_val(concrete, metadata).unwrap_or(u64::MAX);
+            place.require_alignment(self.types.layout(concrete).align, size);
             self.watch_pointee(address, concrete, size);
         }
         Ok(place)

@@ -78,10 +78,10 @@ impl Eval<'_> {
         align: u64,
     ) -> Result<(MemoryPlace, u64)> {
         let mut place = MemoryPlace::new(pointer, self.pointee(ty));
-        place.require_alignment(align);
-        place.aligned()?;
         let size = i64::try_from(count.certain()? * self.size(place.ty) as u128);
         let size = size.map_err(|_| Ub::OutOfBoundsAccess)? as u64;
+        place.require_alignment(align, size);
+        place.aligned()?;
         self.watch_elements(pointer, place.ty, size, align);
         Ok((place, size))
     }
@@ -121,7 +121,7 @@ impl Eval<'_> {
         if size == 0 {
             return Ok(());
         }
-        self.watch_bytes_of(place.ty);
+        self.watch_fill(place.ty);
         self.state.memory.locate(to, size)?;
         let mut one = Bytes::uninit(1);
         one.set_word(0, 1, byte, self.endian());

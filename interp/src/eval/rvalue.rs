@@ -8,7 +8,7 @@ use super::Eval;
 use super::frame::Slot;
 use super::place::{Located, Usage};
 use super::value::{Shape, Value, is_scalar};
-use crate::memory::{Bytes, PIECE_COST};
+use crate::memory::{Bytes, Member, PIECE_COST};
 use crate::ops::float::{self, FloatOp};
 use crate::ops::int::{OnOverflow, Operation, Operator};
 use crate::ops::marked;
@@ -52,7 +52,7 @@ impl Eval<'_> {
         if self.is_retagged(destination, rvalue, place.ty()) {
             value = self.retag(value, place.ty(), None)?;
         }
-        self.store(&place, &value)
+        self.store(&place, &value).map(|()| self.record_members())
     }
 
     #[inline]
@@ -161,14 +161,16 @@ impl Eval<'_> {
                 let size = eval.size(part);
                 let at = fields.map_or(index * size, |it| it.offsets[first_field + index] as usize);
                 value.put(&mut bytes, at, size, eval.endian());
-                if matches!(kind, AggregateKind::Union { .. }) {
-                    eval.watch_union_field(ty, part, Usage::Write);
-                }
             }
             Ok(())
         })?;
         self.state.memory.work += operands.len() as u64;
         self.put_tag(&mut bytes, 0, ty, variant);
+        if let AggregateKind::Union { field } = kind
+            && self.is_open_union(ty)
+        {
+            bytes.set_member(0, ty, Member { field: Some(field), union_size: bytes.len() });
+        }
         // Its fields are valid, which is all that any other type asks.
         if self.types.as_adt(ty).is_some_and(|adt| adt.role == mirdiff_mir::AdtRole::NonZero) {
             return self.decode(&bytes, ty);

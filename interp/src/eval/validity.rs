@@ -121,6 +121,7 @@ impl<'a> Eval<'a> {
                     self.visit_node()?;
                     to.copy_from(at + data.start, from, at + data.start..at + data.end);
                 }
+                to.copy_members(at, from, range);
             }
             TyKind::Tuple(_) | TyKind::Adt(_) => self.copy_valid_fields(from, to, at, ty)?,
             _ => self.decode_leaf(from, at, ty)?.put(to, at, range.len(), self.endian()),
@@ -129,7 +130,7 @@ impl<'a> Eval<'a> {
     }
 
     fn is_plain_numeric(&mut self, bytes: &Bytes, at: usize, ty: Ty) -> bool {
-        self.facts(ty).is_numeric && bytes.pieces(at..at + self.size(ty)).next().is_none()
+        self.facts(ty).is_numeric && bytes.is_bare(at..at + self.size(ty))
     }
 
     fn copy_valid_fields(&mut self, from: &Bytes, to: &mut Bytes, at: usize, ty: Ty) -> Result {

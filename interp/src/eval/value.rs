@@ -220,6 +220,7 @@ impl Eval<'_> {
                 (_, Value::Wide(..) | Value::Bytes(_)) => Ok(()),
             },
             Located::Memory(place) => {
+                self.watch_assignment(place);
                 self.write_value(place.aligned()?, self.size(place.ty) as u64, value)
             }
         }

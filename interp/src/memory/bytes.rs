@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use mirdiff_mir::Endian;
+use mirdiff_mir::{Endian, Ty};
 use smallvec::{SmallVec, smallvec};
 
 use crate::word::{Mark, Within, Word};
@@ -18,6 +18,16 @@ pub(crate) struct Bytes {
     init: SmallVec<[bool; INLINE]>,
     /// The initialized bytes that are not plain, by offset. No two pieces overlap.
     pieces: BTreeMap<usize, Piece>,
+    /// For the unions of open layout, by offset and type. Blank bytes may keep an outdated entry.
+    members: BTreeMap<(usize, Ty), Member>,
+}
+
+/// The field through which a union was written.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Member {
+    /// `None` if its bytes come from several.
+    pub(crate) field: Option<u32>,
+    pub(crate) union_size: usize,
 }
 
 /// Consecutive bytes of one marked word: all of them, unless an untyped copy took it apart.
@@ -47,11 +57,11 @@ impl Piece {
 impl Bytes {
     #[inline]
     pub(crate) fn uninit(len: usize) -> Bytes {
-        Bytes { data: smallvec![0; len], init: smallvec![false; len], pieces: BTreeMap::new() }
+        Bytes { data: smallvec![0; len], init: smallvec![false; len], ..Bytes::default() }
     }
 
     pub(crate) fn plain(data: &[u8]) -> Bytes {
-        Bytes { data: data.into(), init: smallvec![true; data.len()], pieces: BTreeMap::new() }
+        Bytes { data: data.into(), init: smallvec![true; data.len()], ..Bytes::default() }
     }
 
     #[inline]
@@ -68,9 +78,43 @@ impl Bytes {
         !self.init[range].contains(&false)
     }
 
+    pub(crate) fn is_blank(&self, range: Range<usize>) -> bool {
+        !self.init[range].contains(&true)
+    }
+
+    /// How many entries the side tables have.
     #[inline]
     pub(crate) fn piece_count(&self) -> usize {
-        self.pieces.len()
+        self.pieces.len() + self.members.len()
+    }
+
+    /// Whether the side tables have nothing to say about the range.
+    pub(crate) fn is_bare(&self, range: Range<usize>) -> bool {
+        self.pieces(range.clone()).next().is_none() && self.members(range).next().is_none()
+    }
+
+    pub(crate) fn member(&self, at: usize, union: Ty) -> Option<u32> {
+        self.members.get(&(at, union))?.field
+    }
+
+    pub(crate) fn set_member(&mut self, at: usize, union: Ty, member: Member) {
+        self.members.insert((at, union), member);
+    }
+
+    /// Of the unions that lie wholly in the range.
+    fn members(&self, range: Range<usize>) -> impl Iterator<Item = (usize, Ty, Member)> {
+        let starting = self.members.range((range.start, Ty::new(0))..(range.end, Ty::new(0)));
+        let members = starting.map(|(&(at, ty), &member)| (at, ty, member));
+        members.filter(move |(at, _, member)| at + member.union_size <= range.end)
+    }
+
+    #[inline]
+    pub(crate) fn copy_members(&mut self, at: usize, source: &Bytes, from: Range<usize>) {
+        if !source.members.is_empty() {
+            for (old, ty, member) in source.members(from.clone()) {
+                self.set_member(old - from.start + at, ty, member);
+            }
+        }
     }
 
     pub(crate) fn pieces(&self, range: Range<usize>) -> impl Iterator<Item = (usize, Piece)> {
@@ -164,6 +208,7 @@ impl Bytes {
             let moved = source.pieces(from.clone()).map(|(old, it)| (old - from.start + at, it));
             self.pieces.extend(moved);
         }
+        self.copy_members(at, source, from);
     }
 
     pub(crate) fn slice(&self, range: Range<usize>) -> Bytes {
@@ -180,12 +225,12 @@ impl Bytes {
     }
 
     pub(crate) fn repeat(&self, count: usize) -> Bytes {
-        let starts =
-            (0..count).map(|index| index * self.len()).take_while(|_| self.piece_count() > 0);
-        let pieces =
-            starts.flat_map(|start| self.pieces.iter().map(move |(at, it)| (start + at, *it)));
         let (data, init) = (self.data.repeat(count).into(), self.init.repeat(count).into());
-        Bytes { data, init, pieces: pieces.collect() }
+        let mut repeated = Bytes { data, init, ..Bytes::default() };
+        if self.piece_count() > 0 {
+            (0..count).for_each(|n| repeated.copy_from(n * self.len(), self, 0..self.len()));
+        }
+        repeated
     }
 
     #[inline]

@@ -11,7 +11,7 @@ use mirdiff_mir::Endian;
 use smallvec::SmallVec;
 
 pub(crate) use access::Spot;
-pub(crate) use bytes::Bytes;
+pub(crate) use bytes::{Bytes, Member};
 pub(crate) use claims::{Loan, Protector, Reborrow};
 use journal::Undo;
 

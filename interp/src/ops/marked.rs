@@ -114,3 +114,64 @@ pub(crate) fn confine(word: Word, within: Within) -> Word {
 pub(crate) fn opaque(operands: &[Word], bits: u128) -> Word {
     why(operands).map_or(Word::plain(bits), |why| Word::open(why, Within::Anything))
 }
+
+#[cfg(test)]
+mod tests {
+    use fastrand::Rng;
+
+    use super::*;
+    use crate::word::{Base, BaseKind};
+
+    /// Random arithmetic on two addresses, symbolically and with real ones. Whatever is claimed to
+    /// be known of a result must hold for the real one.
+    #[test]
+    fn what_is_known_holds_wherever_allocations_lie() {
+        use Operator::*;
+        let mut plain_results = 0;
+        for seed in 0..2000 {
+            let mut rng = Rng::with_seed(seed);
+            let ty = if rng.bool() { IntTy::Usize } else { IntTy::Isize };
+            let aligns = [rng.u8(..6), rng.u8(..6)];
+            let bases = aligns.map(|log| u128::from(rng.u64(1..1 << 40)) << log);
+            let address = |index: usize| {
+                let base = Base {
+                    kind: BaseKind::Unique,
+                    align_log: aligns[index],
+                    index: index as u32,
+                    serial: 0,
+                };
+                (base.pointer(), bases[index])
+            };
+            let mut values = vec![address(0), address(1)];
+            for _ in 0..20 {
+                let small = u128::from(rng.u8(..18));
+                let constant = if rng.bool() { small } else { !small & ty.mask() };
+                let mut pair =
+                    [values[rng.usize(..values.len())], (Word::plain(constant), constant)];
+                if rng.u8(..3) == 0 {
+                    pair[1] = values[rng.usize(..values.len())];
+                }
+                pair.rotate_left(usize::from(rng.u8(..4) == 0));
+                let op =
+                    [Add, Add, Sub, Sub, Mul, Div, Rem, And, Or, Xor, Shl, Shr][rng.usize(..12)];
+                let Ok((word, overflows)) = apply(op, ty, pair[0].0, pair[1].0) else { continue };
+                let real = int::apply(op, ty, pair[0].1, pair[1].1).expect("it was accepted");
+
+                let context = format!("seed {seed}: {op:?} of {pair:?}");
+                assert_eq!((word.bits ^ real.0) & low_bits(word.known()), 0, "{context}");
+                assert!(overflows.certain().ok().is_none_or(|it| (it == 1) == real.1), "{context}");
+                if let Some(address) = word.address() {
+                    assert_eq!(
+                        (bases[address.base.index as usize] + word.bits) & ty.mask(),
+                        real.0,
+                        "{context}"
+                    );
+                }
+                plain_results +=
+                    usize::from(word.is_plain() && why(&[pair[0].0, pair[1].0]).is_some());
+                values.push((word, real.0));
+            }
+        }
+        assert!(plain_results > 500, "{plain_results}");
+    }
+}
