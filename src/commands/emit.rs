@@ -3,6 +3,7 @@
 use anyhow::Result;
 use clap::ValueEnum;
 use mirdiff_mir::{Target, print};
+use mirdiff_oracle::{Config, Oracle};
 
 use crate::options::{self, Input, Pins};
 use crate::output::{self, Exit};
@@ -24,6 +25,10 @@ pub(crate) struct Args {
 enum Form {
     /// The program as mirdiff prints it
     Mir,
+    /// A stand-alone Cranelift file test
+    Clif,
+    /// The machine code that Cranelift makes of it
+    Asm,
     /// A stand-alone Rust file in custom MIR that prints the same trace
     Rust,
 }
@@ -31,11 +36,13 @@ enum Form {
 pub(crate) fn run(args: Args) -> Result<Exit> {
     let mut case = match args.form {
         Form::Mir => args.input.read(args.target)?.case,
-        Form::Rust => args.input.load(args.target)?.case,
+        Form::Clif | Form::Asm | Form::Rust => args.input.load(args.target)?.case,
     };
     args.pins.apply(&mut case)?;
     output::text(match args.form {
         Form::Mir => print::case(&case),
+        Form::Clif => mirdiff_reduce::file_test(&case, &mut Oracle::new(Config::default()))?,
+        Form::Asm => mirdiff_reduce::disassembly(&case, &mut Oracle::new(Config::default()))?,
         Form::Rust => mirdiff_export::stand_alone(&case),
     })?;
     Ok(Exit::Success)
