@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod emit;
 mod fuzz;
+mod generate;
 mod merge;
 mod promote;
 mod reduce;
@@ -20,6 +21,8 @@ use crate::output::Exit;
 pub(crate) enum Command {
     /// Run or resume a campaign: generate programs, compare, and keep what diverges
     Fuzz(fuzz::Args),
+    /// Print one generated program
+    Gen(generate::Args),
     /// Run a program, and print what it observes and how it ends
     Run(run::Args),
     /// Compare the engines on programs, and hold them to their `//@ expect` lines
@@ -46,6 +49,7 @@ impl Command {
     pub(crate) fn run(self) -> Result<Exit> {
         match self {
             Command::Fuzz(args) => fuzz::run(args),
+            Command::Gen(args) => generate::run(args),
             Command::Run(args) => run::run(args),
             Command::Check(args) => check::run(args),
             Command::Reduce(args) => reduce::run(args),

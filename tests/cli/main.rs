@@ -1,6 +1,7 @@
 //! End-to-end tests of the `mirdiff` binary.
 
 mod check;
+mod emit;
 mod harness;
 mod input;
 mod known;

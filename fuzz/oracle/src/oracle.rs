@@ -128,7 +128,7 @@ impl Oracle {
         engine: Engine,
     ) -> Result<(Vec<Trace>, Verdict), ToolError> {
         let reference = self.interpret(case);
-        if let Some(verdict) = reference.foregone_verdict(engine) {
+        if let Some(verdict) = reference.foregone_verdict(case, engine) {
             return Ok((Vec::new(), verdict));
         }
         let job = reference.job(case, CONFIRMING_PATIENCE);
@@ -180,12 +180,12 @@ impl Oracle {
         for (case, _) in batch {
             assert_eq!(case.program.types.target(), engine.target(), "laid out for another target");
         }
-        let open = batch.iter().filter(|(_, it)| it.foregone_verdict(engine).is_none());
+        let open = batch.iter().filter(|(case, it)| it.foregone_verdict(case, engine).is_none());
         let jobs: Vec<Job> = open.filter_map(|(case, it)| it.job(case, patience)).collect();
         let executor = self.executor(engine)?;
         let mut outcomes = executor.execute(&jobs)?.into_iter();
         let verdict = |(case, reference): &(&Case, &Reference)| {
-            reference.foregone_verdict(engine).unwrap_or_else(|| {
+            reference.foregone_verdict(case, engine).unwrap_or_else(|| {
                 reference.verdict(&case.program, engine, outcomes.next().expect("one for each job"))
             })
         };

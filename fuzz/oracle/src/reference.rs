@@ -105,16 +105,17 @@ impl Reference {
     }
 
     /// The verdict, if it is settled without asking the engine.
-    pub(crate) fn foregone_verdict(&self, engine: Engine) -> Option<Verdict> {
+    pub(crate) fn foregone_verdict(&self, case: &Case, engine: Engine) -> Option<Verdict> {
         match &self.0 {
             State::Panicked(failure) => Some(diverge(engine, failure.clone(), None, None)),
             State::Stopped(stop) => Some(Verdict::NoVerdict(*stop)),
             State::Ran(runs) if runs.accepted.is_empty() => {
                 self.rejections().first().map(|(_, stop)| Verdict::NoVerdict(*stop))
             }
-            State::Ran(runs) => (matches!(engine, Engine::Rustc(_))
-                && runs.ended().any(|(_, run, _)| run.depends_on_layout))
-            .then(|| Verdict::Unsupported("it depends on layout that Rust leaves open".into())),
+            State::Ran(runs) if matches!(engine, Engine::Rustc(_)) => {
+                runs.unfit_for_rustc(case).map(|reason| Verdict::Unsupported(reason.into()))
+            }
+            State::Ran(_) => None,
         }
     }
 
@@ -162,6 +163,16 @@ impl Runs {
     fn ended(&self) -> impl Iterator<Item = (usize, &Run, &Ending)> {
         let runs = self.all.iter().enumerate();
         runs.filter_map(|(index, run)| Some((index, run, run.result.as_ref().ok()?)))
+    }
+
+    fn unfit_for_rustc(&self, case: &Case) -> Option<&'static str> {
+        if case.header.ignore_aliasing {
+            Some("its aliasing is not checked")
+        } else if self.ended().any(|(_, run, _)| run.depends_on_layout) {
+            Some("it depends on layout that Rust leaves open")
+        } else {
+            None
+        }
     }
 
     /// Each block counts once, however many runs and iterations pass through it.
