@@ -168,6 +168,11 @@ impl Allocator {
             {
                 padding = (!self.stack.is_multiple_of(16)).then(|| AbiParam::new(types::I64));
             }
+            Target::Aarch64
+                if is_wide && self.ints == 1 && choices.is(AvoidAarch64I128Argument::On) =>
+            {
+                padding = Some(AbiParam::new(types::I64));
+            }
             Target::X86_64 | Target::Aarch64 | Target::Riscv64 | Target::S390x => {}
         }
         self.pass(ty, padding.as_slice(), Pass::Leaves);

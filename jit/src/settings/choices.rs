@@ -141,6 +141,8 @@ choices! {
     "avoid_sarg_memcpy" AvoidSargMemcpy { On "true" 1, Off "false" 0 };
     /// The mid-end turns a select into an `i128` minimum or maximum, which two back ends lack.
     "avoid_wide_min_max" AvoidWideMinMax { On "true" 1, Off "false" 0 };
+    /// Dead-store elimination overlooks a call on a path into a loop that has no exit edge.
+    "avoid_endless_loop" AvoidEndlessLoop { On "true" 1, Off "false" 0 };
     /// On x86-64, an `i128` that does not fit the last register keeps later arguments out of it.
     "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 1, Off "false" 0 };
     /// On AArch64, an argument after an `i128` on the stack can still go in `x7`.

@@ -53,6 +53,31 @@ impl Flow {
         }
     }
 
+    /// The loop heads from which no path leaves the function.
+    pub(in crate::lower) fn endless_loops(&self, cx: &Cx, body: &Body) -> Vec<BlockId> {
+        let mut heads = self.order.clone();
+        heads.retain(|block| self.blocks[*block].is_loop_head);
+        let mut leaves: IndexVec<BlockId, bool> = index_vec![false; body.blocks.len()];
+        let mut changed = true;
+        while !heads.is_empty() && std::mem::take(&mut changed) {
+            for &block in self.order.iter().rev() {
+                let next = self.successors(cx, body, block);
+                if !leaves[block] && (next.is_empty() || next.iter().any(|it| leaves[*it])) {
+                    (leaves[block], changed) = (true, true);
+                }
+            }
+            heads.retain(|head| !leaves[*head]);
+        }
+        heads
+    }
+
+    fn successors(&self, cx: &Cx, body: &Body, block: BlockId) -> Successors {
+        match self.blocks[block].diamond {
+            Some(diamond) => [diamond.join].into_iter().collect(),
+            None => successors(cx, body, block),
+        }
+    }
+
     fn search(cx: &Cx, body: &Body, blocks: IndexVec<BlockId, BlockFacts>) -> Flow {
         let mut flow = Flow { blocks, order: Vec::new() };
         let mut path = Vec::new();
@@ -82,8 +107,7 @@ impl Flow {
         facts.is_loop_head |= facts.is_open;
         if facts.entries == 1 {
             facts.is_open = true;
-            let joined = facts.diamond.map(|diamond| [diamond.join].into_iter().collect());
-            path.push((block, joined.unwrap_or_else(|| successors(cx, body, block))));
+            path.push((block, self.successors(cx, body, block)));
         }
     }
 }

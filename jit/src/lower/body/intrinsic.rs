@@ -164,9 +164,7 @@ impl<'a> Lowering<'a, '_> {
         let hidden = match self.emit.cx.choices.at(0, first.unwrap_or(POINTER)) {
             BlackBox::Identity => value.clone(),
             BlackBox::SpectreGuard if first.is_some() => {
-                let one = self.emit.items.literal(vec![1], 1);
-                let one = self.emit.constant_data(one);
-                let one = self.emit.load(types::I8, one);
+                let one = self.emit.opaque_true();
                 let leaves = value.leaves().iter().map(|leaf| self.emit.opaque(*leaf, one));
                 Val { ty: value.ty, repr: Repr::Leaves(leaves.collect()) }
             }

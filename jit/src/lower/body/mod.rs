@@ -15,7 +15,7 @@ use super::analysis::flow::Flow;
 use super::analysis::pointers::Pointers;
 use super::emit::{Address, Emitter, PlaceRef, Repr};
 use super::shape::POINTER;
-use crate::settings::choices::{ColdBlocks, FramePadding, Scalars, Slots};
+use crate::settings::choices::{AvoidEndlessLoop, ColdBlocks, FramePadding, Scalars, Slots};
 use crate::settings::scramble;
 
 struct Lowering<'a, 'e> {
@@ -126,6 +126,10 @@ impl Lowering<'_, '_> {
     }
 
     fn all_blocks(&mut self) {
+        let endless = match self.emit.cx.choices.get() {
+            AvoidEndlessLoop::On => self.flow.endless_loops(self.emit.cx, self.body),
+            AvoidEndlessLoop::Off => Vec::new(),
+        };
         self.chain_from(BlockId::START);
         for block in std::mem::take(&mut self.flow.order) {
             let Some(clif) = self.blocks[block] else { continue };
@@ -134,10 +138,22 @@ impl Lowering<'_, '_> {
             if !self.flow.blocks[block].is_loop_head {
                 self.emit.builder.seal_block(clif);
             }
+            if endless.contains(&block) {
+                self.add_unused_exit();
+            }
             if let Some(next) = self.block(block) {
                 self.chain_from(next);
             }
         }
+    }
+
+    fn add_unused_exit(&mut self) {
+        let (always, on, exit) =
+            (self.emit.opaque_true(), self.emit.new_block(), self.emit.new_block());
+        self.emit.branch(always, on, exit);
+        self.emit.enter(exit);
+        self.emit.unreachable();
+        self.emit.enter(on);
     }
 
     /// Goes on in the same CLIF block for as long as there is no other way into the next MIR block.

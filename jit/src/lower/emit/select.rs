@@ -58,6 +58,13 @@ impl Emitter<'_> {
         self.bitcast(ty, hidden)
     }
 
+    /// A true flag that the mid-end cannot fold.
+    pub(in crate::lower) fn opaque_true(&mut self) -> Value {
+        let data = self.items.literal(vec![1], 1);
+        let address = self.constant_data(data);
+        self.load(types::I8, address)
+    }
+
     pub(super) fn has_min_max(&self, ty: Type) -> bool {
         ty != types::I128 || matches!(self.cx.target, Target::Riscv64 | Target::S390x)
     }
