@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use index_vec::IndexVec;
 use mirdiff_mir::{
-    Access, BinOp, Body, Callee, CastKind, Constant, FnId, GlobalId, GlobalKind, Local, Mutability,
+    Access, Body, Callee, CastKind, Constant, FnId, GlobalId, GlobalKind, Local, Mutability,
     Operand, Place, Program, Projection, Rvalue, StatementKind, TerminatorKind, Ty, TyKind,
 };
 
@@ -161,7 +161,7 @@ fn is_plain(program: &Program, body: &Body) -> bool {
         |kind: &TyKind| matches!(kind, TyKind::Ref(..) | TyKind::RawPtr(..) | TyKind::FnPtr(_));
     let has_pointer = |operand| holds(program.operand_ty(body, operand), is_pointer);
     let mut statements = body.blocks.iter().flat_map(|block| &block.statements);
-    let uses_addresses = statements.any(|statement| match &statement.kind {
+    let mut uses_addresses = statements.any(|statement| match &statement.kind {
         StatementKind::Assign(place, Rvalue::Cast(kind, operand)) => match kind {
             CastKind::PointerExposeProvenance | CastKind::PointerWithExposedProvenance => true,
             CastKind::Transmute => {
@@ -169,10 +169,13 @@ fn is_plain(program: &Program, body: &Body) -> bool {
             }
             _ => false,
         },
-        StatementKind::Assign(_, Rvalue::BinaryOp(op, left, _)) => {
-            *op != BinOp::Offset && has_pointer(left)
-        }
+        StatementKind::Assign(_, Rvalue::BinaryOp(_, left, _)) => has_pointer(left),
         _ => false,
+    });
+    // A subslice is written with `Offset`.
+    visit_places(body, |place, _| {
+        uses_addresses |=
+            place.projection.iter().any(|it| matches!(it, Projection::Subslice { .. }));
     });
     let is_unique = |kind: &TyKind| matches!(kind, TyKind::Ref(Mutability::Mut, _));
     let borrowed = borrowed_locals(body);

@@ -64,7 +64,7 @@ impl Printers<'_> {
         }
         let types = &self.context.program.types;
         let statements = match *types.kind(ty) {
-            TyKind::Array(element, _) => self.elements(element),
+            TyKind::Array(element, len) => self.elements(element, len),
             TyKind::Adt(id) if types.adts()[id].kind == AdtKind::Enum => self.variants(ty, id),
             TyKind::Adt(_) | TyKind::Tuple(_) => self.record(ty, 0),
             // `!`: the validator allows no other type here.
@@ -76,13 +76,13 @@ impl Printers<'_> {
         name
     }
 
-    fn elements(&mut self, element: Ty) -> String {
+    fn elements(&mut self, element: Ty, len: u64) -> String {
         let separator = match self.runtime.output {
             Output::Text => "if _i > 0 { print!(\", \"); }\n",
             Output::Wire => "",
         };
         let each = indent(&format!("{separator}{}", self.show(element, "&_value[_i]")));
-        format!("{}for _i in 0.._value.len() {{\n{each}}}\n{}", self.text("["), self.text("]"))
+        format!("{}for _i in 0..{len} {{\n{each}}}\n{}", self.text("["), self.text("]"))
     }
 
     fn variants(&mut self, ty: Ty, id: AdtId) -> String {

@@ -51,9 +51,11 @@ impl Compiler {
             RustcLevel::Unoptimized => {
                 &["-Copt-level=0", "-Zmir-opt-level=0", "-Cdebug-assertions=off"]
             }
-            RustcLevel::Optimized => &["-Copt-level=3", "-Ccodegen-units=1"],
+            RustcLevel::Optimized => &["-Copt-level=3"],
         };
-        own.iter().copied().chain(self.options.flags.iter().map(String::as_str))
+        // With one unit a worker uses one core.
+        let own = own.iter().copied().chain(["-Ccodegen-units=1"]);
+        own.chain(self.options.flags.iter().map(String::as_str))
     }
 
     /// The binary, or how rustc failed on this source. If it fails on any source, that is an error.

@@ -37,14 +37,14 @@ pub(crate) fn initializer(
 ) -> String {
     let body = &*cleanup::untangled(&context.program.globals[id].initializer);
     let mut writer = Writer::new(context, runtime, body, Abi::Rust);
-    let is_constant = context.globals.is_constant();
-    if !is_constant {
+    writer.is_constant = context.globals.is_constant();
+    if !writer.is_constant {
         let home = writer.global_address(id, &format!("*mut {}", writer.spell(body.return_ty())));
         writer.homes.insert(Local::RETURN, home);
     }
     for local in globals::borrowed_locals(body).into_iter().filter(|it| *it != Local::RETURN) {
         let home = writer.temporary(&format!("*mut {}", writer.spell(body.locals[local])));
-        let allocate = if is_constant { Helper::ConstAllocate } else { Helper::Leak };
+        let allocate = if writer.is_constant { Helper::ConstAllocate } else { Helper::Leak };
         let allocate = writer.runtime.path(allocate);
         writer.call_and_go_on(&home, &allocate, Vec::new());
         writer.homes.insert(local, home);
@@ -57,6 +57,8 @@ struct Writer<'a> {
     runtime: &'a mut Runtime,
     body: &'a Body,
     abi: Abi,
+    /// Whether this is an initializer that rustc evaluates.
+    is_constant: bool,
     /// The pointers to the locals that live elsewhere.
     homes: BTreeMap<Local, String>,
     /// The type of each temporary.
@@ -83,6 +85,7 @@ impl<'a> Writer<'a> {
             runtime,
             body,
             abi,
+            is_constant: false,
             homes: BTreeMap::new(),
             temporaries: Vec::new(),
             done: Vec::new(),

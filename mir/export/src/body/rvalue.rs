@@ -54,6 +54,11 @@ impl Writer<'_> {
             Rvalue::Cast(kind, operand) => self.cast(*kind, operand, ty),
             Rvalue::BinaryOp(op, left, right) => return self.binary(*op, left, right),
             Rvalue::UnaryOp(UnOp::Not, operand) => format!("!{}", self.operand(operand)),
+            // A sign before a literal would become part of it.
+            Rvalue::UnaryOp(UnOp::Neg, literal @ Operand::Const(Constant::Scalar(_))) => {
+                let value = self.operand(literal);
+                format!("-{}", self.computed(self.spell(ty), &value))
+            }
             Rvalue::UnaryOp(UnOp::Neg, operand) => format!("-{}", self.operand(operand)),
             Rvalue::UnaryOp(UnOp::PtrMetadata, operand) => {
                 format!("PtrMetadata({})", self.operand(operand))

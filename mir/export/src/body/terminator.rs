@@ -1,8 +1,8 @@
 //! Terminators.
 
 use mirdiff_mir::{
-    Abi, Access, BlockId, Callee, Local, Message, Mutability, Operand, Place, Scalar,
-    TerminateReason, TerminatorKind, Ty, TyKind, Unwind,
+    Abi, Access, BlockId, Callee, Message, Mutability, Operand, Place, Scalar, TerminateReason,
+    TerminatorKind, Ty, TyKind, Unwind,
 };
 
 use super::Writer;
@@ -72,6 +72,10 @@ impl Writer<'_> {
     }
 
     fn panic(&mut self, message: &Message, unwind: Unwind) {
+        // A panic in an initializer is undefined, and a `const fn` could not format it.
+        if self.is_constant {
+            return self.go_to(None);
+        }
         let types = &self.context.program.types;
         let args = &message.args;
         let scalars: Vec<_> =
@@ -136,7 +140,7 @@ impl Writer<'_> {
     }
 
     fn ret(&mut self) {
-        if !self.homes.contains_key(&Local::RETURN) {
+        if self.is_constant {
             for home in self.homes.values().cloned().collect::<Vec<_>>() {
                 let (unit, freeze) = (self.temporary("()"), self.runtime.path(Helper::ConstFreeze));
                 self.call_and_go_on(&unit, &freeze, vec![home]);
