@@ -1,5 +1,6 @@
 //! End-to-end tests of the `mirdiff` binary.
 
+mod campaign;
 mod check;
 mod emit;
 mod harness;

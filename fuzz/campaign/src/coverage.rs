@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use mirdiff_mir::{BinOp, CastKind, Construct, Form, Intrinsic, ScalarTy, UnOp};
+use mirdiff_mir::{AtomicOp, BinOp, CastKind, Construct, Form, Intrinsic, ScalarTy, UnOp};
 
 use crate::human::{counted, number};
 use crate::totals::{Constructs, Counts};
@@ -126,7 +126,9 @@ fn applies(construct: Construct, ty: ScalarTy) -> bool {
             RotateLeft | RotateRight | SaturatingAdd | SaturatingSub | ExactDiv => int,
             Fabs | Floor | Ceil | Trunc | RoundTiesEven | Sqrt | Copysign => float,
             Minnum | Maxnum | Fma => float,
-            AtomicLoad | AtomicStore | AtomicCxchg => int && ty.size() <= 8,
+            AtomicRmw(AtomicOp::Max | AtomicOp::Min) => signed && ty.size() <= 8,
+            AtomicRmw(AtomicOp::Umax | AtomicOp::Umin) => int && !signed && ty.size() <= 8,
+            AtomicLoad | AtomicStore | AtomicRmw(_) | AtomicCxchg => int && ty.size() <= 8,
             _ => false,
         },
         Construct::Unary(UnOp::PtrMetadata) | Construct::Cast(_) | Construct::Other(_) => false,

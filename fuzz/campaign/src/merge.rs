@@ -49,8 +49,7 @@ fn take_findings(folder: &Folder, input: &Path, taken: &BTreeSet<String>) -> Res
             continue;
         }
         let their_files = || folder::read_files(&Shelf::Findings.path(input).join(&theirs.id));
-        let same_cause = merged.iter().position(|(ours, _)| ours.has_cause_of(&theirs));
-        match same_cause.or_else(|| merged.iter().position(|(ours, _)| ours.id == theirs.id)) {
+        match counterpart(&merged, &theirs) {
             Some(index) => {
                 let (ours, files) = &mut merged[index];
                 ours.absorb(&theirs);
@@ -70,6 +69,13 @@ fn take_findings(folder: &Folder, input: &Path, taken: &BTreeSet<String>) -> Res
     // Reduction has since shown these to be duplicates or known issues.
     let resolved = merged.iter().filter(|(it, _)| it.count == 0 && it.stage == Stage::Unreduced);
     resolved.into_iter().try_for_each(|(finding, _)| folder.remove(Shelf::Findings, &finding.id))
+}
+
+/// Causes are only compared roughly, so a finding that an earlier merge placed must stay placed.
+fn counterpart(merged: &[(Finding, Files)], theirs: &Finding) -> Option<usize> {
+    let copy = merged.iter().position(|(ours, _)| ours.id == theirs.id);
+    let same_cause = merged.iter().position(|(ours, _)| ours.has_cause_of(theirs));
+    copy.filter(|&index| merged[index].0.signature.is_some()).or(same_cause).or(copy)
 }
 
 fn keep_counts(mut finding: Finding, keep: impl Fn(&String) -> bool) -> Finding {

@@ -119,7 +119,7 @@ impl Status {
                 format!("{} (shard {})", only.seed, only.shard)
             }
             _ if same.len() == 1 => same[0].to_string(),
-            _ => format!("{} ({} shards)", same[0], same.len()),
+            _ => format!("{} (in {} parts)", same[0], same.len()),
         };
         seeds.chunk_by(|a, b| a == b).map(describe).collect::<Vec<_>>().join(", ")
     }

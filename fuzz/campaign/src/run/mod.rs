@@ -7,6 +7,8 @@ mod example;
 mod monitor;
 mod reducer;
 mod shared;
+#[cfg(test)]
+mod tests;
 mod worker;
 
 use std::sync::{Arc, mpsc};
@@ -18,7 +20,7 @@ use self::monitor::Monitor;
 use self::shared::Shared;
 use crate::error::Error;
 use crate::folder::Folder;
-use crate::{Options, Status, Stop};
+use crate::{Options, Status, Stop, case_from_seed};
 
 /// Workers that keep one reducer busy, given its share of their time.
 const WORKERS_PER_REDUCER: usize = 8;
@@ -61,7 +63,9 @@ pub fn run(options: &Options, stop: &Stop, tell: &mut dyn FnMut(Event)) -> Resul
         }
         pool.in_place_scope(|scope| {
             for alive in vec![working; options.jobs.get()] {
-                scope.spawn(move |_| shared.supervise(alive, || worker::work(shared)));
+                scope.spawn(move |_| {
+                    shared.supervise(alive, || worker::work(shared, case_from_seed))
+                });
             }
             // Beside the workers, so that it does not delay the first finding.
             shared.check(oracle.self_test().map_err(Error::other));

@@ -6,7 +6,7 @@ use std::{fs, thread};
 use mirdiff_oracle::{Divergence, Failure, Oracle, ToolError, catch_own_bug};
 
 use super::example::Printed;
-use super::shared::Shared;
+use super::shared::{POLL, Shared};
 use crate::error::{Error, Result};
 use crate::finding::{Example, Files, Finding, ORIGINAL, PROGRAM, Stage};
 use crate::triage::Resolution;
@@ -17,7 +17,6 @@ const SHARE: f64 = 0.15;
 const LONGEST_REDUCTION: Duration = Duration::from_secs(180);
 /// How long findings may still be reduced once a limit has ended the fuzzing.
 const OVERTIME: Duration = Duration::from_secs(60);
-const POLL: Duration = Duration::from_millis(40);
 
 /// The body of one of `reducers` threads.
 pub(super) fn reduce_all(shared: &Shared, reducers: usize) -> Result<()> {

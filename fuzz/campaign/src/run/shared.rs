@@ -3,17 +3,20 @@
 use std::ops::Range;
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread;
 use std::time::{Duration, Instant};
 
 use mirdiff_oracle::catch_own_bug;
 
 use crate::error::{Error, Result};
-use crate::finding::Stage;
 use crate::folder::Folder;
 use crate::state::{Ledger, State};
 use crate::stream::{Cursor, Stream};
 use crate::triage::Triage;
 use crate::{Options, Stop};
+
+/// How often a thread that waits for triage looks again.
+pub(super) const POLL: Duration = Duration::from_millis(40);
 
 pub(super) struct Shared<'a> {
     pub options: &'a Options,
@@ -87,11 +90,8 @@ impl<'a> Shared<'a> {
 
     /// The next positions for a worker, unless the campaign is over.
     pub(super) fn claim(&self) -> Option<Range<u64>> {
-        if self.stop.is_requested() || self.started.elapsed() >= self.time_limit {
-            return None;
-        }
         let mut books = self.books();
-        if books.programs_left == 0 || self.has_found_enough(&books) {
+        if books.programs_left == 0 || self.is_late() || self.must_stop(&books) {
             return None;
         }
         let limit = books.programs_left;
@@ -100,13 +100,34 @@ impl<'a> Shared<'a> {
         Some(claim)
     }
 
-    /// A finding that waits for reduction does not count, as it may be a known issue or a repeat.
-    pub(super) fn has_found_enough(&self, books: &Books) -> bool {
-        self.options.max_findings.is_some_and(|wanted| {
-            let current = books.triage.findings().filter(|&(_, is_current)| is_current);
-            let waits = |stage| self.options.reduce && stage == Stage::Unreduced;
-            current.filter(|(finding, _)| !waits(finding.stage)).count() >= wanted.get()
-        })
+    /// The books, for storing one more divergence, or `None` if the campaign is over. If the
+    /// findings being reduced would complete `--max-findings`, this waits to see whether they do.
+    pub(super) fn books_with_room(&self) -> Option<MutexGuard<'_, Books>> {
+        loop {
+            let books = self.books();
+            // The signal that stops us may have killed a child too, which looks like a crash.
+            if self.must_stop(&books) {
+                return None;
+            } else if !self.is_enough(books.triage.settled() + books.triage.unsettled()) {
+                return Some(books);
+            } else if self.is_late() {
+                return None;
+            }
+            drop(books);
+            thread::sleep(POLL);
+        }
+    }
+
+    fn must_stop(&self, books: &Books) -> bool {
+        self.stop.is_requested() || self.is_enough(books.triage.settled())
+    }
+
+    fn is_enough(&self, findings: usize) -> bool {
+        self.options.max_findings.is_some_and(|wanted| findings >= wanted.get())
+    }
+
+    fn is_late(&self) -> bool {
+        self.started.elapsed() >= self.time_limit
     }
 
     /// Ends the campaign if `result` is an error.

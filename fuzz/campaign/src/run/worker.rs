@@ -4,26 +4,29 @@ use std::mem;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use mirdiff_mir::{Case, Census, print, validate};
+use mirdiff_mir::{Case, Census, Settings, Target, print, validate};
 use mirdiff_oracle::{Divergence, Engine, Failure, Kind, Oracle, Verdict, catch_own_bug};
 
 use super::example::{self, Printed, own_bug};
 use super::shared::Shared;
-use crate::case_from_seed;
 use crate::error::{Error, Result};
 use crate::finding::{self, BYTES, Example, Files, Finding, ORIGINAL, PROGRAM, Stage};
 use crate::stream::mix;
 use crate::totals::{Constructs, Counts, Totals, count};
 use crate::triage::{Features, features};
 
-/// Constructs are counted in one program of this many.
+/// Constructs are counted in one program of this many, and in as many at the start.
 const CENSUS_INTERVAL: u64 = 16;
 /// The census is too large to add to the books after every program.
 const CENSUS_DELAY: Duration = Duration::from_secs(1);
 
-pub(super) fn work(shared: &Shared) -> Result<()> {
+/// Makes the case of a seed. Tests pass one that fails.
+type Draw = fn(u64, Target, &Settings) -> Case;
+
+pub(super) fn work(shared: &Shared, draw: Draw) -> Result<()> {
     let mut worker = Worker {
         shared,
+        draw,
         engines: shared.options.engines(),
         oracle: Oracle::new(shared.options.oracle.clone()),
         constructs: Constructs::default(),
@@ -42,6 +45,7 @@ pub(super) fn work(shared: &Shared) -> Result<()> {
 
 struct Worker<'a> {
     shared: &'a Shared<'a>,
+    draw: Draw,
     engines: Vec<Engine>,
     oracle: Oracle,
     constructs: Constructs,
@@ -65,7 +69,8 @@ impl Trial {
     }
 
     fn is_sampled(&self) -> bool {
-        self.is_counted() && (self.position == 0 || self.seed.is_multiple_of(CENSUS_INTERVAL))
+        self.is_counted()
+            && (self.position < CENSUS_INTERVAL || self.seed.is_multiple_of(CENSUS_INTERVAL))
     }
 }
 
@@ -102,7 +107,7 @@ impl Worker<'_> {
         let seed = self.shared.stream.program_seed(position);
         let mut case = None;
         let validated = catch_own_bug(|| {
-            let drawn = case_from_seed(seed, engine.target(), &self.shared.options.pinned);
+            let drawn = (self.draw)(seed, engine.target(), &self.shared.options.pinned);
             validate::case(case.insert(drawn))
                 .map_err(|invalid| own_bug(format!("an ill-formed program: {}", invalid.message)))
         });
@@ -256,11 +261,8 @@ impl Worker<'_> {
     }
 
     fn admit(&self, finding: Finding, files: &Files) -> Result<bool> {
-        let books = &mut *self.shared.books();
-        // The signal that stops us may have killed the child too, which looks like a crash.
-        if self.shared.stop.is_requested() || self.shared.has_found_enough(books) {
-            return Ok(false);
-        }
+        let Some(mut books) = self.shared.books_with_room() else { return Ok(false) };
+        let books = &mut *books;
         books.triage.admit(finding, files, &mut books.ledger.totals).map(|()| true)
     }
 }

@@ -5,6 +5,7 @@
 //! finding; the most novel of the rest wait in a short queue; all others are counted as unsorted.
 
 mod novelty;
+mod placement;
 #[cfg(test)]
 mod tests;
 
@@ -14,39 +15,22 @@ use std::sync::Arc;
 
 use novelty::Familiar;
 pub(crate) use novelty::{Features, features};
+use placement::{FINDINGS_PER_CLASS, Placement};
 
 use crate::error::Result;
 use crate::finding::{Files, Finding, Stage};
 use crate::folder::{self, Folder, Shelf};
 use crate::totals::{self, Totals};
 
-/// Divergences of one class that wait for reduction.
-const QUEUE_LENGTH: usize = 8;
-/// Findings of one class that nothing will reduce, and so nothing can tell apart.
-const UNREDUCED_FINDINGS: usize = 5;
-/// Findings of one class past which its signatures are evidently not telling causes apart.
-const FINDINGS_PER_CLASS: usize = 50;
-
 struct Entry {
     finding: Finding,
     shelf: Shelf,
-    /// Stays set for the rest of the run if the reduction is postponed.
     being_reduced: bool,
+    /// Whether this run has given up on reducing it.
+    is_postponed: bool,
     /// Whether this run has met it.
     is_current: bool,
     has_unsaved_count: bool,
-}
-
-enum Placement {
-    /// The very program is kept already, as happens when work is repeated after a crash.
-    Repeat(usize),
-    Duplicate(usize),
-    SmallerExample(usize),
-    Finding,
-    Queue {
-        evicting: Option<usize>,
-    },
-    Unsorted,
 }
 
 /// What became of a reduction.
@@ -134,44 +118,6 @@ impl Triage {
         Ok(())
     }
 
-    fn place(&self, new: &Finding) -> Placement {
-        if let Some(index) = self.position(&new.id) {
-            return Placement::Repeat(index);
-        }
-        if let Some(index) = self.twin_of(new) {
-            let kept = &self.entries[index];
-            return if new.is_better_example_than(&kept.finding) && !kept.being_reduced {
-                Placement::SmallerExample(index)
-            } else {
-                Placement::Duplicate(index)
-            };
-        }
-        let will_be_reduced = self.reducing && new.stage == Stage::Unreduced;
-        let room = match new.signature {
-            Some(_) => FINDINGS_PER_CLASS,
-            None if will_be_reduced => 1,
-            None => UNREDUCED_FINDINGS.max(self.wanted),
-        };
-        // Findings of earlier runs must not keep this one from reaching `--max-findings`.
-        let counts = |it: &Entry| will_be_reduced || self.wanted == 0 || it.is_current;
-        if self.of_class(&new.class, Shelf::Findings).filter(|(_, it)| counts(it)).count() < room {
-            return Placement::Finding;
-        }
-        if new.stage != Stage::Unreduced || new.signature.is_some() {
-            return Placement::Unsorted;
-        }
-        if self.of_class(&new.class, Shelf::Queue).count() < QUEUE_LENGTH {
-            return Placement::Queue { evicting: None };
-        }
-        let waiting = self.of_class(&new.class, Shelf::Queue).filter(|(_, it)| !it.being_reduced);
-        match waiting.min_by_key(|(_, it)| it.finding.novelty) {
-            Some((index, least)) if least.finding.novelty < new.novelty => {
-                Placement::Queue { evicting: Some(index) }
-            }
-            _ => Placement::Unsorted,
-        }
-    }
-
     /// Counts a divergence if that is all its placement calls for.
     fn only_count(&mut self, placement: &Placement, new: &Finding, totals: &mut Totals) -> bool {
         match *placement {
@@ -212,7 +158,7 @@ impl Triage {
             }
         };
         let (index, _) = (self.entries.iter().enumerate())
-            .filter(|(_, it)| it.finding.stage == Stage::Unreduced && !it.being_reduced)
+            .filter(|(_, it)| it.awaits_reduction() && !it.being_reduced)
             .filter(|(_, it)| is_due(it))
             .min_by_key(|(_, Entry { finding, shelf, .. })| {
                 (*shelf == Shelf::Queue, Reverse(finding.novelty), finding.example.statements)
@@ -248,7 +194,10 @@ impl Triage {
                 self.explained.insert(class.clone());
                 self.remove(index)?;
             }
-            Resolution::Postponed => {}
+            Resolution::Postponed => {
+                let entry = &mut self.entries[index];
+                (entry.being_reduced, entry.is_postponed) = (false, true);
+            }
             Resolution::Deleted => self.remove(index)?,
             Resolution::Changed(changed, files) => self.change(index, &changed, &files, totals)?,
         }
@@ -352,6 +301,21 @@ impl Triage {
         findings.map(|entry| (&entry.finding, entry.is_current))
     }
 
+    /// How many of this run's findings no reduction will show to be repeats or known issues.
+    pub(crate) fn settled(&self) -> usize {
+        self.current().filter(|it| !(self.reducing && it.awaits_reduction())).count()
+    }
+
+    /// How many more are likely to join those.
+    pub(crate) fn unsettled(&self) -> usize {
+        let waiting = self.current().filter(|it| self.reducing && it.awaits_reduction());
+        waiting.filter(|it| !self.explained.contains(&it.finding.class)).count()
+    }
+
+    fn current(&self) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(|it| it.shelf == Shelf::Findings && it.is_current)
+    }
+
     fn position(&self, id: &str) -> Option<usize> {
         self.entries.iter().position(|it| it.finding.id == id)
     }
@@ -363,7 +327,18 @@ impl Triage {
 }
 
 impl Entry {
+    fn awaits_reduction(&self) -> bool {
+        self.finding.stage == Stage::Unreduced && !self.is_postponed
+    }
+
     fn new(finding: Finding, shelf: Shelf, is_current: bool) -> Entry {
-        Entry { finding, shelf, being_reduced: false, is_current, has_unsaved_count: false }
+        Entry {
+            finding,
+            shelf,
+            being_reduced: false,
+            is_postponed: false,
+            is_current,
+            has_unsaved_count: false,
+        }
     }
 }

@@ -3,6 +3,7 @@ use std::fs;
 use mirdiff_oracle::{Divergence, Engine, Failure, Kind};
 use tempfile::TempDir;
 
+use super::placement::{QUEUE_LENGTH, UNREDUCED_FINDINGS};
 use super::*;
 use crate::finding::{Example, PROGRAM};
 
