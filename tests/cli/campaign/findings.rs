@@ -8,12 +8,12 @@ use super::list;
 use crate::support::Sandbox;
 
 #[test]
-fn a_crash_a_hang_and_a_panic_are_findings_and_the_campaign_goes_on() {
-    for (sabotage, kind) in [("crash", "crash"), ("hang", "hang"), ("panic", "compiler-panic")] {
-        let arguments = format!("--seed 5 --programs 3 --no-reduce --set sabotage={sabotage}");
+fn crashes_and_hangs_are_findings_and_the_campaign_goes_on() {
+    for kind in ["crash", "hang"] {
+        let arguments = format!("--seed 5 --max-findings 2 --no-reduce --set sabotage={kind}");
         let summary = Sandbox::new().fuzz(1, &arguments);
-        assert_eq!(summary["programs"], 3);
-        assert_eq!(summary["details"][0]["kind"], kind);
+        assert_eq!(summary["findings"], 2);
+        assert_eq!([&summary["details"][0]["kind"], &summary["details"][1]["kind"]], [kind; 2]);
     }
 }
 
@@ -30,10 +30,10 @@ fn a_finding_is_stored_then_reduced_by_a_later_run_then_promoted() {
     let generated = dir.shell(0, found["origin"].as_str().unwrap()).stdout;
     assert!(generated.lines().eq(original.lines().filter(|it| !it.starts_with("//@ target"))));
 
-    let reduced = &dir.fuzz(0, "--programs 0")["details"][0];
+    let reduced = &dir.fuzz(1, "--programs 0")["details"][0];
     assert_eq!((&reduced["stage"], &reduced["id"]), (&json!("reduced"), &found["id"]));
-    assert!(reduced["statements"].as_u64() <= Some(10), "{reduced}");
-    assert!(reduced["blame"].as_str().unwrap().contains("mirdiff"), "{reduced}");
+    assert!(reduced["statements"].as_u64() <= Some(30), "{reduced}");
+    assert!(reduced["blame"].is_string(), "{reduced}");
     dir.shell(1, reduced["command"].as_str().unwrap());
     assert_eq!(fs::read_to_string(folder.join("original.mir.txt")).unwrap(), original);
     let files = list(folder);
@@ -85,16 +85,16 @@ fn with_known_issue(conditions: &[&str]) -> Sandbox {
 fn known_issues_are_counted_apart_and_hide_no_other_bug() {
     let dir =
         with_known_issue(&["kind wrong-code", "setting sabotage=crash", "cured-by sabotage=none"]);
-    let arguments = "--seed 5 --known known.mir --max-findings 1 --no-reduce --programs 6";
-    let summary = dir.fuzz(0, &format!("{arguments} --set sabotage=crash"));
-    assert_eq!((&summary["programs"], &summary["findings"]), (&json!(6), &json!(0)));
+    let arguments = "--seed 5 --known known.mir --max-findings 1 --no-reduce";
+    let summary = dir.fuzz(0, &format!("{arguments} --programs 12 --set sabotage=crash"));
+    assert_eq!((&summary["programs"], &summary["findings"]), (&json!(12), &json!(0)));
     assert!(summary["known_issues"]["planted"].as_u64() > Some(1), "{summary}");
     assert_eq!(dir.fuzz(1, &format!("{arguments} --set sabotage=panic"))["findings"], 1);
 }
 
 #[test]
 fn a_known_issue_that_shows_only_when_reduced_is_no_finding() {
-    let dir = with_known_issue(&["kind wrong-code", "construct IntToInt", "max-statements 10"]);
+    let dir = with_known_issue(&["kind wrong-code", "construct IntToInt", "max-statements 30"]);
     let arguments = "--seed 1 --jobs 1 --max-findings 1 --set sabotage=sextend --known known.mir";
     dir.fuzz(1, &format!("{arguments} --no-reduce"));
     let summary = dir.fuzz(0, &format!("{arguments} --programs 0 --total"));

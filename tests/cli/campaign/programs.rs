@@ -34,14 +34,16 @@ fn the_seed_alone_decides_the_programs() {
 fn merged_shards_equal_the_whole_however_often_they_are_merged() {
     let dir = Sandbox::new();
     let fuzz = |arguments: &str| {
-        dir.fuzz(1, &format!("--seed 5 --no-reduce --set sabotage=panic {arguments}"))
+        dir.fuzz(1, &format!("--seed 5 --no-reduce --total --set sabotage=panic {arguments}"))
     };
-    let whole = fuzz("--out whole --programs 16");
-    fuzz("--out a --shard 1/2 --programs 8");
-    fuzz("--out b --shard 2/2 --programs 5");
+    let whole = fuzz("--out whole --programs 24");
+    assert_eq!(whole["details"][0]["kind"], "compiler-panic");
+    assert!(whole["details"][0]["count"].as_u64() > Some(1));
+    fuzz("--out a --shard 1/2 --programs 12");
+    fuzz("--out b --shard 2/2 --programs 9");
     dir.expect(0, "merge all a b");
-    assert_eq!(dir.status("all")["programs"], 13);
-    fuzz("--out b --programs 3");
+    assert_eq!(dir.status("all")["programs"], 21);
+    fuzz("--out b --programs 12");
     dir.expect(0, "merge other b");
     for inputs in ["a b", "b a a", "all other"] {
         dir.expect(0, &format!("merge all {inputs}"));
