@@ -9,6 +9,7 @@ use crate::output::{self, Exit};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// The shell that will read the script
     shell: Shell,
 }
 

@@ -10,6 +10,7 @@ use crate::output::{self, Exit};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
+    /// What to print
     #[arg(value_enum)]
     form: Form,
     #[command(flatten)]

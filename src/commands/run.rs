@@ -20,6 +20,7 @@ pub(crate) struct Args {
     /// An argument of the entry, such as 5, -1_i8, 0xff or true; replaces the file's `//@ args`
     #[arg(long = "arg", value_name = "VALUE", allow_hyphen_values = true)]
     args: Vec<String>,
+    /// What runs the program
     #[arg(long, value_enum, default_value_t)]
     engine: Runner,
     /// Show each step of the interpreter on standard error

@@ -68,6 +68,13 @@ fn folders_recurse_and_a_bad_file_does_not_stop_the_rest() {
 }
 
 #[test]
+fn a_reproducer_for_rustc_in_a_folder_is_no_case() {
+    let sandbox = Sandbox::with(&[], WIDEN_AND_MULTIPLY);
+    sandbox.write("a.rs", sandbox.expect(0, "emit rust a.mir").stdout);
+    sandbox.expect(0, "check .").says("1 file: 1 passed");
+}
+
+#[test]
 fn json_has_each_file_and_the_totals() {
     let printed = mixed_corpus().expect(2, "check corpus --json");
     assert_eq!(printed.stdout.lines().count(), 1);

@@ -87,7 +87,8 @@ impl Args {
     fn files(&self) -> Result<Vec<PathBuf>> {
         let mut all = Vec::new();
         for path in &self.paths {
-            let found = files::find(path, &["mir", "rs"])?;
+            let mut found = files::find(path, &["mir", "rs"])?;
+            found.retain(|file| file == path || !is_exported(file));
             ensure!(!found.is_empty(), "there is no .mir or .rs file in {}", path.display());
             all.extend(found);
         }
@@ -117,6 +118,14 @@ impl Args {
         case.header.ignore_aliasing |= self.limits.no_aliasing;
         Ok(case)
     }
+}
+
+/// Whether this is a reproducer for rustc, such as each finding has beside its `.mir` file.
+fn is_exported(file: &Path) -> bool {
+    let enables_custom_mir =
+        |line: &str| line.starts_with("#![feature(") && line.contains("custom_mir");
+    file.extension().is_some_and(|it| it == "rs")
+        && fs::read_to_string(file).is_ok_and(|text| text.lines().any(enables_custom_mir))
 }
 
 fn label(status: Status) -> (&'static str, Style) {
