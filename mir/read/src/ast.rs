@@ -300,7 +300,11 @@ impl<'s> Path<'s> {
     }
 }
 
-impl Segment<'_> {
+impl<'s> Segment<'s> {
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = &Ty<'s>> {
+        self.args.iter().chain(self.bindings.iter().map(|(_, ty)| ty))
+    }
+
     /// A closure, promoted or inline constant, which belongs to the item before it.
     pub(crate) fn is_anonymous(&self) -> bool {
         !self.is_quoted && self.name.ends_with(['}', ']'])

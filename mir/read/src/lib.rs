@@ -8,6 +8,7 @@ mod ast;
 mod decode;
 mod error;
 mod header;
+mod import;
 mod lexer;
 mod limits;
 mod literal;
@@ -51,7 +52,13 @@ pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Loaded, Error> 
     let path = path.as_ref();
     let name = if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
     let text = decode::read(path, &name)?;
-    Ok(Loaded { case: parse(&name, &text, options)?, text })
+    let is_rust = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rs"));
+    let case = if is_rust {
+        import::read(path, &name, &text, options)
+    } else {
+        parse(&name, &text, options)
+    };
+    Ok(Loaded { case: case?, text })
 }
 
 /// Reads one argument of the entry: `7`, `-0x10`, `2.5_f32`, `NaN`, `true`, `'x'` or `x`.

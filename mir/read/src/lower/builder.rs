@@ -70,10 +70,24 @@ impl Builder {
 
     /// Calls an intrinsic that gives `()`, and continues in a new block.
     pub(crate) fn effect(&mut self, intrinsic: Intrinsic, args: Vec<Operand>) {
-        let (destination, next) = (self.temporary(Ty::UNIT), self.new_block(self.in_cleanup()));
-        let (callee, unwind) = (Callee::Intrinsic(intrinsic), Unwind::Unreachable);
-        self.end(TerminatorKind::Call { callee, args, destination, target: Some(next), unwind });
+        let (call, next) = self.next_call(args, Ty::UNIT);
+        self.end(call.to(Callee::Intrinsic(intrinsic)));
         self.current = next;
+    }
+
+    /// A call that cannot unwind, into a new local, and the new block that it returns to.
+    pub(crate) fn next_call(&mut self, args: Vec<Operand>, result: Ty) -> (Call, BlockId) {
+        let (destination, next) = (self.temporary(result), self.new_block(self.in_cleanup()));
+        (
+            Call {
+                args,
+                destination,
+                target: Some(next),
+                unwind: Unwind::Unreachable,
+                literal: None,
+            },
+            next,
+        )
     }
 
     /// A call that gives the body's own result.

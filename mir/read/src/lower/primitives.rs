@@ -3,12 +3,14 @@
 use std::sync::LazyLock;
 
 use mirdiff_mir::{
-    AggregateKind, BinOp, Callee, CastKind, Intrinsic, Native, Rvalue, TerminatorKind, Ty, UnOp,
+    AggregateKind, BinOp, Callee, CastKind, Intrinsic, Native, Rvalue, Scalar, TerminatorKind, Ty,
+    UnOp,
 };
 use rustc_hash::FxHashMap;
 
 use super::{Builder, Call};
 use crate::error::{Result, fail};
+use crate::{ast, literal};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Primitive {
@@ -123,4 +125,18 @@ pub(crate) fn check_supported<'a>(segments: impl IntoIterator<Item = &'a str>) -
         }
     }
     Ok(())
+}
+
+/// The `u32` of `u32::MAX` or `core::num::<impl u32>::MAX`.
+pub(crate) fn scalar_owner<'a>(path: &'a ast::Path) -> Option<&'a str> {
+    let [.., owner, _] = &path.segments[..] else { return None };
+    let name = match owner.args.last().map(|arg| &*arg.kind) {
+        Some(ast::TyKind::Impl { text, .. }) => text.strip_prefix("impl ")?,
+        _ => &owner.name,
+    };
+    literal::scalar_ty(name).map(|_| name)
+}
+
+pub(crate) fn scalar_constant(path: &ast::Path) -> Option<Scalar> {
+    literal::associated_constant(literal::scalar_ty(scalar_owner(path)?)?, &path.last().name)
 }

@@ -16,7 +16,7 @@ use crate::lexer::Token;
 /// How every dump begins.
 const DUMP_NOTICE: &str = "// WARNING: This output format is intended for human consumers only";
 /// Precedes the second copy of a `const fn`.
-const CTFE_NOTICE: &str = "// MIR FOR CTFE";
+pub(crate) const CTFE_NOTICE: &str = "// MIR FOR CTFE";
 
 pub(crate) fn file(source: &str) -> Result<File<'_>> {
     let is_dump = source.lines().any(|line| line.starts_with(DUMP_NOTICE));

@@ -17,7 +17,7 @@ use crate::lexer::Token;
 use crate::limits::{MAX_BLOCKS, MAX_LOCALS, MAX_NESTING};
 use crate::literal;
 
-pub(crate) use items::{body_of, file};
+pub(crate) use items::{CTFE_NOTICE, body_of, file};
 
 /// A position in the text. A clone looks ahead.
 #[derive(Clone)]

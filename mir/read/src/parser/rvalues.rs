@@ -27,7 +27,7 @@ impl<'s> Parser<'s> {
                 self.bump();
                 self.constant()
             }
-            _ if self.at_numbered("_") => self.place().map(Operand::Copy),
+            _ if self.at_numbered("_") || self.at("(") => self.place().map(Operand::Copy),
             _ if self.at_runtime_check() => Ok(self.runtime_check()),
             (Token::Word | Token::Quoted, _) | (_, "<") => self.path().map(Operand::Function),
             _ => self.expected("`copy`, `move` or `const`"),
@@ -89,7 +89,12 @@ impl<'s> Parser<'s> {
                 self.expect("from")?;
                 Rvalue::RawPtr(ty, self.operands()?)
             }
-            "{" => Rvalue::Closure(self.ty()?, self.labelled_operands()?.1),
+            "{" => {
+                let ty = self.ty()?;
+                let captures =
+                    if self.at("(") { self.operands()? } else { self.labelled_operands()?.1 };
+                Rvalue::Closure(ty, captures)
+            }
             "discriminant" if self.ahead().at("(") => {
                 self.bump();
                 Rvalue::Discriminant(self.parenthesized(Self::place)?)

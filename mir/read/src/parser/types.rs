@@ -201,6 +201,7 @@ impl<'s> Parser<'s> {
         let is_quoted = self.token == Token::Quoted;
         let name = match self.generated_name()? {
             Some(name) => name.into(),
+            None if self.token == Token::Number && self.is_joined() => self.bump().into(),
             None => self.name()?,
         };
         let mut segment = Segment { name, is_quoted, args: Vec::new(), bindings: Vec::new() };

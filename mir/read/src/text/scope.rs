@@ -8,7 +8,6 @@ use mirdiff_mir::{
 use super::Resolver;
 use crate::ast;
 use crate::error::{Extent, Problem, Result, fail};
-use crate::literal;
 use crate::lower::primitives::{self, Primitive};
 use crate::lower::{Builder, Call, Scope};
 
@@ -91,7 +90,7 @@ impl Scope for Resolver<'_, '_> {
             return Ok(call.to(Callee::Virtual(method)));
         }
         let last = path.last();
-        let owner = primitive_owner(path);
+        let owner = primitives::scalar_owner(path);
         let primitive = match (owner, &*last.name) {
             _ if last.is_quoted => None,
             (Some("f32" | "f64"), "abs") => Some(Primitive::Intrinsic(Intrinsic::Fabs)),
@@ -156,8 +155,7 @@ impl Resolver<'_, '_> {
                 _ => None,
             });
         }
-        let owner = primitive_owner(path).and_then(literal::scalar_ty);
-        Ok(owner.and_then(|ty| literal::associated_constant(ty, name)))
+        Ok(primitives::scalar_constant(path))
     }
 
     /// The index of the method in `<dyn T as T>::m`.
@@ -180,14 +178,4 @@ impl Resolver<'_, '_> {
             None => fail!("`{}` has no method `{name}`", bounds[0]),
         }
     }
-}
-
-/// The `u32` of `u32::MAX` or `core::num::<impl u32>::MAX`.
-fn primitive_owner<'a>(path: &'a ast::Path) -> Option<&'a str> {
-    let [.., owner, _] = &path.segments[..] else { return None };
-    let name = match owner.args.last().map(|arg| &*arg.kind) {
-        Some(ast::TyKind::Impl { text, .. }) => text.strip_prefix("impl ")?,
-        _ => &owner.name,
-    };
-    literal::scalar_ty(name).map(|_| name)
 }

@@ -1,0 +1,3 @@
+//! Only for the type of a caught panic. Its payload cannot be looked at.
+
+pub trait Any {}

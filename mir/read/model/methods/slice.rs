@@ -1,0 +1,196 @@
+use std::cmp::Ordering;
+use std::marker::PhantomData;
+use std::ops::{Range, RangeBounds};
+
+use super::int::methods;
+use crate::intrinsics;
+use crate::slice::*;
+
+methods! { Sized:
+    fn len(slice: &[T]) -> usize = intrinsics::PtrMetadata(slice);
+    fn is_empty(slice: &[T]) -> bool = len(slice) == 0;
+    fn as_ptr(slice: &[T]) -> *const T = slice as *const [T] as *const T;
+    fn as_mut_ptr(slice: &mut [T]) -> *mut T = slice as *mut [T] as *mut T;
+    fn as_ptr_range(slice: &[T]) -> Range<*const T> = as_ptr(slice)..intrinsics::Offset(as_ptr(slice), len(slice));
+    fn first(slice: &[T]) -> Option<&T> = if let [it, ..] = slice { Some(it) } else { None };
+    fn first_mut(slice: &mut [T]) -> Option<&mut T> = if let [it, ..] = slice { Some(it) } else { None };
+    fn last(slice: &[T]) -> Option<&T> = if let [.., it] = slice { Some(it) } else { None };
+    fn last_mut(slice: &mut [T]) -> Option<&mut T> = if let [.., it] = slice { Some(it) } else { None };
+    fn split_first(slice: &[T]) -> Option<(&T, &[T])> =
+        if let [it, rest @ ..] = slice { Some((it, rest)) } else { None };
+    fn split_first_mut(slice: &mut [T]) -> Option<(&mut T, &mut [T])> =
+        if let [it, rest @ ..] = slice { Some((it, rest)) } else { None };
+    fn split_last(slice: &[T]) -> Option<(&T, &[T])> =
+        if let [rest @ .., it] = slice { Some((it, rest)) } else { None };
+    fn split_last_mut(slice: &mut [T]) -> Option<(&mut T, &mut [T])> =
+        if let [rest @ .., it] = slice { Some((it, rest)) } else { None };
+    fn split_at(slice: &[T], mid: usize) -> (&[T], &[T]) = split_at_checked(slice, mid).expect("mid > len");
+    fn split_at_checked(slice: &[T], mid: usize) -> Option<(&[T], &[T])> = Some((slice.get(..mid)?, &slice[mid..]));
+    fn iter(slice: &[T]) -> Iter<'_, T> = Iter(Rest::of(slice), PhantomData);
+    fn iter_mut(slice: &mut [T]) -> IterMut<'_, T> = IterMut(Rest::of(slice as *mut [T]), PhantomData);
+    fn swap(slice: &mut [T], a: usize, b: usize) -> () = crate::ptr::swap(&raw mut slice[a], &raw mut slice[b]);
+}
+
+methods! { PartialEq:
+    fn contains(slice: &[T], wanted: &T) -> bool = slice.iter().any(move |it| *it == *wanted);
+    fn starts_with(slice: &[T], prefix: &[T]) -> bool = slice.get(..prefix.len()) == Some(prefix);
+    fn ends_with(slice: &[T], suffix: &[T]) -> bool =
+        slice.len() >= suffix.len() && slice[slice.len() - suffix.len()..] == *suffix;
+}
+
+methods! { Ord:
+    fn sort(slice: &mut [T]) -> () = insertion_sort(slice, T::lt);
+    fn sort_unstable(slice: &mut [T]) -> () = sort(slice);
+    fn is_sorted(slice: &[T]) -> bool = slice.windows(2).all(|pair| pair[0] <= pair[1]);
+    fn binary_search(slice: &[T], wanted: &T) -> Result<usize, usize> = binary_search_by(slice, move |it| it.cmp(wanted));
+}
+
+pub fn get<T, I: SliceIndex<[T]>>(slice: &[T], index: I) -> Option<&I::Output> {
+    if index.is_within(slice) { Some(get_unchecked(slice, index)) } else { None }
+}
+
+pub fn get_mut<T, I: SliceIndex<[T]>>(slice: &mut [T], index: I) -> Option<&mut I::Output> {
+    if index.is_within(slice) { Some(get_unchecked_mut(slice, index)) } else { None }
+}
+
+pub fn get_unchecked<T, I: SliceIndex<[T]>>(slice: &[T], index: I) -> &I::Output {
+    unsafe { &*index.locate(slice as *const [T] as *mut [T]) }
+}
+
+pub fn get_unchecked_mut<T, I: SliceIndex<[T]>>(slice: &mut [T], index: I) -> &mut I::Output {
+    unsafe { &mut *index.locate(slice) }
+}
+
+pub fn split_at_mut<T>(slice: &mut [T], mid: usize) -> (&mut [T], &mut [T]) {
+    let (len, start) = (slice.len(), slice.as_mut_ptr());
+    assert!(mid <= len, "mid > len");
+    unsafe { (from_raw_parts_mut(start, mid), from_raw_parts_mut(start.add(mid), len - mid)) }
+}
+
+macro_rules! chunking {
+    ($($method:ident $Chunks:ident $is_exact:literal $split:ident $Raw:ty $(, $mut:tt)?;)+) => {
+        $(pub fn $method<T>(slice: &$($mut)? [T], size: usize) -> $Chunks<'_, T> {
+            assert!(size != 0, "chunk size must be non-zero");
+            let end = slice.len() - if $is_exact { slice.len() % size } else { 0 };
+            let (chunked, remainder) = $split(slice, end);
+            $Chunks { rest: Rest::of(chunked as $Raw), size, remainder }
+        })+
+    };
+}
+
+chunking! {
+    chunks Chunks false split_at *const [T];
+    chunks_exact ChunksExact true split_at *const [T];
+    chunks_mut ChunksMut false split_at_mut *mut [T], mut;
+    chunks_exact_mut ChunksExactMut true split_at_mut *mut [T], mut;
+}
+
+pub fn windows<T>(slice: &[T], size: usize) -> Windows<'_, T> {
+    assert!(size != 0, "window size must be non-zero");
+    Windows { rest: slice, size }
+}
+
+pub fn reverse<T>(slice: &mut [T]) {
+    for i in 0..slice.len() / 2 {
+        swap(slice, i, slice.len() - 1 - i);
+    }
+}
+
+pub fn rotate_left<T>(slice: &mut [T], mid: usize) {
+    assert!(mid <= slice.len(), "assertion failed: mid <= self.len()");
+    reverse(&mut slice[..mid]);
+    reverse(&mut slice[mid..]);
+    reverse(slice);
+}
+
+pub fn rotate_right<T>(slice: &mut [T], count: usize) {
+    assert!(count <= slice.len(), "assertion failed: k <= self.len()");
+    rotate_left(slice, slice.len() - count);
+}
+
+pub fn fill<T: Clone>(slice: &mut [T], value: T) {
+    if let [rest @ .., last] = slice {
+        rest.iter_mut().for_each(|it| it.clone_from(&value));
+        *last = value;
+    }
+}
+
+pub fn fill_with<T, F: FnMut() -> T>(slice: &mut [T], mut f: F) {
+    slice.iter_mut().for_each(move |it| *it = f());
+}
+
+pub fn copy_from_slice<T>(slice: &mut [T], source: &[T]) {
+    let (to, from) = (slice.len(), source.len());
+    assert!(
+        to == from,
+        "copy_from_slice: source slice length ({from}) does not match destination slice length ({to})"
+    );
+    intrinsics::copy_nonoverlapping(source.as_ptr(), slice.as_mut_ptr(), to);
+}
+
+pub fn clone_from_slice<T: Clone>(slice: &mut [T], source: &[T]) {
+    assert!(slice.len() == source.len(), "destination and source slices have different lengths");
+    for i in 0..slice.len() {
+        slice[i].clone_from(&source[i]);
+    }
+}
+
+pub fn swap_with_slice<T>(slice: &mut [T], other: &mut [T]) {
+    assert!(slice.len() == other.len(), "destination and source slices have different lengths");
+    for i in 0..slice.len() {
+        std::mem::swap(&mut slice[i], &mut other[i]);
+    }
+}
+
+pub fn copy_within<T, R: RangeBounds<usize>>(slice: &mut [T], source: R, to: usize) {
+    let (from, end) = limits(&source, slice.len());
+    let count = slice[from..end].len();
+    assert!(to <= slice.len() - count, "dest is out of bounds");
+    let start = slice.as_mut_ptr();
+    unsafe { intrinsics::copy(start.add(from), start.add(to), count) }
+}
+
+/// Stable, which the unstable sorts are allowed to be.
+fn insertion_sort<T>(slice: &mut [T], mut is_less: impl FnMut(&T, &T) -> bool) {
+    for mut i in 1..slice.len() {
+        while i > 0 && is_less(&slice[i], &slice[i - 1]) {
+            swap(slice, i, i - 1);
+            i -= 1;
+        }
+    }
+}
+
+pub fn sort_by<T, F: FnMut(&T, &T) -> Ordering>(slice: &mut [T], mut order: F) {
+    insertion_sort(slice, move |a, b| order(a, b).is_lt());
+}
+
+pub fn sort_by_key<T, K: Ord, F: FnMut(&T) -> K>(slice: &mut [T], mut key: F) {
+    insertion_sort(slice, move |a, b| key(a) < key(b));
+}
+
+pub fn sort_unstable_by<T, F: FnMut(&T, &T) -> Ordering>(slice: &mut [T], order: F) {
+    sort_by(slice, order);
+}
+
+pub fn sort_unstable_by_key<T, K: Ord, F: FnMut(&T) -> K>(slice: &mut [T], key: F) {
+    sort_by_key(slice, key);
+}
+
+pub fn partition_point<T, P: FnMut(&T) -> bool>(slice: &[T], mut is_before: P) -> usize {
+    let (mut low, mut high) = (0, slice.len());
+    while low < high {
+        let mid = low + (high - low) / 2;
+        if is_before(&slice[mid]) { low = mid + 1 } else { high = mid }
+    }
+    low
+}
+
+/// Of equal elements this finds the last.
+pub fn binary_search_by<T, F: FnMut(&T) -> Ordering>(slice: &[T], mut order: F) -> Result<usize, usize> {
+    let after = partition_point(slice, |it| order(it).is_le());
+    if after > 0 && order(&slice[after - 1]).is_eq() { Ok(after - 1) } else { Err(after) }
+}
+
+pub fn binary_search_by_key<T, B: Ord, F: FnMut(&T) -> B>(slice: &[T], wanted: &B, mut key: F) -> Result<usize, usize> {
+    binary_search_by(slice, move |it| key(it).cmp(wanted))
+}

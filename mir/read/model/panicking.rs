@@ -1,0 +1,7 @@
+//! The importer knows this module's functions itself.
+
+pub enum AssertKind {
+    Eq,
+    Ne,
+    Match,
+}

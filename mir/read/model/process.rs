@@ -1,0 +1,3 @@
+pub fn exit(code: i32) -> ! {
+    crate::intrinsics::exit(code)
+}

@@ -1,0 +1,202 @@
+use std::mem::MaybeUninit;
+
+use crate::intrinsics;
+
+/// Functions that are an intrinsic under another name.
+macro_rules! forward {
+    ($(fn $name:ident($($arg:ident: $ty:ty),+) $(-> $ret:ty)? = $intrinsic:ident;)+) => {
+        $(pub fn $name<T>($($arg: $ty),+) $(-> $ret)? {
+            intrinsics::$intrinsic($($arg),+)
+        })+
+    };
+}
+
+forward! {
+    fn read(from: *const T) -> T = read_via_copy;
+    fn read_unaligned(from: *const T) -> T = read_unaligned;
+    fn read_volatile(from: *const T) -> T = volatile_load;
+    fn write(to: *mut T, value: T) = write_via_move;
+    fn write_unaligned(to: *mut T, value: T) = write_unaligned;
+    fn write_volatile(to: *mut T, value: T) = volatile_store;
+    fn write_bytes(to: *mut T, byte: u8, count: usize) = write_bytes;
+    fn copy(from: *const T, to: *mut T, count: usize) = copy;
+    fn copy_nonoverlapping(from: *const T, to: *mut T, count: usize) = copy_nonoverlapping;
+    fn drop_in_place(place: *mut T) = drop_in_place;
+    fn without_provenance(address: usize) -> *const T = transmute;
+    fn without_provenance_mut(address: usize) -> *mut T = transmute;
+    fn slice_from_raw_parts(start: *const T, len: usize) -> *const [T] = aggregate_raw_ptr;
+    fn slice_from_raw_parts_mut(start: *mut T, len: usize) -> *mut [T] = aggregate_raw_ptr;
+}
+
+pub fn null<T>() -> *const T {
+    without_provenance(0)
+}
+
+pub fn null_mut<T>() -> *mut T {
+    without_provenance_mut(0)
+}
+
+pub fn dangling<T>() -> *const T {
+    without_provenance(align_of::<T>())
+}
+
+pub fn dangling_mut<T>() -> *mut T {
+    without_provenance_mut(align_of::<T>())
+}
+
+pub fn with_exposed_provenance<T>(address: usize) -> *const T {
+    address as *const T
+}
+
+pub fn with_exposed_provenance_mut<T>(address: usize) -> *mut T {
+    address as *mut T
+}
+
+pub fn from_ref<T>(reference: &T) -> *const T {
+    reference
+}
+
+pub fn from_mut<T>(reference: &mut T) -> *mut T {
+    reference
+}
+
+pub fn eq<T>(a: *const T, b: *const T) -> bool {
+    a == b
+}
+
+pub fn addr_eq<T, U>(a: *const T, b: *const U) -> bool {
+    a as *const () == b as *const ()
+}
+
+pub fn replace<T>(place: *mut T, value: T) -> T {
+    let old = read(place);
+    write(place, value);
+    old
+}
+
+pub fn swap<T>(a: *mut T, b: *mut T) {
+    let mut first = MaybeUninit::<T>::uninit();
+    intrinsics::copy_nonoverlapping(a, &raw mut first as *mut T, 1);
+    intrinsics::copy(b, a, 1);
+    intrinsics::copy_nonoverlapping(&raw const first as *const T, b, 1);
+}
+
+pub fn swap_nonoverlapping<T>(a: *mut T, b: *mut T, count: usize) {
+    let size = size_of::<T>() * count;
+    if size > 0 {
+        let first = intrinsics::alloc(size, align_of::<T>()) as *mut T;
+        intrinsics::copy_nonoverlapping(a, first, count);
+        intrinsics::copy_nonoverlapping(b, a, count);
+        intrinsics::copy_nonoverlapping(first, b, count);
+        intrinsics::dealloc(first as *mut u8, size, align_of::<T>());
+    }
+}
+
+pub struct Unique<T> {
+    pub pointer: NonNull<T>,
+}
+
+pub struct NonNull<T> {
+    pub pointer: *const T,
+}
+
+/// Methods that are those of the raw pointer, and of which some give a `NonNull` again.
+macro_rules! like_raw {
+    ($(fn $name:ident($($arg:ident: $ty:ty),*) -> $ret:ty;)+) => {
+        $(pub unsafe fn $name(self, $($arg: $ty),*) -> $ret {
+            intrinsics::transmute(self.as_ptr().$name($($arg),*))
+        })+
+    };
+}
+
+impl<T> NonNull<T> {
+    pub fn new(pointer: *mut T) -> Option<NonNull<T>> {
+        if pointer.is_null() { None } else { Some(NonNull { pointer }) }
+    }
+
+    pub fn new_unchecked(pointer: *mut T) -> NonNull<T> {
+        intrinsics::transmute(pointer)
+    }
+
+    pub fn from_ref(reference: &T) -> NonNull<T> {
+        NonNull { pointer: reference }
+    }
+
+    pub fn from_mut(reference: &mut T) -> NonNull<T> {
+        NonNull { pointer: reference as *mut T }
+    }
+
+    pub fn dangling() -> NonNull<T> {
+        NonNull { pointer: dangling() }
+    }
+
+    pub fn as_ptr(self) -> *mut T {
+        self.pointer as *mut T
+    }
+
+    pub unsafe fn as_ref<'a>(&self) -> &'a T {
+        &*self.pointer
+    }
+
+    pub unsafe fn as_mut<'a>(&mut self) -> &'a mut T {
+        &mut *(self.pointer as *mut T)
+    }
+
+    pub fn cast<U>(self) -> NonNull<U> {
+        NonNull { pointer: self.pointer as *const U }
+    }
+
+    pub fn addr(self) -> crate::num::NonZero<usize> {
+        intrinsics::transmute(self.pointer.addr())
+    }
+
+    pub unsafe fn offset_from(self, origin: NonNull<T>) -> isize {
+        self.pointer.offset_from(origin.pointer)
+    }
+
+    pub fn len(self) -> usize {
+        intrinsics::PtrMetadata(self.pointer)
+    }
+
+    pub fn read(self) -> T {
+        read(self.pointer)
+    }
+
+    pub fn replace(self, value: T) -> T {
+        replace(self.as_ptr(), value)
+    }
+
+    like_raw! {
+        fn add(count: usize) -> Self;
+        fn sub(count: usize) -> Self;
+        fn offset(count: isize) -> Self;
+        fn byte_add(count: usize) -> Self;
+        fn write(value: T) -> ();
+        fn write_bytes(byte: u8, count: usize) -> ();
+        fn drop_in_place() -> ();
+    }
+}
+
+impl<T> Clone for NonNull<T> {
+    fn clone(&self) -> Self {
+        NonNull { pointer: self.pointer }
+    }
+}
+
+impl<T> PartialEq for NonNull<T> {
+    fn eq(&self, other: &Self) -> bool {
+        self.pointer == other.pointer
+    }
+}
+
+impl<T> From<&T> for NonNull<T> {
+    fn from(reference: &T) -> Self {
+        NonNull::from_ref(reference)
+    }
+}
+
+impl<T> From<&mut T> for NonNull<T> {
+    fn from(reference: &mut T) -> Self {
+        NonNull::from_mut(reference)
+    }
+}
