@@ -1,6 +1,6 @@
 //! Having Cranelift inline, optimize and compile a lowered program.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use arbitrary::Unstructured;
 use cranelift_codegen::control::ControlPlane;
@@ -10,6 +10,7 @@ use cranelift_codegen::{
     verify_function,
 };
 use cranelift_module::{FuncId, ModuleReloc};
+use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use crate::inline::inline;
@@ -22,6 +23,7 @@ use crate::{CompileError, panics};
 pub struct Statistics {
     /// As handed to Cranelift, before inlining and optimization.
     pub clif_instructions: u64,
+    /// CPU time, in the inliner and the compiler.
     pub cranelift_time: Duration,
 }
 
@@ -48,12 +50,13 @@ pub(crate) fn compile(
 ) -> Result<(Vec<Code>, Statistics), CompileError> {
     let sizes = lowered.functions.iter().map(|function| function.clif.dfg.num_insts() as u64);
     let clif_instructions = sizes.sum();
-    let started = Instant::now();
+    let started = thread_cpu_time();
     let result = panics::catch(|| {
         assert!(!lowered.sabotaged, "sabotage=panic met a multiplication");
         (0..lowered.functions.len()).map(|index| function(context, lowered, index)).collect()
     });
-    let statistics = Statistics { clif_instructions, cranelift_time: started.elapsed() };
+    let statistics =
+        Statistics { clif_instructions, cranelift_time: thread_cpu_time().saturating_sub(started) };
     match result {
         Ok(Ok(code)) => Ok((code, statistics)),
         Ok(Err(error)) => Err(match error {
@@ -71,6 +74,10 @@ pub(crate) fn compile(
             Err(CompileError::Panic { message, location })
         }
     }
+}
+
+fn thread_cpu_time() -> Duration {
+    clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }
 
 /// Tells a fault of the lowering from one of Cranelift, once compiling has failed.

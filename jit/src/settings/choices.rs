@@ -132,29 +132,29 @@ choices! {
     "unwinding" Unwinding { Flag "flag" 2, TryCall "try_call" 2, Tagged "tagged" 1 };
 
     /// The inliner copies a `symbol` global value without translating its name.
-    "avoid_inlined_symbol" AvoidInlinedSymbol { On "true" 1, Off "false" 0 };
+    "avoid_inlined_symbol" AvoidInlinedSymbol { On "true" 63, Off "false" 1 };
     /// The inliner turns calls into `try_call` even if their convention has no exceptions.
-    "avoid_inlined_try_call" AvoidInlinedTryCall { On "true" 1, Off "false" 0 };
+    "avoid_inlined_try_call" AvoidInlinedTryCall { On "true" 7, Off "false" 1 };
     /// The inliner does not copy a `sarg` argument.
-    "avoid_inlined_sarg" AvoidInlinedSarg { On "true" 1, Off "false" 0 };
+    "avoid_inlined_sarg" AvoidInlinedSarg { On "true" 7, Off "false" 1 };
     /// The `memcpy` for a `sarg` argument is called with the convention of the calling function.
-    "avoid_sarg_memcpy" AvoidSargMemcpy { On "true" 1, Off "false" 0 };
+    "avoid_sarg_memcpy" AvoidSargMemcpy { On "true" 7, Off "false" 1 };
     /// The mid-end turns a select into an `i128` minimum or maximum, which two back ends lack.
-    "avoid_wide_min_max" AvoidWideMinMax { On "true" 1, Off "false" 0 };
+    "avoid_wide_min_max" AvoidWideMinMax { On "true" 31, Off "false" 1 };
     /// Dead-store elimination overlooks a call on a path into a loop that has no exit edge.
-    "avoid_endless_loop" AvoidEndlessLoop { On "true" 1, Off "false" 0 };
+    "avoid_endless_loop" AvoidEndlessLoop { On "true" 7, Off "false" 1 };
     /// On x86-64, an `i128` that does not fit the last register keeps later arguments out of it.
-    "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 1, Off "false" 0 };
+    "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 15, Off "false" 1 };
     /// On AArch64, an argument after an `i128` on the stack can still go in `x7`.
-    "avoid_aarch64_i128_argument" AvoidAarch64I128Argument { On "true" 1, Off "false" 0 };
+    "avoid_aarch64_i128_argument" AvoidAarch64I128Argument { On "true" 15, Off "false" 1 };
     /// On AArch64 without LSE, `atomic_cas.i32` compares all 64 bits of the expected value.
-    "avoid_aarch64_cas" AvoidAarch64Cas { On "true" 1, Off "false" 0 };
+    "avoid_aarch64_cas" AvoidAarch64Cas { On "true" 7, Off "false" 1 };
     /// On RISC-V, an `i128` on the stack is aligned to 8 bytes where C expects 16.
-    "avoid_riscv_i128_argument" AvoidRiscvI128Argument { On "true" 1, Off "false" 0 };
+    "avoid_riscv_i128_argument" AvoidRiscvI128Argument { On "true" 15, Off "false" 1 };
     /// On RISC-V, the ninth float goes on the stack where C expects it in an integer register.
-    "avoid_riscv_float_argument" AvoidRiscvFloatArgument { On "true" 1, Off "false" 0 };
+    "avoid_riscv_float_argument" AvoidRiscvFloatArgument { On "true" 15, Off "false" 1 };
     /// On s390x, `fcvt_to_uint_sat.i8` turns 256 into 0.
-    "avoid_s390x_u8_saturation" AvoidS390xU8Saturation { On "true" 1, Off "false" 0 };
+    "avoid_s390x_u8_saturation" AvoidS390xU8Saturation { On "true" 7, Off "false" 1 };
 
     /// A deliberate fault, for tests of the harness.
     "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };

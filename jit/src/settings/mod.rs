@@ -70,7 +70,13 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
             settings.insert(row.name.into(), row.values[index].0.into());
         }
     };
-    CHOICES.iter().chain(FLAGS).for_each(|row| draw(row, &|_| true));
+    // With two off, a program could meet two known bugs, and neither workaround alone would cure it.
+    let is_workaround = |name: &str| name.starts_with("avoid_");
+    let all_on =
+        |drawn: &Settings| drawn.iter().all(|(name, on)| !is_workaround(name) || on == "true");
+    for row in CHOICES.iter().chain(FLAGS) {
+        draw(row, &|settings| !is_workaround(row.name) || all_on(settings));
+    }
     for feature in FEATURES {
         draw(&feature.row, &|settings| feature.can_draw(target, settings));
     }

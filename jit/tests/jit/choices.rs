@@ -1,0 +1,54 @@
+//! Every choice is correct, and none is without effect.
+
+use mirdiff_jit::{Jit, clif_text, setting_values};
+use mirdiff_mir::{Image, Target};
+
+use crate::{corpus, random_settings, run, settings};
+
+#[test]
+fn the_corpus_gives_its_traces_under_drawn_settings() {
+    let (mut jit, mut rng) = (Jit::new(), fastrand::Rng::with_seed(1));
+    for (name, case) in corpus(Target::HOST) {
+        for _ in 0..6 {
+            let settings = random_settings(&mut rng, Target::HOST);
+            assert_eq!(
+                run(&mut jit, &case, &Image::default(), &settings),
+                case.header.expect,
+                "{name} {settings:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn each_value_of_each_choice_changes_some_clif_and_no_trace() {
+    let names = "scalars aggregates slots frame_padding literals wide_literals wide_ops narrow_ops \
+        lanes overflow saturation shift_amounts rotates counts unary_ops compares three_way idioms \
+        float_signs float_min_max float_to_int diamonds selects conditions switches cold_blocks \
+        traps notrap aligned readonly alias_regions byte_order offsets scaling copies copy_order \
+        black_box call_conv extension struct_passing in_place calls unwinding";
+    let (mut jit, image) = (Jit::new(), Image::default());
+    let mut corpus = corpus(Target::HOST);
+    corpus.push(("idioms".into(), crate::parse(include_str!("idioms.mir"), Target::HOST)));
+    corpus.sort_by_key(|(_, case)| case.program.statement_count());
+    let plain: Vec<_> = corpus
+        .iter()
+        .map(|(_, case)| clif_text(&case.program, &image, &settings("")).unwrap())
+        .collect();
+    for name in names.split_whitespace() {
+        for value in setting_values(name).into_iter().skip(1).filter(|value| *value != "mixed") {
+            let settings = settings(&format!("{name}={value}"));
+            let mut cases = corpus.iter().zip(&plain);
+            let changed = cases.find(|((_, case), plain)| {
+                clif_text(&case.program, &image, &settings).unwrap() != **plain
+            });
+            let ((file, case), _) =
+                changed.unwrap_or_else(|| panic!("{name}={value} changes nothing"));
+            assert_eq!(
+                run(&mut jit, case, &image, &settings),
+                case.header.expect,
+                "{file} {name}={value}"
+            );
+        }
+    }
+}
