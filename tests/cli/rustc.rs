@@ -60,8 +60,10 @@ fn generated_programs_agree_with_rustc() {
         let program = sandbox.expect(0, &format!("gen --seed {seed}")).stdout;
         sandbox.write(&format!("{seed}.mir"), program);
     }
-    let results = sandbox.expect(0, "check . --rustc --rustc-flag=-Zvalidate-mir --json").json();
-    assert_eq!(results["files"].as_array().unwrap().len(), PROGRAMS);
+    let printed = sandbox.expect(0, "check . --rustc --rustc-flag=-Zvalidate-mir");
+    printed.says(&format!("{PROGRAMS} files"));
+    // A rare program depends on layout that Rust leaves open.
+    assert!(printed.stdout.matches("not compared").count() <= 1, "{}", printed.stdout);
 }
 
 #[test]
