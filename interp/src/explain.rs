@@ -6,9 +6,9 @@ use std::ops::Range;
 use mirdiff_mir::{Program, Scalar, Span, StatementKind, print};
 
 use crate::eval::{Frame, State};
+use crate::mark::{Base, BaseKind, Mark, Provenance};
 use crate::memory::{Allocation, Kind};
 use crate::run::run_with;
-use crate::word::{Base, BaseKind, Mark, Provenance};
 use crate::{Options, Peek, Run, Stop};
 
 /// Of a longer backtrace, this many frames are shown at either end.
@@ -167,7 +167,7 @@ fn write_row(
 ) -> fmt::Result {
     write!(out, "{:#8x} |", row.start)?;
     for at in row.clone() {
-        let mark = allocation.bytes.pieces(at..at + 1).next().map(|(_, piece)| piece.mark);
+        let mark = allocation.bytes.pieces(at..at + 1).next().map(|(_, piece)| piece.mark.get());
         match (allocation.bytes.byte(at), mark) {
             (None, _) => out.write_str(" __")?,
             (Some(_), Some(Mark::Address(_))) => out.write_str(" pp")?,
@@ -176,7 +176,7 @@ fn write_row(
         }
     }
     for (at, piece) in allocation.bytes.pieces(row) {
-        if let Mark::Address(address) = piece.mark {
+        if let Some(address) = piece.mark.address() {
             let what = if address.provenance == Provenance::None { "address of" } else { "->" };
             let target = name(program, state, address.base);
             write!(out, "  [{at:#x}: {what} {target} {:+}]", piece.offset as i64)?;

@@ -10,6 +10,7 @@ mod borrows;
 mod eval;
 mod explain;
 mod machine;
+mod mark;
 mod memory;
 mod ops;
 mod run;

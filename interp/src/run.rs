@@ -26,7 +26,7 @@ pub struct Globals(State);
 
 /// Runs the initializers, then the entry function.
 pub fn run(program: &Program, args: &[Scalar], options: &Options) -> Run {
-    run_with(&mut State::new(program, options), program, args, State::step)
+    run_plainly(State::new(program, options), program, args)
 }
 
 /// The memory that the program starts with.
@@ -48,8 +48,12 @@ impl Globals {
 
     /// As [`run`], for the program that these globals belong to.
     pub fn run(&self, program: &Program, args: &[Scalar]) -> Run {
-        run_with(&mut self.0.clone(), program, args, State::step)
+        run_plainly(self.0.clone(), program, args)
     }
+}
+
+fn run_plainly(mut state: State, program: &Program, args: &[Scalar]) -> Run {
+    run_with(&mut state, program, args, State::step)
 }
 
 /// Leaves the state as it was when the run ended.

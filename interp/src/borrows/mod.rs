@@ -4,17 +4,25 @@
 //! node of its origin. An access is local to the node it goes through and to that node's
 //! ancestors, and foreign to all others. Every access is local to the root, which therefore needs
 //! no state and is not stored.
+//!
+//! An access may change every node, so each node owns one bit of a group of 64, and the rules are
+//! applied to a whole group at once.
 
 mod permission;
 mod prune;
+mod rows;
 
 use std::ops::Range;
 
 pub(crate) use permission::Permission;
-use permission::{Event, State, States};
+use permission::{Event, Set, States};
+use rows::Rows;
+use smallvec::SmallVec;
 
 use crate::Ub;
-use crate::word::{Provenance, ROOT, Tag, Tick};
+use crate::mark::{Provenance, ROOT, Tag, Tick};
+
+const EVERYWHERE: Range<usize> = 0..usize::MAX;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Access {
@@ -26,34 +34,41 @@ pub(crate) enum Access {
 pub(crate) struct Tree {
     /// By ascending tag, so a parent comes before its children.
     nodes: Vec<Node>,
+    groups: Vec<Group>,
+    rows: Rows,
+    /// The node whose ancestry is in [`Group::local`]; `None` for the root.
+    focus: Option<usize>,
     root_exposed_at: Option<Tick>,
+    /// Effort spent, for the owner to take.
+    pub(crate) visits: u64,
 }
 
 #[derive(Clone, Debug)]
 struct Node {
     tag: Tag,
-    parent: Tag,
-    is_protected: bool,
+    parent: Option<usize>,
+    group: usize,
+    bit: Set,
     exposed_at: Option<Tick>,
-    states: States,
+    /// What it was made for, where it is guarded from the start if it is protected.
+    extent: Range<usize>,
 }
 
-impl Node {
-    /// Walking from the youngest node to the oldest, `next_local` climbs from the accessing tag.
-    #[inline]
-    fn sees(&self, access: Access, next_local: &mut Tag) -> Event {
-        let is_local = self.tag == *next_local;
-        if is_local {
-            *next_local = self.parent;
-        }
-        Event { access, is_local, is_protected: self.is_protected }
-    }
+#[derive(Clone, Copy, Debug, Default)]
+struct Group {
+    used: Set,
+    protected: Set,
+    /// Protected nodes that are guarded outside their extent too.
+    strayed: Set,
+    local: Set,
+    /// The states at an offset that nothing has happened to.
+    born: States,
+}
 
-    #[inline]
-    fn apply(&mut self, range: &Range<usize>, event: Event) {
-        if self.states.check(range, event) == Ok(true) {
-            self.states.update(range, |state| state.after(event).unwrap_or(state));
-        }
+impl Group {
+    #[inline(always)]
+    fn event(&self, access: Access) -> Event {
+        Event { access, local: self.local, foreign: !self.local, protected: self.protected }
     }
 }
 
@@ -63,51 +78,101 @@ impl Tree {
         self.nodes.is_empty()
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.nodes.len()
+    /// Keeps the capacity for the next allocation.
+    pub(crate) fn clear(&mut self) {
+        self.nodes.clear();
+        self.groups.clear();
+        (self.rows, self.focus, self.root_exposed_at) = (Rows::default(), None, None);
     }
 
+    /// In nodes and groups of states.
+    pub(crate) fn size(&self) -> usize {
+        self.nodes.len() + self.rows.iter().map(|row| 1 + row.0.len()).sum::<usize>()
+    }
+
+    /// `None` for the root. Most accesses go through one of the youngest nodes.
+    #[inline(always)]
     fn position(&self, tag: Tag) -> Option<usize> {
-        self.nodes.binary_search_by_key(&tag, |node| node.tag).ok()
+        let recent = self.nodes.len().saturating_sub(4);
+        match self.nodes[recent..].iter().rposition(|node| node.tag == tag) {
+            Some(index) => Some(recent + index),
+            None if tag == ROOT => None,
+            None => self.nodes.binary_search_by_key(&tag, |node| node.tag).ok(),
+        }
     }
 
-    /// Whether an access changes any state, if it is allowed.
-    pub(crate) fn check(&self, tag: Tag, range: &Range<usize>, access: Access) -> Result<bool, Ub> {
-        let (mut next_local, mut changes) = (tag, false);
-        for node in self.nodes.iter().rev().filter(|_| !range.is_empty()) {
-            changes |= node.states.check(range, node.sees(access, &mut next_local))?;
+    fn is_node_protected(&self, node: &Node) -> bool {
+        self.groups[node.group].protected & node.bit != 0
+    }
+
+    /// Makes a node and its ancestors the local ones, by climbing from it and from the previous
+    /// focus to where they meet.
+    #[inline(always)]
+    fn focus_on(&mut self, target: Option<usize>) {
+        let (mut old, mut new) = (std::mem::replace(&mut self.focus, target), target);
+        while let Some(younger) = old.max(new).filter(|_| old != new) {
+            let node = &self.nodes[younger];
+            self.groups[node.group].local ^= node.bit;
+            *(if old > new { &mut old } else { &mut new }) = node.parent;
+            self.visits += 1;
+        }
+    }
+
+    /// Whether an access through the focus changes any state, if it is allowed.
+    #[inline(always)]
+    fn check(&mut self, range: &Range<usize>, access: Access) -> Result<bool, Ub> {
+        let mut changes = false;
+        if !range.is_empty() {
+            self.rows.try_each(range, |row| {
+                self.visits += self.groups.len() as u64;
+                for (index, group) in self.groups.iter().enumerate() {
+                    let states = row.get(index) | group.born;
+                    changes |= states.after(group.event(access))? != states;
+                }
+                Ok(())
+            })?;
         }
         Ok(changes)
     }
 
-    pub(crate) fn apply(&mut self, tag: Tag, range: &Range<usize>, access: Access) {
-        let mut next_local = tag;
-        for node in self.nodes.iter_mut().rev() {
-            node.apply(range, node.sees(access, &mut next_local));
+    /// The tag that an access goes through, and whether it changes any state. A wildcard takes the
+    /// youngest exposed tag that allows the access. That is one of the choices which Rust permits,
+    /// so an access that passes is defined.
+    #[inline]
+    pub(crate) fn resolve(
+        &mut self,
+        by: Provenance,
+        range: &Range<usize>,
+        access: Access,
+    ) -> Result<(Tag, bool), Ub> {
+        match by {
+            Provenance::Tag(tag) => {
+                self.focus_on(self.position(tag));
+                Ok((tag, self.check(range, access)?))
+            }
+            Provenance::Wildcard(cast_at) => self.resolve_wildcard(cast_at, range, access),
+            Provenance::None => Err(Ub::NoProvenance),
         }
     }
 
-    /// The tag that an access goes through. A wildcard takes the youngest exposed one that allows
-    /// it. That is one of the choices which Rust permits, so an access that passes is defined.
-    #[inline]
-    pub(crate) fn resolve(
-        &self,
-        provenance: Provenance,
+    fn resolve_wildcard(
+        &mut self,
+        cast_at: Tick,
         range: &Range<usize>,
         access: Access,
-    ) -> Result<Tag, Ub> {
-        let cast_at = match provenance {
-            Provenance::Tag(tag) => return Ok(tag),
-            Provenance::Wildcard(cast_at) => cast_at,
-            Provenance::None => return Err(Ub::NoProvenance),
-        };
-        let exposures = self.nodes.iter().rev().map(|node| (node.tag, node.exposed_at));
+    ) -> Result<(Tag, bool), Ub> {
         let mut refusal = Ub::Aliasing;
-        for (tag, exposed_at) in exposures.chain([(ROOT, self.root_exposed_at)]) {
+        for candidate in (0..self.nodes.len()).rev().map(Some).chain([None]) {
+            let node = candidate.map(|index| &self.nodes[index]);
+            let (tag, exposed_at) =
+                node.map_or((ROOT, self.root_exposed_at), |it| (it.tag, it.exposed_at));
+            self.visits += 1;
+            let Some(exposed_at) = exposed_at else { continue };
+            self.focus_on(candidate);
             // A compiler may assume that a cast does not yield a `noalias` argument exposed later.
-            if exposed_at.is_some_and(|at| at < cast_at || !self.is_under_protector(tag)) {
-                match self.check(tag, range, access) {
-                    Ok(_) => return Ok(tag),
+            if exposed_at < cast_at || self.groups.iter().all(|it| it.local & it.protected == 0) {
+                match self.check(range, access) {
+                    Ok(changes) => return Ok((tag, changes)),
                     Err(ub) => refusal = ub,
                 }
             }
@@ -115,12 +180,24 @@ impl Tree {
         Err(refusal)
     }
 
-    fn is_under_protector(&self, tag: Tag) -> bool {
-        let node = |tag| self.position(tag).map(|index| &self.nodes[index]);
-        std::iter::successors(node(tag), |child| node(child.parent)).any(|it| it.is_protected)
+    /// Makes an access that [`Tree::resolve`] has allowed.
+    pub(crate) fn apply(&mut self, tag: Tag, range: &Range<usize>, access: Access) {
+        self.focus_on(self.position(tag));
+        self.visits += 4;
+        self.rows.update(range, |row| {
+            for (index, group) in self.groups.iter_mut().enumerate() {
+                let before = row.get(index) | group.born;
+                let after = before.after(group.event(access)).unwrap_or(before);
+                if after != before {
+                    group.strayed |= after.guarded & !before.guarded;
+                    *row.get_mut(index) = after;
+                }
+            }
+        });
     }
 
-    /// Adds the youngest node. It has just read its `parts`, but for those that are `Cell`.
+    /// Adds the youngest node. It has just read its `parts`, but for those that are `Cell`. None
+    /// of them is less strict than what lies `outside`.
     pub(crate) fn add(
         &mut self,
         tag: Tag,
@@ -129,14 +206,28 @@ impl Tree {
         outside: Permission,
         parts: impl Iterator<Item = (Range<usize>, Permission)>,
     ) {
-        let mut states = States::new(State { permission: outside, is_guarded: false });
+        let group = self.groups.iter().rposition(|it| it.used != Set::MAX).unwrap_or_else(|| {
+            self.groups.push(Group::default());
+            self.groups.len() - 1
+        });
+        let members = &mut self.groups[group];
+        let bit = 1 << members.used.trailing_ones();
+        members.used |= bit;
+        members.protected |= if is_protected { bit } else { 0 };
+        members.born = members.born | States::new(bit, outside, false);
+
+        let mut extent = None::<Range<usize>>;
         for (part, permission) in parts {
             let is_guarded = is_protected && permission != Permission::Cell;
             if is_guarded || permission != outside {
-                states.update(&part, |_| State { permission, is_guarded });
+                let states = States::new(bit, permission, is_guarded);
+                self.rows.update(&part, |row| *row.get_mut(group) = row.get(group) | states);
             }
+            extent = Some(extent.map_or(part.start, |it| it.start)..part.end);
         }
-        self.nodes.push(Node { tag, parent, is_protected, exposed_at: None, states });
+        let (parent, extent) = (self.position(parent), extent.unwrap_or(0..0));
+        self.nodes.push(Node { tag, parent, group, bit, exposed_at: None, extent });
+        self.visits += 8;
     }
 
     pub(crate) fn expose(&mut self, tag: Tag, now: Tick) {
@@ -148,33 +239,45 @@ impl Tree {
 
     /// Whether some running function relies on this memory staying allocated.
     pub(crate) fn is_protected(&self) -> bool {
-        let guards = |node: &Node| node.states.runs().any(|(_, state)| state.is_guarded);
-        self.nodes.iter().any(|node| node.is_protected && guards(node))
+        self.rows.iter().flat_map(|row| &row.0).any(|states| states.guarded != 0)
     }
 
     /// Ends a protector. Its function could have delayed its accesses until now, so they are
     /// repeated for every node but its descendants.
     pub(crate) fn unprotect(&mut self, tag: Tag) {
         let Some(index) = self.position(tag) else { return };
-        let (older, rest) = self.nodes.split_at_mut(index);
-        let Some((ended, younger)) = rest.split_first_mut() else { return };
-        for (range, state) in ended.states.runs().filter(|(_, state)| state.is_guarded) {
-            let is_written = state.permission == Permission::Unique;
-            let access = if is_written { Access::Write } else { Access::Read };
-            let mut family = smallvec::SmallVec::<[Tag; 8]>::from_slice(&[tag]);
-            for node in younger.iter_mut() {
-                if family.binary_search(&node.parent).is_ok() {
-                    family.push(node.tag);
-                } else {
-                    node.apply(&range, node.sees(access, &mut { ROOT }));
+        let Node { parent, group, bit, ref extent, .. } = self.nodes[index];
+        let guarded =
+            if self.groups[group].strayed & bit == 0 { extent.clone() } else { EVERYWHERE };
+        let family = self.family(index);
+        self.focus_on(parent);
+        self.groups[group].protected &= !bit;
+        self.groups[group].strayed &= !bit;
+        for row in self.rows.meeting(&guarded).filter(|row| row.get(group).guarded & bit != 0) {
+            let access =
+                if row.get(group).written() & bit == 0 { Access::Read } else { Access::Write };
+            row.get_mut(group).guarded &= !bit;
+            for (index, (group, family)) in self.groups.iter().zip(&family).enumerate() {
+                let event = Event { foreign: !(group.local | family), ..group.event(access) };
+                let before = row.get(index) | group.born;
+                if let Some(after) = before.after(event).ok().filter(|after| *after != before) {
+                    *row.get_mut(index) = after;
                 }
             }
-            let mut next_local = ended.parent;
-            for node in older.iter_mut().rev() {
-                node.apply(&range, node.sees(access, &mut next_local));
+            self.visits += self.groups.len() as u64;
+        }
+    }
+
+    /// A node and its descendants, by group.
+    fn family(&mut self, index: usize) -> SmallVec<[Set; 4]> {
+        let mut family: SmallVec<[Set; 4]> = self.groups.iter().map(|_| 0).collect();
+        for (offset, node) in self.nodes[index..].iter().enumerate() {
+            let parent = node.parent.map(|parent| &self.nodes[parent]);
+            if offset == 0 || parent.is_some_and(|it| family[it.group] & it.bit != 0) {
+                family[node.group] |= node.bit;
             }
         }
-        ended.is_protected = false;
-        ended.states.update(&(0..usize::MAX), |state| State { is_guarded: false, ..state });
+        self.visits += (self.nodes.len() - index) as u64;
+        family
     }
 }

@@ -1,8 +1,6 @@
-//! What one reference may do with each byte, and how accesses change that.
+//! What references may do with one byte, and how accesses change that.
 
-use std::ops::Range;
-
-use smallvec::{SmallVec, smallvec};
+use std::ops::BitOr;
 
 use super::Access;
 use crate::Ub;
@@ -14,108 +12,116 @@ pub(crate) enum Permission {
     Cell,
     /// As `Reserved`, but in an `UnsafeCell`, where others may write meanwhile.
     ReservedCell,
-    /// A mutable reference that has not been written through.
+    /// A mutable reference that has not been written through. A write makes it unique.
     Reserved,
-    /// As `Reserved`, but another pointer read here, so it may not write while protected.
-    Conflicted,
-    Unique,
+    /// May be read, until another pointer writes and so disables it.
     Frozen,
-    Disabled,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct State {
-    pub(super) permission: Permission,
-    /// Whether the reference used this byte while protected.
-    pub(super) is_guarded: bool,
+/// A set of nodes, out of one group of 64.
+pub(super) type Set = u64;
+
+/// The permissions of a group of nodes, as the sets of those that have reached each stage. A
+/// permission only ever gets stricter, so each of the first five sets contains the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct States {
+    affected: Set,
+    reserved: Set,
+    unique: Set,
+    frozen: Set,
+    disabled: Set,
+    /// Reserved and protected when another pointer read, so that it may not write while protected.
+    conflicted: Set,
+    /// Has used the byte while protected, so that it may not be disabled.
+    pub(super) guarded: Set,
 }
 
-/// An access as one node sees it.
+/// An access as a group of nodes sees it. One that is neither local nor foreign ignores it.
 #[derive(Clone, Copy)]
 pub(super) struct Event {
     pub(super) access: Access,
-    /// Made through the node or one of its descendants.
-    pub(super) is_local: bool,
-    pub(super) is_protected: bool,
+    pub(super) local: Set,
+    pub(super) foreign: Set,
+    pub(super) protected: Set,
 }
-
-impl State {
-    #[inline]
-    pub(super) fn after(self, event: Event) -> Result<State, Ub> {
-        use Access::{Read, Write};
-        use Permission::*;
-        let permission = match (event.is_local, event.access, self.permission) {
-            (_, _, Cell) => return Ok(self),
-            (true, _, Disabled) | (true, Write, Frozen) => return Err(Ub::Aliasing),
-            (true, Write, Conflicted) if event.is_protected => return Err(Ub::ProtectedAliasing),
-            (true, Write, _) => Unique,
-            (false, Read, Reserved) if event.is_protected => Conflicted,
-            (false, Read, Unique) if event.is_protected => Disabled,
-            (false, Read, Unique) => Frozen,
-            (_, Read, unchanged) | (false, Write, unchanged @ ReservedCell) => unchanged,
-            (false, Write, _) => Disabled,
-        };
-        if self.is_guarded && permission == Disabled {
-            return Err(Ub::ProtectedAliasing);
-        }
-        let is_guarded = self.is_guarded || (event.is_local && event.is_protected);
-        Ok(State { permission, is_guarded })
-    }
-}
-
-/// A state for every offset, as runs that each hold their end. The last has no end.
-#[derive(Clone, Debug)]
-pub(super) struct States(SmallVec<[(usize, State); 3]>);
 
 impl States {
-    pub(super) fn new(state: State) -> States {
-        States(smallvec![(usize::MAX, state)])
-    }
-
-    pub(super) fn runs(&self) -> impl Iterator<Item = (Range<usize>, State)> {
-        let starts = [0].into_iter().chain(self.0.iter().map(|run| run.0));
-        starts.zip(&self.0).map(|(start, &(end, state))| (start..end, state))
-    }
-
-    /// The indices of the runs that meet a range that is not empty.
     #[inline]
-    fn meeting(&self, range: &Range<usize>) -> Range<usize> {
-        let first = self.0.partition_point(|run| run.0 <= range.start);
-        first..first + self.0[first..].iter().take_while(|run| run.0 < range.end).count() + 1
-    }
-
-    /// Whether the event changes a state in the range, if it is allowed.
-    #[inline]
-    pub(super) fn check(&self, range: &Range<usize>, event: Event) -> Result<bool, Ub> {
-        let mut changes = false;
-        for &(_, state) in &self.0[self.meeting(range)] {
-            changes |= state.after(event)? != state;
+    pub(super) fn new(nodes: Set, permission: Permission, is_guarded: bool) -> States {
+        let from = |least| if permission >= least { nodes } else { 0 };
+        States {
+            affected: from(Permission::ReservedCell),
+            reserved: from(Permission::Reserved),
+            unique: from(Permission::Frozen),
+            frozen: from(Permission::Frozen),
+            guarded: if is_guarded { nodes } else { 0 },
+            ..States::default()
         }
-        Ok(changes)
     }
 
-    pub(super) fn update(&mut self, range: &Range<usize>, change: impl Fn(State) -> State) {
-        let met = self.meeting(range);
-        // The neighbours are rewritten too, so that equal runs merge.
-        let rewritten = met.start.saturating_sub(1)..(met.end + 1).min(self.0.len());
-        let mut start = rewritten.start.checked_sub(1).map_or(0, |before| self.0[before].0);
-        let mut runs = SmallVec::<[(usize, State); 8]>::new();
-        for &(end, state) in &self.0[rewritten.clone()] {
-            let inside = (range.end.min(end), change(state));
-            for (end, state) in [(range.start.min(end), state), inside, (end, state)] {
-                match runs.last_mut() {
-                    _ if end <= start => continue,
-                    Some(last) if last.1 == state => last.0 = end,
-                    _ => runs.push((end, state)),
-                }
-                start = end;
+    #[inline(always)]
+    pub(super) fn after(mut self, event: Event) -> Result<States, Ub> {
+        let Event { foreign, protected, .. } = event;
+        let local = event.local & self.affected;
+        let (forbidden, lost) = match event.access {
+            Access::Read => {
+                let written = foreign & self.written();
+                self.frozen |= written;
+                self.conflicted |= foreign & protected & self.reserved & !self.unique;
+                (local & self.disabled, written & protected)
             }
+            Access::Write => {
+                let (forbidden, disabled) = (local & self.frozen, foreign & self.reserved);
+                self.reserved |= local;
+                self.unique |= local | disabled;
+                self.frozen |= disabled;
+                self.disabled |= disabled;
+                (forbidden, disabled & self.guarded | local & self.conflicted & protected)
+            }
+        };
+        self.guarded |= local & protected;
+        match (forbidden, lost) {
+            (0, 0) => Ok(self),
+            (0, _) => Err(Ub::ProtectedAliasing),
+            _ => Err(Ub::Aliasing),
         }
-        if rewritten.len() == self.0.len() {
-            self.0.clear();
-        } else {
-            self.0.drain(rewritten.clone());
+    }
+
+    /// The nodes that are unique and no more than that.
+    #[inline(always)]
+    pub(super) fn written(self) -> Set {
+        self.unique & !self.frozen
+    }
+
+    pub(super) fn usable(self) -> Set {
+        !self.disabled
+    }
+
+    #[inline(always)]
+    pub(super) fn zip(self, other: States, join: impl Fn(Set, Set) -> Set) -> States {
+        States {
+            affected: join(self.affected, other.affected),
+            reserved: join(self.reserved, other.reserved),
+            unique: join(self.unique, other.unique),
+            frozen: join(self.frozen, other.frozen),
+            disabled: join(self.disabled, other.disabled),
+            conflicted: join(self.conflicted, other.conflicted),
+            guarded: join(self.guarded, other.guarded),
         }
-        self.0.insert_from_slice(rewritten.start, &runs);
+    }
+
+    #[inline(always)]
+    pub(super) fn map(self, change: impl Fn(Set) -> Set) -> States {
+        self.zip(self, |set, _| change(set))
+    }
+}
+
+/// For each node, the stricter of two permissions.
+impl BitOr for States {
+    type Output = States;
+
+    #[inline(always)]
+    fn bitor(self, other: States) -> States {
+        self.zip(other, |a, b| a | b)
     }
 }

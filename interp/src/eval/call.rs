@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 
 use super::frame::{Returns, Slot};
 use super::place::{Located, Usage};
-use super::value::{Value, Values};
+use super::value::Value;
 use super::{Code, Eval, Flow, Frame};
 use crate::memory::Loan;
 use crate::word::Word;
@@ -17,7 +17,7 @@ use crate::{Result, Ub};
 /// Evaluated arguments, with the places that are the callee's until it returns.
 #[derive(Default)]
 pub(super) struct Arguments {
-    pub(super) values: Values,
+    pub(super) values: SmallVec<[Value; 4]>,
     pub(super) types: SmallVec<[Ty; 8]>,
     loans: Vec<Loan>,
     /// The lent locals that have no allocation, and so can be named only by this call.
@@ -39,7 +39,8 @@ impl Eval<'_> {
     ) -> Flow {
         let pointer = self.callee_pointer(callee)?;
         let destination = self.place(destination, Usage::Write)?;
-        let mut args = self.pass(operands)?;
+        let mut args = Arguments::default();
+        self.pass(operands, &mut args)?;
         let destination = self.settle(destination)?;
         self.lend(&destination, &mut args)?;
         self.record_members();
@@ -61,7 +62,7 @@ impl Eval<'_> {
             Callee::Intrinsic(Intrinsic::CatchUnwind) => {
                 let code = Code::Function(self.indirect_callee(args.remove_first())?);
                 let returns = Returns::Catch(destination);
-                return self.push_frame(code, args.values, returns, args.loans).map(|()| None);
+                return self.push_frame(code, &mut args.values, returns, args.loans).map(|()| None);
             }
             Callee::Intrinsic(intrinsic) => {
                 return match self.intrinsic(*intrinsic, &args, destination.ty())? {
@@ -73,20 +74,23 @@ impl Eval<'_> {
             }
         };
         let returns = Returns::Call(destination);
-        self.push_frame(Code::Function(function), args.values, returns, args.loans).map(|()| None)
+        self.push_frame(Code::Function(function), &mut args.values, returns, args.loans)
+            .map(|()| None)
     }
 
     /// The caller's locals are gone before the callee starts. What it was lent, it passes on.
     pub(super) fn tail_call(&mut self, callee: &Callee, operands: &[Operand]) -> Result {
         let pointer = self.callee_pointer(callee)?;
-        let Arguments { values, mut loans, .. } = self.pass(operands)?;
+        let mut args = Arguments::default();
+        self.pass(operands, &mut args)?;
+        let Arguments { mut values, mut loans, .. } = args;
         let code = Code::Function(self.plain_callee(callee, pointer)?);
         self.with_popped_frame(|eval, caller| {
             eval.vacate(caller);
             loans.retain(|loan| eval.state.memory.is_outstanding(loan));
             loans.extend_from_slice(&caller.loans);
             eval.state.memory.work += loans.len() as u64;
-            eval.push_frame(code, values, caller.returns.clone(), loans)
+            eval.push_frame(code, &mut values, caller.returns.clone(), loans)
         })
     }
 
@@ -122,12 +126,12 @@ impl Eval<'_> {
     }
 
     /// Finds every place first, then reads them in order, lending each that is moved.
-    fn pass(&mut self, operands: &[Operand]) -> Result<Arguments> {
+    fn pass(&mut self, operands: &[Operand], args: &mut Arguments) -> Result {
         let mut places = SmallVec::<[Located; 4]>::new();
         for place in operands.iter().filter_map(Operand::place) {
             places.push(self.place(place, Usage::Read)?);
         }
-        let (mut args, mut places) = (Arguments::default(), places.into_iter());
+        let mut places = places.drain(..);
         for operand in operands {
             let (value, ty) = match operand.place().and_then(|_| places.next()) {
                 None => self.operand(operand)?,
@@ -138,7 +142,7 @@ impl Eval<'_> {
                     let place = self.settle(place)?;
                     let value = self.load(&place)?;
                     if matches!(operand, Operand::Move(_)) {
-                        self.lend(&place, &mut args)?;
+                        self.lend(&place, args)?;
                     }
                     (value, place.ty())
                 }
@@ -147,7 +151,7 @@ impl Eval<'_> {
             args.types.push(ty);
         }
         self.state.memory.work += 8 * operands.len() as u64;
-        Ok(args)
+        Ok(())
     }
 
     /// Finding a later place may have given a local an allocation.
@@ -190,11 +194,11 @@ impl Eval<'_> {
         &mut self,
         destination: &Located,
         loans: &[Loan],
-        result: Value,
+        mut result: Value,
     ) -> Result {
         let target = self.return_target(self.state.top())?;
         self.end_loans(loans);
-        let result = self.retag(result, destination.ty(), None)?;
+        self.retag(&mut result, destination.ty(), None)?;
         self.store(destination, &result)?;
         self.state.top_mut().jump(target);
         Ok(())

@@ -6,64 +6,82 @@ use super::Eval;
 use super::place::Located;
 use super::value::{Shape, Value};
 use crate::Result;
+use crate::mark::{BaseKind, Provenance, Within};
 use crate::ops::{float, marked};
-use crate::word::{BaseKind, Provenance, Within, Word};
+use crate::word::Word;
 
 impl Eval<'_> {
+    /// A cast to a wide pointer or an aggregate, or a transmute from one.
     pub(super) fn cast(
         &mut self,
         kind: CastKind,
         operand: &Operand,
         destination: &Located,
     ) -> Result<Value> {
-        let to = destination.ty();
-        let is_in_bytes = |eval: &Self| {
-            let from = eval.program.operand_ty(eval.body, operand);
-            eval.shape(from) == Shape::Bytes || eval.shape(to) == Shape::Bytes
-        };
-        let (value, from) = if kind == CastKind::Transmute && is_in_bytes(self) {
+        let (from, to) = (self.program.operand_ty(self.body, operand), destination.ty());
+        let (value, _) = if self.shape(from) == Shape::Bytes || self.shape(to) == Shape::Bytes {
             self.operand_apart_from(operand, destination)?
         } else {
             self.operand(operand)?
         };
-        Ok(Value::Word(match kind {
+        match (kind, value) {
+            (CastKind::Unsize, value) => {
+                Ok(Value::Wide(value.word(), self.unsize_metadata(from, to)?))
+            }
+            (CastKind::Transmute, Value::Wide(address, metadata))
+                if self.shape(to) == Shape::Wide =>
+            {
+                self.check_wide(address, metadata, to)
+            }
+            (CastKind::Transmute, value) => {
+                self.watch_transmute(from, to);
+                self.decode(&self.encode(value, from), to)
+            }
+            (_, same_pointer) => Ok(same_pointer),
+        }
+    }
+
+    /// A cast to a scalar or a thin pointer.
+    #[inline]
+    pub(super) fn cast_to_word(
+        &mut self,
+        kind: CastKind,
+        operand: &Operand,
+        destination: &Located,
+    ) -> Result<Word> {
+        let is_from_word =
+            || matches!(self.shape(self.program.operand_ty(self.body, operand)), Shape::Word(_));
+        if matches!(kind, CastKind::Transmute | CastKind::PtrToPtr) && !is_from_word() {
+            return Ok(self.cast(kind, operand, destination)?.word());
+        }
+        let ((word, from), to) = (self.word_operand(operand)?, destination.ty());
+        Ok(match kind {
             CastKind::PointerExposeProvenance => {
-                self.state.memory.expose(value.word())?;
-                let address = self.check_word(value.word(), Ty::USIZE)?;
+                self.state.memory.expose(word)?;
+                let address = self.check_word(word, Ty::USIZE)?;
                 marked::resize(address, IntTy::Usize, self.int_ty(to))
             }
             CastKind::PointerWithExposedProvenance => {
-                let address = marked::resize(value.word(), self.int_ty(from), IntTy::Usize);
+                let address = marked::resize(word, self.int_ty(from), IntTy::Usize);
                 address.with_provenance(Provenance::Wildcard(self.state.memory.tick()?))
             }
             CastKind::IntToInt => {
-                let word = marked::resize(value.word(), self.int_ty(from), self.int_ty(to));
+                let word = marked::resize(word, self.int_ty(from), self.int_ty(to));
                 if to == Ty::CHAR { marked::confine(word, Within::Char) } else { word }
             }
-            CastKind::FloatToInt => {
-                float::to_int(value.word(), self.float_ty(from), self.int_ty(to))
-            }
-            CastKind::FloatToFloat => {
-                float::convert(value.word(), self.float_ty(from), self.float_ty(to))
-            }
-            CastKind::IntToFloat => {
-                float::from_int(value.word(), self.int_ty(from), self.float_ty(to))
-            }
-            CastKind::PtrToPtr | CastKind::MutToConstPointer if self.shape(to) == Shape::Wide => {
-                return Ok(value);
-            }
+            CastKind::FloatToInt => float::to_int(word, self.float_ty(from), self.int_ty(to)),
+            CastKind::FloatToFloat => float::convert(word, self.float_ty(from), self.float_ty(to)),
+            CastKind::IntToFloat => float::from_int(word, self.int_ty(from), self.float_ty(to)),
             CastKind::PtrToPtr
             | CastKind::MutToConstPointer
             | CastKind::ArrayToPointer
             | CastKind::FnPtrToPtr
             | CastKind::ReifyFnPointer
             | CastKind::ClosureFnPointer
-            | CastKind::UnsafeFnPointer => value.word(),
-            CastKind::Unsize => {
-                return Ok(Value::Wide(value.word(), self.unsize_metadata(from, to)?));
-            }
-            CastKind::Transmute => return self.transmute(value, from, to),
-        }))
+            | CastKind::UnsafeFnPointer => word,
+            CastKind::Transmute => self.check_word(word, to)?,
+            CastKind::Unsize => unreachable!("an unsized pointer is no word"),
+        })
     }
 
     fn unsize_metadata(&mut self, from: Ty, to: Ty) -> Result<Word> {
@@ -76,17 +94,6 @@ impl Eval<'_> {
             }
             (TyKind::Array(_, len), _) => Ok(Word::plain(*len)),
             _ => unreachable!("only an array becomes a slice"),
-        }
-    }
-
-    fn transmute(&mut self, value: Value, from: Ty, to: Ty) -> Result<Value> {
-        match (value, self.shape(to)) {
-            (Value::Word(word), Shape::Word(_)) => self.check_word(word, to).map(Value::Word),
-            (Value::Wide(address, metadata), Shape::Wide) => self.check_wide(address, metadata, to),
-            (value, _) => {
-                self.watch_transmute(from, to);
-                self.decode(&self.encode(value, from), to)
-            }
         }
     }
 }

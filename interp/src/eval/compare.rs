@@ -6,9 +6,10 @@ use mirdiff_mir::{IntTy, Operand, ScalarTy, Ty};
 
 use super::Eval;
 use super::value::Value;
+use crate::mark::{Address, BaseKind, Within};
 use crate::memory::{Bytes, Kind};
 use crate::ops::{float, int};
-use crate::word::{Address, BaseKind, Within, Word, low_bits};
+use crate::word::{Word, low_bits};
 use crate::{Result, Why};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,7 +58,7 @@ impl Eval<'_> {
             }
         };
         Ok(match relation {
-            Relation::Known(order) => Word::plain(holds[(order as isize + 1) as usize]),
+            Relation::Known(order) => Word::plain(int::holds(holds, order)),
             Relation::Unequal(_) if is_equality => Word::plain(if_less),
             Relation::Unequal(why) | Relation::Unknown(why) => Word::open(why, Within::Bool),
         })

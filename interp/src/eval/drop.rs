@@ -2,7 +2,6 @@
 //! destructor or the glue of its next part.
 
 use mirdiff_mir::{AdtKind, BlockId, Mutability, Place, TyKind};
-use smallvec::smallvec;
 
 use super::frame::Returns;
 use super::place::{MemoryPlace, Usage};
@@ -55,7 +54,7 @@ impl Eval<'_> {
         };
         if let Some(&destructor) = destructor {
             glue.stage = Stage::FirstPart;
-            let args = smallvec![Value::Word(glue.place.pointer)];
+            let args = &mut [Value::Word(glue.place.pointer)];
             self.push_frame(Code::Function(destructor), args, Returns::Drop, Vec::new())?;
         } else if let Some(part) = self.next_part(&mut glue)? {
             self.enter_glue(part)?;

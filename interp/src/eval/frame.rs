@@ -5,9 +5,10 @@ use mirdiff_mir::{BlockId, Body, FnId, GlobalId, Local, Program, Ty};
 use super::Eval;
 use super::drop::Glue;
 use super::place::Located;
-use super::value::{Value, Values};
+use super::value::Value;
+use crate::mark::Base;
 use crate::memory::{Kind, Loan, Protector};
-use crate::word::{Base, Word};
+use crate::word::Word;
 use crate::{Location, Result, Ub, Which};
 
 /// Compiled code gets a stack of 256 MB, which leaves room for an estimate that falls short.
@@ -110,12 +111,12 @@ impl Frame {
 }
 
 impl Eval<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn slot(&self, local: Local) -> &Slot {
         &self.state.top().slots[local.index()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_slot(&mut self, local: Local, slot: Slot) {
         if self.state.memory.has_journal() {
             let old = (self.state.frames.len() - 1, local, *self.slot(local));
@@ -158,7 +159,7 @@ impl Eval<'_> {
     pub(super) fn new_frame(
         &mut self,
         code: Code,
-        args: Values,
+        args: &mut [Value],
         returns: Returns,
         below: usize,
     ) -> Result<Frame> {
@@ -168,9 +169,10 @@ impl Eval<'_> {
         self.state.memory.work += slots.len() as u64;
         let mut protectors = Vec::new();
         for ((slot, value), &ty) in slots[1..].iter_mut().zip(args).zip(body.params()) {
-            *slot = match self.retag(value, ty, Some(&mut protectors))? {
-                Value::Word(word) => Slot::Word(word),
-                value => Slot::Memory(self.allocate_local(ty, Some(&value))?),
+            self.retag(value, ty, Some(&mut protectors))?;
+            *slot = match value {
+                Value::Word(word) => Slot::Word(*word),
+                _ => Slot::Memory(self.allocate_local(ty, Some(value))?),
             };
         }
         let (block, statement, loans, panic, glue) = (BlockId::START, 0, Vec::new(), None, None);
@@ -191,7 +193,7 @@ impl Eval<'_> {
     pub(super) fn push_frame(
         &mut self,
         code: Code,
-        args: Values,
+        args: &mut [Value],
         returns: Returns,
         loans: Vec<Loan>,
     ) -> Result {

@@ -3,10 +3,10 @@
 use mirdiff_mir::{GlobalId, GlobalKind, Mutability, Program};
 
 use super::frame::{Returns, Slot};
-use super::value::{Value, Values};
+use super::value::Value;
 use super::{Code, Eval, Frame, State};
+use crate::mark::{Base, BaseKind, Mark, Provenance, ROOT};
 use crate::memory::{Bytes, Kind};
-use crate::word::{Base, BaseKind, Mark, Provenance, ROOT};
 use crate::{Result, Stop, Ub};
 
 impl State {
@@ -73,7 +73,7 @@ impl State {
         let code = Code::Initializer(global);
         let mut eval =
             Eval { program, types: &program.types, body: code.body(program), state: self };
-        eval.push_frame(code, Values::new(), Returns::Initializer(global), Vec::new())
+        eval.push_frame(code, &mut [], Returns::Initializer(global), Vec::new())
     }
 }
 
@@ -117,7 +117,7 @@ impl Eval<'_> {
         let (memory, mut reached) = (&mut self.state.memory, Vec::new());
         for piece in bytes.pieces_mut() {
             let is_whole = piece.is_whole();
-            let Mark::Address(address) = &mut piece.mark else { continue };
+            let Some(mut address) = piece.mark.address() else { continue };
             let kind = memory.get(address.base).map(|allocation| allocation.kind);
             let is_dangling = address.base.is_data() && kind.is_none();
             if !is_whole || is_dangling || !matches!(address.provenance, Provenance::Tag(_)) {
@@ -131,6 +131,7 @@ impl Eval<'_> {
             if matches!(kind, Some(Kind::Stack | Kind::Constant)) {
                 address.base.kind = BaseKind::Constant;
             }
+            piece.mark = Mark::Address(address).into();
         }
         Ok(reached)
     }

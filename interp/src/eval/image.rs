@@ -4,8 +4,8 @@ use mirdiff_mir::{AllocId, Allocation, FnId, Image, Relocation, RelocationTarget
 use rustc_hash::FxHashMap;
 
 use super::State;
+use crate::mark::BaseKind;
 use crate::memory::Kind;
-use crate::word::{BaseKind, Mark};
 
 impl State {
     pub(crate) fn image(&self) -> Image {
@@ -31,7 +31,7 @@ impl State {
             contents.map(|it| (it.unwrap_or(0), it.is_some())).unzip();
         let mut provenance = Vec::new();
         for (at, piece) in allocation.bytes.pieces(whole) {
-            let Mark::Address(address) = piece.mark else { continue };
+            let Some(address) = piece.mark.address() else { continue };
             let index = address.base.index;
             let target = match address.base.kind {
                 BaseKind::Unique | BaseKind::Constant => RelocationTarget::Allocation(id_of(index)),

@@ -7,11 +7,12 @@ use mirdiff_mir::{Ending, IntTy, Intrinsic, Scalar, Ty, TypeArg};
 use super::Eval;
 use super::call::Arguments;
 use super::value::Value;
+use crate::mark::Within;
 use crate::memory::{Bytes, Kind};
 use crate::ops::float::{self, FloatOp};
 use crate::ops::int::{self, Operator};
 use crate::ops::marked;
-use crate::word::{Within, Word};
+use crate::word::Word;
 use crate::{Result, Stop, Ub, Why};
 
 /// An observation with its location, in a vector that may be half empty.

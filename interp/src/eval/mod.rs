@@ -1,5 +1,6 @@
 //! The state of a run, and one step of it.
 
+mod assign;
 mod call;
 mod cast;
 mod compare;
@@ -33,8 +34,9 @@ use open_layout::LayoutWatch;
 use place::Usage;
 use value::Value;
 
+use crate::mark::Base;
 use crate::memory::Memory;
-use crate::word::{Base, Word};
+use crate::word::Word;
 use crate::{Limits, Location, Options, Peek, Result, Which};
 
 /// This many units of [`Memory::work`] count as one more step.
@@ -92,16 +94,16 @@ impl State {
         let mut eval = Eval { program, types: &program.types, body, state: self };
         let words =
             args.iter().map(|arg| eval.check_word(Word::plain(arg.bits), Ty::scalar(arg.ty)));
-        let values = words.map(|word| word.map(Value::Word)).collect::<Result<_>>()?;
-        eval.push_frame(Code::Function(function), values, Returns::Entry, Vec::new())
+        let mut values = words.map(|word| word.map(Value::Word)).collect::<Result<Vec<_>>>()?;
+        eval.push_frame(Code::Function(function), &mut values, Returns::Entry, Vec::new())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn top(&self) -> &Frame {
         self.frames.last().expect("a run keeps its entry frame to the end")
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn top_mut(&mut self) -> &mut Frame {
         self.frames.last_mut().expect("a run keeps its entry frame to the end")
     }
@@ -120,7 +122,7 @@ impl State {
     }
 
     /// After a failure the state is good only for explaining it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn step(&mut self, program: &Program) -> Flow {
         self.check_budget()?;
         if self.memory.has_garbage() {
@@ -151,8 +153,8 @@ impl State {
         let read = |state: &mut State| {
             let mut eval = state.eval(program);
             let place = eval.place(place, Usage::Read)?;
-            let value = eval.load(&place)?;
-            let value = eval.retag(value, place.ty(), None)?;
+            let mut value = eval.load(&place)?;
+            eval.retag(&mut value, place.ty(), None)?;
             Ok(match (value, program.types.kind(place.ty())) {
                 (Value::Word(word), &TyKind::Scalar(ty)) if word.is_plain() => {
                     Peek::Scalar(Scalar { ty, bits: word.bits })
@@ -211,7 +213,7 @@ impl State {
 }
 
 impl Eval<'_> {
-    #[inline]
+    #[inline(always)]
     fn statement(&mut self, statement: &StatementKind) -> Result {
         match statement {
             StatementKind::Assign(destination, rvalue) => self.assign(destination, rvalue),

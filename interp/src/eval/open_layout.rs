@@ -11,10 +11,8 @@ use rustc_hash::FxHashMap;
 use super::Eval;
 use super::open_variants::{InVariant, Writes};
 use super::place::{MemoryPlace, Usage};
-use crate::word::{Address, Mark, ViewId, WHOLE, Word};
-
-/// Past this count the run is given up as dependent, so that watching it stays cheap.
-const MOST_VIEWS: usize = 1 << 18;
+use crate::mark::{Address, LAST_VIEW, Mark, ViewId, WHOLE};
+use crate::word::Word;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct LayoutWatch {
@@ -51,7 +49,7 @@ impl LayoutWatch {
         let Some(address) = pointer.address() else { return pointer };
         let id = match self.view_ids.get(&view) {
             Some(id) => *id,
-            None if self.views.len() >= MOST_VIEWS => {
+            None if self.views.len() >= LAST_VIEW as usize => {
                 self.depends = true;
                 WHOLE
             }
@@ -61,7 +59,7 @@ impl LayoutWatch {
             }
         };
         let known = address.known.min(view.align.trailing_zeros() as u8);
-        Word { mark: Mark::Address(Address { view: id, known, ..address }), ..pointer }
+        Word { mark: Mark::Address(Address { view: id, known, ..address }).into(), ..pointer }
     }
 
     /// Adding to an address counts bytes, and so does the distance between two.

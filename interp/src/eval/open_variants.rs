@@ -8,8 +8,9 @@ use mirdiff_mir::{AdtKind, Projection, Ty};
 use super::Eval;
 use super::open_layout::LayoutWatch;
 use super::place::{MemoryPlace, Usage};
+use crate::mark::{Base, ViewId};
 use crate::memory::{Bytes, Member, Spot};
-use crate::word::{Base, ViewId, Word};
+use crate::word::Word;
 
 /// Past this count the run is given up as dependent, so that watching it stays cheap.
 const MOST_UNFINISHED: usize = 64;

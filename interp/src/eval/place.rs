@@ -4,7 +4,7 @@ use mirdiff_mir::{Local, Place, Projection, Ty, TyKind};
 
 use super::Eval;
 use super::frame::Slot;
-use super::value::{Shape, Value};
+use super::value::Shape;
 use crate::word::Word;
 use crate::{Result, Stop, Ub};
 
@@ -82,7 +82,7 @@ impl MemoryPlace {
 }
 
 impl Eval<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn place(&mut self, place: &Place, usage: Usage) -> Result<Located> {
         match place.as_local() {
             Some(local) => self.local(local),
@@ -90,7 +90,7 @@ impl Eval<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn local(&mut self, local: Local) -> Result<Located> {
         let ty = self.body.locals[local];
         match self.slot(local) {
@@ -161,7 +161,7 @@ impl Eval<'_> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     fn deref(&mut self, pointer: &Located) -> Result<MemoryPlace> {
         let (TyKind::Ref(_, pointee) | TyKind::RawPtr(_, pointee)) = *self.types.kind(pointer.ty())
         else {
@@ -220,14 +220,6 @@ impl Eval<'_> {
         match self.types.kind(place.ty) {
             TyKind::Array(_, len) => Ok(*len),
             _ => Ok(place.metadata.certain()? as u64),
-        }
-    }
-
-    pub(super) fn address_of(&self, place: &MemoryPlace) -> Value {
-        if self.types.is_sized(place.ty) {
-            Value::Word(place.pointer)
-        } else {
-            Value::Wide(place.pointer, place.metadata)
         }
     }
 }

@@ -6,10 +6,11 @@ use super::Eval;
 use super::place::{Located, MemoryPlace};
 use super::value::Value;
 use crate::borrows::Access;
+use crate::mark::{Provenance, ROOT};
 use crate::memory::{Bytes, PIECE_COST};
 use crate::ops::int::{self, Operator};
 use crate::ops::marked;
-use crate::word::{Provenance, ROOT, Word};
+use crate::word::Word;
 use crate::{Result, Ub, Why};
 
 impl Eval<'_> {
@@ -107,7 +108,7 @@ impl Eval<'_> {
         let memory = &mut self.state.memory;
         if !may_overlap
             && size != 0
-            && memory.locate(from, size)?.0.overlaps(&memory.locate(to, size)?.0)
+            && memory.locate(from, size)?.overlaps(&memory.locate(to, size)?)
         {
             return Err(Ub::OverlappingCopy.into());
         }
@@ -161,7 +162,7 @@ impl Eval<'_> {
     pub(super) fn atomic_load(&mut self, pointer: Word, ty: Ty) -> Result<Word> {
         let place = self.atomic_place(pointer, ty)?;
         let word = self.load_word(&place)?;
-        let (spot, _) = self.state.memory.locate(pointer, 1)?;
+        let spot = self.state.memory.locate(pointer, 1)?;
         self.state.memory.at(spot.index).permits(Access::Write)?;
         Ok(word)
     }

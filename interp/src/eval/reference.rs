@@ -61,16 +61,14 @@ impl Eval<'_> {
 
     /// Checks every reference in a value, and gives it a new tag.
     #[inline]
-    pub(super) fn retag(&mut self, mut value: Value, ty: Ty, protect: Protect) -> Result<Value> {
-        if self.facts(ty).holds_references {
-            match &mut value {
-                Value::Bytes(bytes) => self.retag_within(bytes, 0, ty, protect)?,
-                leaf => self.retag_leaf(leaf, ty, protect)?,
-            }
+    pub(super) fn retag(&mut self, value: &mut Value, ty: Ty, protect: Protect) -> Result {
+        match value {
+            Value::Bytes(bytes) => self.retag_within(bytes, 0, ty, protect),
+            Value::Word(_) | Value::Wide(..) => self.retag_leaf(value, ty, protect),
         }
-        Ok(value)
     }
 
+    #[inline]
     fn retag_leaf(&mut self, value: &mut Value, ty: Ty, protect: Protect) -> Result {
         let metadata = value.pointer_parts().1;
         if let (Value::Word(address) | Value::Wide(address, _), &TyKind::Ref(mutability, pointee)) =
@@ -126,8 +124,11 @@ impl Eval<'_> {
             return Ok(address);
         }
         let mut cells = Vec::new();
-        self.find_cells(0..size as usize, concrete, &mut cells)?;
-        let cells = self.types.layout(pointee).has_cell.then_some(cells.as_slice());
+        let has_cell = self.types.layout(pointee).has_cell;
+        if has_cell {
+            self.find_cells(0..size as usize, concrete, &mut cells)?;
+        }
+        let cells = has_cell.then_some(cells.as_slice());
         let reborrow = Reborrow { size, is_mutable: mutability == Mutability::Mut, cells };
         self.state.memory.retag(address, &reborrow, protect)
     }

@@ -1,81 +1,54 @@
-//! Assignments.
+//! Computing the right-hand side of an assignment.
 
 use mirdiff_mir::{
-    AggregateKind, BinOp, FloatTy, IntTy, Operand, Place, Rvalue, ScalarTy, Ty, TyKind, UnOp,
+    AdtRole, AggregateKind, FloatTy, IntTy, Operand, Rvalue, ScalarTy, Ty, TyKind, UnOp,
 };
 
 use super::Eval;
-use super::frame::Slot;
 use super::place::{Located, Usage};
-use super::value::{Shape, Value, is_scalar};
+use super::value::{Shape, Value};
+use crate::mark::Within;
 use crate::memory::{Bytes, Member, PIECE_COST};
 use crate::ops::float::{self, FloatOp};
 use crate::ops::int::{OnOverflow, Operation, Operator};
 use crate::ops::marked;
-use crate::word::{Within, Word};
+use crate::word::Word;
 use crate::{Result, Ub};
 
 impl Eval<'_> {
-    #[inline]
-    pub(super) fn assign(&mut self, destination: &Place, rvalue: &Rvalue) -> Result {
-        // Most statements compute a scalar into a local, and need none of what follows.
-        if let Some(local) = destination.as_local()
-            && matches!(self.slot(local), Slot::Word(_) | Slot::Uninit)
-            && is_scalar(self.body.locals[local])
-            && let Some(word) = self.simple_scalar(rvalue)?
-        {
-            self.set_slot(local, Slot::Word(word));
-            return Ok(());
-        }
-        self.assign_any(destination, rvalue)
-    }
-
-    /// Evaluates the commonest rvalues of scalar type, none of which can take an address.
+    /// An rvalue of a scalar or thin pointer type.
     #[inline(always)]
-    fn simple_scalar(&mut self, rvalue: &Rvalue) -> Result<Option<Word>> {
-        Ok(match rvalue {
-            Rvalue::Use(operand) => Some(self.word_operand(operand)?.0),
+    pub(super) fn word_rvalue(&mut self, rvalue: &Rvalue, destination: &Located) -> Result<Word> {
+        match rvalue {
+            Rvalue::Use(operand) => Ok(self.word_operand(operand)?.0),
+            Rvalue::Ref(_, place) | Rvalue::RawPtr(_, place) => {
+                Ok(self.memory_place(place, Usage::Borrow)?.pointer)
+            }
+            Rvalue::Cast(kind, operand) => self.cast_to_word(*kind, operand, destination),
             Rvalue::BinaryOp(op, left, right) => match Operation::from(*op) {
                 Operation::Arithmetic(operator, on_overflow) => {
-                    Some(self.arithmetic(operator, on_overflow, left, right)?.0)
+                    Ok(self.arithmetic(operator, on_overflow, left, right)?.0)
                 }
-                Operation::Test(holds) => Some(self.test(holds, left, right)?),
-                Operation::ThreeWay | Operation::Offset => None,
+                Operation::Test(holds) => self.test(holds, left, right),
+                Operation::Offset => {
+                    let (pointer, count) = (self.word_operand(left)?, self.word_operand(right)?);
+                    self.offset(pointer, count)
+                }
+                Operation::ThreeWay => unreachable!("an `Ordering` is no word"),
             },
-            _ => None,
-        })
-    }
-
-    fn assign_any(&mut self, destination: &Place, rvalue: &Rvalue) -> Result {
-        let place = self.place(destination, Usage::Write)?;
-        let mut value = self.rvalue(rvalue, &place)?;
-        if self.is_retagged(destination, rvalue, place.ty()) {
-            value = self.retag(value, place.ty(), None)?;
-        }
-        self.store(&place, &value).map(|()| self.record_members())
-    }
-
-    #[inline]
-    fn is_retagged(&mut self, destination: &Place, rvalue: &Rvalue, ty: Ty) -> bool {
-        match rvalue {
-            Rvalue::Ref(..) => true,
-            // rustc copies a reference out of a larger place in order to dereference it, and that
-            // is no new borrow. Only there can it copy a mutable one.
-            Rvalue::Use(Operand::Copy(source))
-                if !source.projection.is_empty()
-                    && matches!(
-                        self.types.kind(ty),
-                        TyKind::Ref(mirdiff_mir::Mutability::Mut, _)
-                    ) =>
-            {
-                false
+            Rvalue::UnaryOp(op, operand) => self.unary(*op, operand),
+            Rvalue::Discriminant(place) => {
+                let place = self.memory_place(place, Usage::Read)?;
+                self.discriminant(&place)
             }
-            _ => self.facts(ty).holds_references && !destination.is_indirect(),
+            Rvalue::Repeat(_) | Rvalue::Aggregate(..) => {
+                Ok(self.rvalue(rvalue, destination)?.word())
+            }
         }
     }
 
-    #[inline]
-    fn rvalue(&mut self, rvalue: &Rvalue, destination: &Located) -> Result<Value> {
+    /// An rvalue of any other type.
+    pub(super) fn rvalue(&mut self, rvalue: &Rvalue, destination: &Located) -> Result<Value> {
         let ty = destination.ty();
         match rvalue {
             Rvalue::Use(operand) if self.shape(ty) == Shape::Bytes => {
@@ -85,15 +58,21 @@ impl Eval<'_> {
             Rvalue::Repeat(operand) => self.apart_from(destination, |it| it.repeat(operand, ty)),
             Rvalue::Ref(_, place) | Rvalue::RawPtr(_, place) => {
                 let place = self.memory_place(place, Usage::Borrow)?;
-                Ok(self.address_of(&place))
+                Ok(Value::Wide(place.pointer, place.metadata))
             }
             Rvalue::Cast(kind, operand) => self.cast(*kind, operand, destination),
-            Rvalue::BinaryOp(op, left, right) => self.binary(*op, left, right, ty),
-            Rvalue::UnaryOp(op, operand) => self.unary(*op, operand),
-            Rvalue::Discriminant(place) => {
-                let place = self.memory_place(place, Usage::Read)?;
-                self.discriminant(&place).map(Value::Word)
-            }
+            Rvalue::BinaryOp(op, left, right) => match Operation::from(*op) {
+                Operation::Arithmetic(operator, on_overflow) => {
+                    let (result, overflows) =
+                        self.arithmetic(operator, on_overflow, left, right)?;
+                    Ok(self.pair(ty, result, overflows))
+                }
+                Operation::ThreeWay => self.three_way(left, right),
+                Operation::Test(_) | Operation::Offset => unreachable!("the result is a word"),
+            },
+            // Only the metadata of a thin pointer is no word.
+            Rvalue::UnaryOp(_, operand) => self.operand(operand).map(|_| Value::unit()),
+            Rvalue::Discriminant(_) => unreachable!("a discriminant is a word"),
             Rvalue::Aggregate(kind, operands) => self.aggregate(*kind, operands, destination),
         }
     }
@@ -108,7 +87,7 @@ impl Eval<'_> {
         if let Located::Memory(place) = destination
             && size != 0
         {
-            self.state.memory.forbidden = Some(self.state.memory.locate(place.pointer, size)?.0);
+            self.state.memory.forbidden = Some(self.state.memory.locate(place.pointer, size)?);
         }
         let result = evaluate(self);
         self.state.memory.forbidden = None;
@@ -172,28 +151,10 @@ impl Eval<'_> {
             bytes.set_member(0, ty, Member { field: Some(field), union_size: bytes.len() });
         }
         // Its fields are valid, which is all that any other type asks.
-        if self.types.as_adt(ty).is_some_and(|adt| adt.role == mirdiff_mir::AdtRole::NonZero) {
+        if self.types.as_adt(ty).is_some_and(|adt| adt.role == AdtRole::NonZero) {
             return self.decode(&bytes, ty);
         }
         Ok(Value::Bytes(bytes))
-    }
-
-    fn binary(&mut self, op: BinOp, left: &Operand, right: &Operand, ty: Ty) -> Result<Value> {
-        match Operation::from(op) {
-            Operation::Arithmetic(operator, on_overflow) => {
-                let (result, overflows) = self.arithmetic(operator, on_overflow, left, right)?;
-                Ok(match on_overflow {
-                    OnOverflow::Report => self.pair(ty, result, overflows),
-                    OnOverflow::Wrap | OnOverflow::Undefined => Value::Word(result),
-                })
-            }
-            Operation::Test(holds) => self.test(holds, left, right).map(Value::Word),
-            Operation::ThreeWay => self.three_way(left, right),
-            Operation::Offset => {
-                let (pointer, count) = (self.word_operand(left)?, self.word_operand(right)?);
-                self.offset(pointer, count).map(Value::Word)
-            }
-        }
     }
 
     /// A tuple of two scalars.
@@ -249,21 +210,20 @@ impl Eval<'_> {
         marked::apply(operator, ty, left, right)
     }
 
-    fn unary(&mut self, op: UnOp, operand: &Operand) -> Result<Value> {
-        let (value, ty) = self.operand(operand)?;
+    fn unary(&mut self, op: UnOp, operand: &Operand) -> Result<Word> {
+        if op == UnOp::PtrMetadata {
+            return Ok(self.operand(operand)?.0.pointer_parts().1);
+        }
+        let (word, ty) = self.word_operand(operand)?;
         let apply = |operator, int, constant: u128| {
-            marked::apply(operator, int, Word::plain(constant), value.word()).map(|it| it.0)
+            marked::apply(operator, int, Word::plain(constant), word).map(|it| it.0)
         };
-        Ok(Value::Word(match (op, self.types.as_scalar(ty)) {
-            (UnOp::PtrMetadata, _) => match value {
-                Value::Wide(_, length) => length,
-                Value::Word(_) | Value::Bytes(_) => return Ok(Value::unit()),
-            },
-            (UnOp::Not, Some(ScalarTy::Int(int))) => apply(Operator::Xor, int, int.mask())?,
-            (UnOp::Not, _) => marked::confine(apply(Operator::Xor, IntTy::U8, 1)?, Within::Bool),
-            (UnOp::Neg, Some(ScalarTy::Int(int))) => apply(Operator::Sub, int, 0)?,
-            (UnOp::Neg, _) => float::negate(self.float_ty(ty), value.word()),
-        }))
+        Ok(match (op == UnOp::Not, self.types.as_int(ty)) {
+            (true, Some(int)) => apply(Operator::Xor, int, int.mask())?,
+            (true, None) => marked::confine(apply(Operator::Xor, IntTy::U8, 1)?, Within::Bool),
+            (false, Some(int)) => apply(Operator::Sub, int, 0)?,
+            (false, None) => float::negate(self.float_ty(ty), word),
+        })
     }
 
     /// The integer type that a `bool`, `char` or pointer is compared and extended as.

@@ -7,7 +7,6 @@ use crate::word::Word;
 use crate::{Result, Ub};
 
 impl Eval<'_> {
-    #[inline]
     pub(super) fn terminator(&mut self, terminator: &TerminatorKind) -> Flow {
         match terminator {
             TerminatorKind::Goto(target) => self.go_to(*target),

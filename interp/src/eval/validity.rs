@@ -5,16 +5,17 @@ use mirdiff_mir::{AdtKind, AdtRole, FnId, Impl, Scalar, ScalarTy, Ty, TyKind};
 use super::Eval;
 use super::value::{POINTER_SIZE, Shape, Value};
 use super::variant::is_open_ordering;
+use crate::mark::{BaseKind, Mark, Provenance, Within};
 use crate::memory::Bytes;
 use crate::ops::float;
-use crate::word::{BaseKind, Mark, Provenance, Within, Word};
+use crate::word::Word;
 use crate::{Result, Ub};
 
 impl<'a> Eval<'a> {
     /// The word as a value of a scalar or thin pointer type.
-    #[inline]
+    #[inline(always)]
     pub(super) fn check_word(&mut self, word: Word, ty: Ty) -> Result<Word> {
-        let confined = |within, is_valid: fn(u128) -> bool, invalid: Ub| match word.mark {
+        let confined = |within, is_valid: fn(u128) -> bool, invalid: Ub| match word.mark.get() {
             Mark::Open(open) if open.within == within => Ok(word),
             _ if is_valid(word.certain()?) => Ok(word),
             _ => Err(invalid.into()),
@@ -64,7 +65,7 @@ impl<'a> Eval<'a> {
     }
 
     fn code_index(&self, pointer: Word, kind: BaseKind, invalid: Ub) -> Result<usize> {
-        let address = match pointer.mark {
+        let address = match pointer.mark.get() {
             Mark::Address(address) if address.base.kind == kind && pointer.bits == 0 => address,
             Mark::Open(open) if open.within == Within::Pointer => return Err(open.why.into()),
             _ => return Err(invalid.into()),

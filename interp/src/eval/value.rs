@@ -1,14 +1,14 @@
 //! Values, and moving them between places.
 
-use mirdiff_mir::{Constant, Endian, Operand, ScalarTy, Ty, TyKind};
-use smallvec::SmallVec;
+use mirdiff_mir::{Constant, Endian, Operand, Ty, TyKind};
 
 use super::Eval;
 use super::frame::Slot;
 use super::place::{Located, MemoryPlace, Usage};
 use crate::borrows::Access;
+use crate::mark::{Base, BaseKind};
 use crate::memory::Bytes;
-use crate::word::{Base, BaseKind, Word};
+use crate::word::Word;
 use crate::{Result, Ub};
 
 pub(super) const POINTER_SIZE: usize = 8;
@@ -21,8 +21,6 @@ pub(super) enum Value {
     Wide(Word, Word),
     Bytes(Bytes),
 }
-
-pub(super) type Values = SmallVec<[Value; 4]>;
 
 /// Which kind of [`Value`] a type has.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -66,7 +64,7 @@ impl Value {
 }
 
 impl Eval<'_> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn shape(&self, ty: Ty) -> Shape {
         match self.types.kind(ty) {
             TyKind::Scalar(scalar) => Shape::Word(scalar.size() as usize),
@@ -103,7 +101,10 @@ impl Eval<'_> {
             }
             Operand::Copy(place) | Operand::Move(place) if place.projection.is_empty() => {
                 let ty = self.body.locals[place.local];
-                if let (Slot::Word(word), true) = (self.slot(place.local), is_scalar(ty)) {
+                // Of the words in registers, only a reference can have become invalid.
+                if let Slot::Word(word) = self.slot(place.local)
+                    && !matches!(self.types.kind(ty), TyKind::Ref(..))
+                {
                     return Ok((*word, ty));
                 }
             }
@@ -112,6 +113,7 @@ impl Eval<'_> {
         self.other_word_operand(operand)
     }
 
+    #[inline(never)]
     fn other_word_operand(&mut self, operand: &Operand) -> Result<(Word, Ty)> {
         match operand {
             Operand::Copy(place) | Operand::Move(place) => {
@@ -179,7 +181,7 @@ impl Eval<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn load_word(&mut self, place: &Located) -> Result<Word> {
         let word = match place {
             Located::Register(local, _) => match self.slot(*local) {
@@ -191,7 +193,7 @@ impl Eval<'_> {
         self.check_word(word, place.ty())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn read_word(&mut self, pointer: Word, size: usize) -> Result<Word> {
         let spot = self.state.memory.access(pointer, size as u64, Access::Read)?;
         self.state.memory.word(&spot, 0, size)
@@ -207,23 +209,33 @@ impl Eval<'_> {
 
     #[inline]
     pub(super) fn store(&mut self, place: &Located, value: &Value) -> Result {
-        match place {
-            Located::Register(local, ty) => match (self.slot(*local), value) {
-                // Evaluating the value may have given the local an allocation.
-                (&Slot::Memory(base), _) => {
-                    self.write_value(base.pointer(), self.size(*ty) as u64, value)
-                }
-                (_, Value::Word(word)) => {
-                    self.set_slot(*local, Slot::Word(*word));
-                    Ok(())
-                }
-                (_, Value::Wide(..) | Value::Bytes(_)) => Ok(()),
-            },
-            Located::Memory(place) => {
+        match (place, value) {
+            (_, Value::Word(word)) => self.store_word(place, *word),
+            (Located::Register(..), _) => Ok(()),
+            (Located::Memory(place), _) => {
                 self.watch_assignment(place);
                 self.write_value(place.aligned()?, self.size(place.ty) as u64, value)
             }
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn store_word(&mut self, place: &Located, word: Word) -> Result {
+        let pointer = match place {
+            Located::Memory(place) => place.aligned()?,
+            Located::Register(local, _) => match *self.slot(*local) {
+                // Evaluating the value may have given the local an allocation.
+                Slot::Memory(base) => base.pointer(),
+                _ => {
+                    self.set_slot(*local, Slot::Word(word));
+                    return Ok(());
+                }
+            },
+        };
+        let (size, endian) = (self.size(place.ty()), self.endian());
+        self.state
+            .memory
+            .write(pointer, size as u64, |bytes, at| bytes.set_word(at, size, word, endian))
     }
 
     pub(super) fn write_value(&mut self, pointer: Word, size: u64, value: &Value) -> Result {
@@ -242,10 +254,4 @@ impl Eval<'_> {
         value.put(&mut bytes, 0, self.size(ty), self.endian());
         bytes
     }
-}
-
-/// The scalar types come first in every program.
-#[inline]
-pub(super) fn is_scalar(ty: Ty) -> bool {
-    ty.index() < ScalarTy::COUNT
 }

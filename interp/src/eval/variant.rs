@@ -5,13 +5,14 @@ use mirdiff_mir::{IntTy, Tag, TagEncoding, Ty};
 use super::Eval;
 use super::place::MemoryPlace;
 use super::value::Value;
+use crate::mark::{Mark, Within};
 use crate::memory::Bytes;
-use crate::word::{Mark, Within, Word};
+use crate::word::Word;
 use crate::{Result, Ub};
 
 /// Whether this is the result of a three-way comparison that could have gone either way.
 pub(super) fn is_open_ordering(word: Word) -> bool {
-    matches!(word.mark, Mark::Open(open) if open.within == Within::Ordering)
+    matches!(word.mark.get(), Mark::Open(open) if open.within == Within::Ordering)
 }
 
 impl Eval<'_> {
@@ -67,7 +68,7 @@ impl Eval<'_> {
         let Some(why) = word.mark.why() else {
             return Ok(self.variant_of_bits(word.bits, tag, ty)?);
         };
-        let extremes: &[u128] = match (word.mark, tag.encoding) {
+        let extremes: &[u128] = match (word.mark.get(), tag.encoding) {
             (Mark::Open(open), _) if open.within == Within::Bool => &[0, 1],
             (Mark::Open(open), _) if open.within == Within::Char => &[0, 0xff],
             (Mark::Open(open), _) if open.within == Within::Ordering => &[0, 1, 0xff],

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::{Bytes, Kind, Memory};
 use crate::borrows::Access;
-use crate::word::{Address, BaseKind, Mark, Provenance, Within, Word};
+use crate::mark::{BaseKind, Mark, Packed, Provenance, Within};
+use crate::word::Word;
 use crate::{Result, Stop, Ub};
 
 /// Bytes of a live allocation.
@@ -16,7 +17,7 @@ pub(crate) struct Spot {
 }
 
 impl Spot {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn range(&self) -> Range<usize> {
         self.start..self.start + self.len
     }
@@ -25,7 +26,7 @@ impl Spot {
         self.index == other.index && self.meets(&other.range())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn meets(&self, range: &Range<usize>) -> bool {
         self.start.max(range.start) < self.range().end.min(range.end)
     }
@@ -33,9 +34,9 @@ impl Spot {
 
 impl Memory {
     /// Where `size` bytes from the pointer lie, if it has provenance for them.
-    #[inline]
-    pub(crate) fn locate(&mut self, pointer: Word, size: u64) -> Result<(Spot, Address)> {
-        let Mark::Address(address) = pointer.mark else { return Err(stray(pointer)) };
+    #[inline(always)]
+    pub(crate) fn locate(&mut self, pointer: Word, size: u64) -> Result<Spot> {
+        let Some(address) = pointer.address() else { return Err(stray(pointer)) };
         let start = pointer.bits as u64;
         self.touched = Some((address.base, start..start.saturating_add(size)));
         if address.provenance == Provenance::None {
@@ -49,11 +50,11 @@ impl Memory {
         if start.saturating_add(size) > allocation.bytes.len() as u64 {
             return Err(Ub::OutOfBoundsAccess.into());
         }
-        Ok((Spot { index: address.base.index, start: start as usize, len: size as usize }, address))
+        Ok(Spot { index: address.base.index, start: start as usize, len: size as usize })
     }
 
     /// The pointer moved by `bytes`, which must not take it out of its allocation.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn offset(&mut self, pointer: Word, bytes: i64) -> Result<Word> {
         let moved = pointer.moved(bytes as u64);
         if bytes != 0 {
@@ -70,9 +71,9 @@ impl Memory {
 
     /// Makes every check of an access of `size` bytes, which is not zero, and applies its effect
     /// on borrows. Alignment belongs to the place, so it is the caller's to check.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn access(&mut self, pointer: Word, size: u64, access: Access) -> Result<Spot> {
-        let (spot, address) = self.locate(pointer, size)?;
+        let spot = self.locate(pointer, size)?;
         let allocation = self.at(spot.index);
         if self.compile_time {
             let is_foreign = access == Access::Write && allocation.kind != Kind::Stack;
@@ -84,11 +85,11 @@ impl Memory {
         if self.forbidden.as_ref().is_some_and(|forbidden| forbidden.overlaps(&spot)) {
             return Err(Ub::OverlappingAssignment.into());
         }
-        self.use_claims(&spot, address.provenance, access)?;
+        self.use_claims(&spot, pointer.provenance(), access)?;
         Ok(spot)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn word(&mut self, spot: &Spot, at: usize, size: usize) -> Result<Word> {
         let allocation = self.at(spot.index);
         let mut word = allocation.bytes.word(spot.start + at, size, self.endian)?;
@@ -115,17 +116,18 @@ impl Memory {
     }
 
     /// A constant may exist many times over, and so may the constants and code it points to.
-    fn mention_again(&mut self, mark: &mut Mark) -> Result {
-        if let Mark::Address(address) = mark
+    fn mention_again(&mut self, mark: &mut Packed) -> Result {
+        if let Some(mut address) = mark.address()
             && address.base.kind != BaseKind::Unique
         {
             address.base.serial = self.tick()?;
+            *mark = Mark::Address(address).into();
         }
         Ok(())
     }
 
     /// Lets `change` write `size` bytes, from the offset that it is given.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn write(
         &mut self,
         pointer: Word,
@@ -144,7 +146,7 @@ impl Memory {
 /// Why a pointer that is no allocation's address cannot be followed.
 #[cold]
 fn stray(pointer: Word) -> Stop {
-    match pointer.mark {
+    match pointer.mark.get() {
         Mark::Open(open) if open.within == Within::Pointer => open.why.into(),
         Mark::Plain if pointer.bits == 0 => Ub::NullPointer.into(),
         _ => Ub::NoProvenance.into(),

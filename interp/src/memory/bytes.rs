@@ -6,11 +6,25 @@ use std::ops::Range;
 use mirdiff_mir::{Endian, Ty};
 use smallvec::{SmallVec, smallvec};
 
-use crate::word::{Mark, Within, Word};
+use crate::mark::{Packed, Within};
+use crate::word::Word;
 use crate::{Result, Ub};
 
 const INLINE: usize = 32;
 const WIDEST_WORD: usize = 16;
+
+/// Calls a method with a word's size as a constant, which makes its copies single instructions.
+macro_rules! by_width {
+    ($size:expr, $bytes:ident.$method:ident($($arg:expr),*)) => {
+        match $size {
+            1 => $bytes.$method::<1>($($arg),*),
+            2 => $bytes.$method::<2>($($arg),*),
+            4 => $bytes.$method::<4>($($arg),*),
+            8 => $bytes.$method::<8>($($arg),*),
+            _ => $bytes.$method::<WIDEST_WORD>($($arg),*),
+        }
+    };
+}
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Bytes {
@@ -33,7 +47,7 @@ pub(crate) struct Member {
 /// Consecutive bytes of one marked word: all of them, unless an untyped copy took it apart.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Piece {
-    pub(crate) mark: Mark,
+    pub(crate) mark: Packed,
     /// If the word is an address, its whole offset.
     pub(crate) offset: u64,
     width: u8,
@@ -57,6 +71,11 @@ impl Piece {
 impl Bytes {
     #[inline]
     pub(crate) fn uninit(len: usize) -> Bytes {
+        if len <= INLINE {
+            let data = SmallVec::from_buf_and_len([0; INLINE], len);
+            let init = SmallVec::from_buf_and_len([false; INLINE], len);
+            return Bytes { data, init, ..Bytes::default() };
+        }
         Bytes { data: smallvec![0; len], init: smallvec![false; len], ..Bytes::default() }
     }
 
@@ -126,17 +145,9 @@ impl Bytes {
         self.pieces.values_mut()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn word(&self, at: usize, size: usize, endian: Endian) -> Result<Word> {
-        let range = at..at + size;
-        if !self.is_init(range.clone()) {
-            return Err(Ub::Uninitialized.into());
-        }
-        let append = |bits: u128, byte: &u8| bits << 8 | u128::from(*byte);
-        let bits = match endian {
-            Endian::Little => self.data[range.clone()].iter().rev().fold(0, append),
-            Endian::Big => self.data[range.clone()].iter().fold(0, append),
-        };
+        let bits = by_width!(size, self.bits(at, endian)).ok_or(Ub::Uninitialized)?;
         if self.pieces.is_empty() {
             return Ok(Word::plain(bits));
         }
@@ -144,8 +155,29 @@ impl Bytes {
             Some(piece) if piece.is_whole() && usize::from(piece.len) == size => {
                 Word { bits, mark: piece.mark }
             }
-            _ => self.assemble(range, bits),
+            _ => self.assemble(at..at + size, bits),
         })
+    }
+
+    #[inline(always)]
+    fn bits<const SIZE: usize>(&self, at: usize, endian: Endian) -> Option<u128> {
+        let mut wide = [0; WIDEST_WORD];
+        wide[..SIZE].copy_from_slice(&self.data[at..at + SIZE]);
+        let bits = match endian {
+            Endian::Little => u128::from_le_bytes(wide),
+            Endian::Big => u128::from_be_bytes(wide) >> (8 * (WIDEST_WORD - SIZE)),
+        };
+        (self.init[at..at + SIZE] == [true; SIZE]).then_some(bits)
+    }
+
+    #[inline(always)]
+    fn set_bits<const SIZE: usize>(&mut self, at: usize, bits: u128, endian: Endian) {
+        let wide = match endian {
+            Endian::Little => bits.to_le_bytes(),
+            Endian::Big => (bits << (8 * (WIDEST_WORD - SIZE))).to_be_bytes(),
+        };
+        self.data[at..at + SIZE].copy_from_slice(&wide[..SIZE]);
+        self.init[at..at + SIZE].fill(true);
     }
 
     /// An address survives only if all of its bytes are there, in order.
@@ -161,7 +193,7 @@ impl Bytes {
             usize::from(lengths.sum::<u8>()) == range.len()
         };
         let Some(why) = lead.mark.why() else { return Word::plain(bits) };
-        if matches!(lead.mark, Mark::Address(_))
+        if lead.mark.address().is_some()
             && fitting(&|piece| (piece.mark, piece.offset) == (lead.mark, lead.offset))
         {
             return Word { bits, mark: lead.mark };
@@ -173,16 +205,7 @@ impl Bytes {
     #[inline]
     pub(crate) fn set_word(&mut self, at: usize, size: usize, word: Word, endian: Endian) {
         let range = at..at + size;
-        match endian {
-            Endian::Little => {
-                self.data[range.clone()].copy_from_slice(&word.bits.to_le_bytes()[..size]);
-            }
-            Endian::Big => {
-                let bytes = word.bits.to_be_bytes();
-                self.data[range.clone()].copy_from_slice(&bytes[WIDEST_WORD - size..]);
-            }
-        }
-        self.init[range.clone()].fill(true);
+        by_width!(size, self.set_bits(at, word.bits, endian));
         if word.is_plain() {
             return self.unmark(range);
         }

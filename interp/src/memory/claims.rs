@@ -4,9 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashSet;
 
-use super::{Claims, Kind, Memory, Spot, Undo};
+use super::{Allocation, Claims, Kind, Memory, PIECE_COST, Spot, Undo};
 use crate::borrows::{Access, Permission};
-use crate::word::{Address, Base, Provenance, Tag, Word};
+use crate::mark::{Address, Base, Provenance, Tag};
+use crate::word::Word;
 use crate::{Result, Stop, Ub};
 
 /// A collection has a fixed cost too, which this many visits pay for.
@@ -72,15 +73,20 @@ impl Memory {
     }
 
     fn use_borrows(&mut self, spot: &Spot, by: Provenance, access: Access) -> Result {
-        let tree = &self.at(spot.index).claims.tree;
-        let tag = tree.resolve(by, &spot.range(), access)?;
-        let (changes, visits) = (tree.check(tag, &spot.range(), access)?, tree.len() as u64);
+        let tree = &mut self.allocations[spot.index as usize].claims.tree;
+        let (tag, changes) = tree.resolve(by, &spot.range(), access)?;
         if changes {
             self.claims_mut(spot.index).tree.apply(tag, &spot.range(), access);
         }
-        self.visits += visits;
-        self.work += visits;
+        self.count_visits(spot.index);
         Ok(())
+    }
+
+    #[inline]
+    fn count_visits(&mut self, index: u32) {
+        let visits = std::mem::take(&mut self.allocations[index as usize].claims.tree.visits);
+        self.visits += visits;
+        self.work += 4 * visits;
     }
 
     /// Gives a valid reference a tag of its own, as a child of the one it had.
@@ -90,22 +96,17 @@ impl Memory {
         reborrow: &Reborrow,
         protectors: Option<&mut Vec<Protector>>,
     ) -> Result<Word> {
-        let Some(Address { base, provenance, .. }) = pointer.address() else { return Ok(pointer) };
         // What nobody can write to needs no tree.
-        let Some(allocation) = self.get(base).filter(|it| it.is_writable()) else {
+        let is_writable = |it: &Address| self.get(it.base).is_some_and(Allocation::is_writable);
+        let Some(Address { base, .. }) = pointer.address().filter(is_writable) else {
             return Ok(pointer);
         };
-        let (start, tree) = (pointer.bits as usize, &allocation.claims.tree);
-        let range = start..start.saturating_add(reborrow.size as usize);
-        let may_write = reborrow.is_mutable || reborrow.cells.is_some();
-        let resolve = |access| tree.resolve(provenance, &range, access);
-        let preferred = resolve(if may_write { Access::Write } else { Access::Read });
-        let parent = match preferred.or_else(|_| resolve(Access::Read)) {
+        let start = pointer.bits as usize;
+        let parent = match self.parent_of(base, pointer, reborrow) {
             Ok(parent) => parent,
             Err(_) if reborrow.size == 0 => return Ok(pointer),
             Err(ub) => return Err(ub.into()),
         };
-
         let is_protected = protectors.is_some();
         let parts = || {
             reborrow.parts().map(|(part, in_cell)| {
@@ -119,11 +120,29 @@ impl Memory {
         let tag = self.tick()?;
         let outside = reborrow.permission(reborrow.cells.is_some(), is_protected);
         self.claims_mut(base.index).tree.add(tag, parent, is_protected, outside, parts());
-        self.visits += 1;
+        self.count_visits(base.index);
         if let Some(protectors) = protectors {
             protectors.push(Protector { base, tag });
         }
         Ok(pointer.with_provenance(Provenance::Tag(tag)))
+    }
+
+    /// A wildcard stands for a tag that can do all that the new reference might, if there is one.
+    #[inline]
+    fn parent_of(&mut self, base: Base, pointer: Word, reborrow: &Reborrow) -> Result<Tag, Ub> {
+        if let Some(tag) = pointer.tag() {
+            return Ok(tag);
+        }
+        let (start, tree) =
+            (pointer.bits as usize, &mut self.allocations[base.index as usize].claims.tree);
+        let range = start..start.saturating_add(reborrow.size as usize);
+        let mut resolve =
+            |access| tree.resolve(pointer.provenance(), &range, access).map(|it| it.0);
+        let may_write = reborrow.is_mutable || reborrow.cells.is_some();
+        may_write
+            .then(|| resolve(Access::Write).ok())
+            .flatten()
+            .map_or_else(|| resolve(Access::Read), Ok)
     }
 
     pub(crate) fn checks_aliasing(&self) -> bool {
@@ -131,9 +150,9 @@ impl Memory {
     }
 
     pub(crate) fn unprotect(&mut self, protector: Protector) {
-        if let Some(allocation) = self.get(protector.base) {
-            self.work += allocation.claims.tree.len() as u64;
+        if self.get(protector.base).is_some() {
             self.claims_mut(protector.base.index).tree.unprotect(protector.tag);
+            self.count_visits(protector.base.index);
         }
     }
 
@@ -182,7 +201,7 @@ impl Memory {
 
     /// The heap block that starts at the pointer, if it has this layout and may be freed.
     pub(crate) fn check_free(&mut self, pointer: Word, size: u64, align: u64) -> Result<Base> {
-        let (spot, address) = self.locate(pointer, 0).map_err(|stop| match stop {
+        let spot = self.locate(pointer, 0).map_err(|stop| match stop {
             Stop::Undefined(Ub::UseAfterFree) => Ub::DoubleFree.into(),
             Stop::Undefined(Ub::OutOfBoundsAccess) => Ub::FreeNonHeap.into(),
             other => other,
@@ -198,7 +217,7 @@ impl Memory {
         if self.at(spot.index).claims.tree.is_protected() {
             return Err(Ub::ProtectedAliasing.into());
         }
-        Ok(address.base)
+        Ok(pointer.address().ok_or(Ub::NoProvenance)?.base)
     }
 
     #[inline]
@@ -216,9 +235,13 @@ impl Memory {
             reachable.extend(word.and_then(Word::tag));
             cost += 1;
         }
-        for allocation in self.allocations.iter_mut().filter(|it| !it.claims.tree.is_empty()) {
-            allocation.claims.tree.prune(&reachable);
-            cost += 4 * allocation.claims.tree.len();
+        self.tree_bytes = 0;
+        for tree in
+            self.allocations.iter_mut().map(|it| &mut it.claims.tree).filter(|it| !it.is_empty())
+        {
+            tree.prune(&reachable);
+            cost += 4 * tree.size();
+            self.tree_bytes += tree.size() as u64 * PIECE_COST;
         }
         (self.visits, self.collect_after) = (0, LEAST_VISITS + 4 * cost as u64);
     }

@@ -16,11 +16,11 @@ pub(crate) use claims::{Loan, Protector, Reborrow};
 use journal::Undo;
 
 use crate::borrows::{Access, Tree};
-use crate::word::{Base, BaseKind, Tick};
+use crate::mark::{Base, BaseKind, LAST_INDEX, Tick};
 use crate::{Options, Result, Ub, Which};
 
 /// What the interpreter spends on an allocation, and on a marked word in one, beside the bytes.
-const ALLOCATION_COST: u64 = 256;
+const ALLOCATION_COST: u64 = 384;
 pub(crate) const PIECE_COST: u64 = 64;
 /// How many bytes can be copied for one unit of [`Memory::work`].
 const BYTES_PER_WORK: usize = 8;
@@ -35,10 +35,12 @@ pub(crate) struct Memory {
     exposed_code: Vec<(BaseKind, u32)>,
     clock: Tick,
     used: u64,
+    /// What the borrow trees took up after the last collection.
+    tree_bytes: u64,
     limit: u64,
     /// The effort of everything whose cost grows with the data, in units of about a nanosecond.
     pub(crate) work: u64,
-    /// Borrow nodes visited since the last collection, and how many make the next one pay.
+    /// Effort spent on borrows since the last collection, and how much makes the next one pay.
     visits: u64,
     collect_after: u64,
     /// The destination of an assignment whose operands must not touch it.
@@ -112,6 +114,7 @@ impl Memory {
             exposed_code: Vec::new(),
             clock: 0,
             used: 0,
+            tree_bytes: 0,
             limit: options.limits.memory,
             work: 0,
             visits: 0,
@@ -132,7 +135,7 @@ impl Memory {
     /// Fails unless this many more bytes are within the limit.
     #[inline]
     pub(crate) fn afford(&self, bytes: u64) -> Result {
-        if self.used.saturating_add(bytes) > self.limit {
+        if (self.used + self.tree_bytes).saturating_add(bytes) > self.limit {
             Err(Which::Memory.into())
         } else {
             Ok(())
@@ -161,12 +164,17 @@ impl Memory {
         self.charge(size.saturating_add(align).saturating_add(ALLOCATION_COST))?;
         self.work_on(size as usize);
         let (serial, bytes) = (self.tick()?, Bytes::uninit(size as usize));
-        let allocation = Allocation { kind, serial, align, bytes, claims: Claims::default() };
-        let index = self.vacant.pop().unwrap_or(self.allocations.len() as u32);
-        match self.allocations.get_mut(index as usize) {
-            Some(vacant) => *vacant = allocation,
-            None => self.allocations.push(allocation),
-        }
+        let index = match self.vacant.pop() {
+            Some(index) => {
+                let vacant = &mut self.allocations[index as usize];
+                (vacant.kind, vacant.serial, vacant.align, vacant.bytes) =
+                    (kind, serial, align, bytes);
+                index
+            }
+            None => {
+                self.push(Allocation { kind, serial, align, bytes, claims: Claims::default() })?
+            }
+        };
         self.record(|_| Undo::Allocated(index));
         Ok(Base { kind: BaseKind::Unique, align_log: align.trailing_zeros() as u8, index, serial })
     }
@@ -174,11 +182,19 @@ impl Memory {
     /// A string literal, which stays even if the step is taken back.
     pub(crate) fn allocate_literal(&mut self, data: &[u8]) -> Result<Base> {
         self.charge(data.len() as u64 + ALLOCATION_COST)?;
-        let (index, serial, bytes) =
-            (self.allocations.len() as u32, self.tick()?, Bytes::plain(data));
-        let (kind, claims) = (Kind::Constant, Claims::default());
-        self.allocations.push(Allocation { kind, serial, align: 1, bytes, claims });
+        let (kind, serial, bytes) = (Kind::Constant, self.tick()?, Bytes::plain(data));
+        let index =
+            self.push(Allocation { kind, serial, align: 1, bytes, claims: Claims::default() })?;
         Ok(Base { kind: BaseKind::Constant, align_log: 0, index, serial })
+    }
+
+    fn push(&mut self, allocation: Allocation) -> Result<u32> {
+        let index = self.allocations.len() as u32;
+        if index > LAST_INDEX {
+            return Err(Which::Memory.into());
+        }
+        self.allocations.push(allocation);
+        Ok(index)
     }
 
     /// Frees a live allocation, whoever claims it.
@@ -191,12 +207,14 @@ impl Memory {
     fn vacate(&mut self, index: u32) {
         let allocation = &mut self.allocations[index as usize];
         (allocation.kind, allocation.bytes) = (Kind::Freed, Bytes::default());
-        allocation.claims = Claims::default();
+        allocation.claims.tree.clear();
+        allocation.claims.loans.clear();
+        allocation.claims.is_exposed = false;
         self.vacant.push(index);
     }
 
     /// The allocation, unless it was freed or the base is that of a function or vtable.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn get(&self, base: Base) -> Option<&Allocation> {
         let allocation = self.allocations.get(base.index as usize).filter(|_| base.is_data())?;
         // Each mention of a constant has a serial of its own, later than the allocation's.

@@ -6,7 +6,8 @@ use mirdiff_mir::{FloatTy, IntTy};
 
 use super::int;
 use crate::Why;
-use crate::word::{Mark, Within, Word};
+use crate::mark::{Packed, Within};
+use crate::word::Word;
 
 #[derive(Clone, Copy)]
 pub(crate) enum FloatOp {
@@ -48,7 +49,7 @@ fn may_signal(ty: FloatTy, word: Word) -> bool {
 
 /// Why the operands' values are open. A computed NaN is not: it acts like any other.
 pub(crate) fn why(operands: &[Word]) -> Option<Why> {
-    operands.iter().filter(|word| word.mark != Mark::Nan).find_map(|word| word.mark.why())
+    operands.iter().filter(|word| word.mark != Packed::NAN).find_map(|word| word.mark.why())
 }
 
 fn open(operands: &[Word]) -> Option<Word> {
@@ -61,7 +62,7 @@ fn computed(ty: FloatTy, bits: u128, may_signal: bool) -> Word {
         return Word::plain(bits);
     }
     let exponent = sign_bit(ty) - 2 * quiet_bit(ty);
-    Word { bits: exponent | if may_signal { 1 } else { quiet_bit(ty) }, mark: Mark::Nan }
+    Word { bits: exponent | if may_signal { 1 } else { quiet_bit(ty) }, mark: Packed::NAN }
 }
 
 pub(crate) fn apply(op: FloatOp, ty: FloatTy, operands: &[Word]) -> Word {
@@ -106,7 +107,7 @@ pub(crate) fn copysign(ty: FloatTy, value: Word, sign: Word) -> Word {
     let bits = value.bits & !sign_bit(ty) | sign.bits & sign_bit(ty);
     open(&[value]).unwrap_or_else(|| match sign.mark.why() {
         None => Word { bits, ..value },
-        Some(_) if widen(ty, value).is_nan() => Word { bits, mark: Mark::Nan },
+        Some(_) if widen(ty, value).is_nan() => Word { bits, mark: Packed::NAN },
         Some(why) => Word::open(why, Within::Anything),
     })
 }

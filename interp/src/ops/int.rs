@@ -37,7 +37,7 @@ pub(crate) enum Operation {
 }
 
 impl From<BinOp> for Operation {
-    #[inline]
+    #[inline(always)]
     fn from(op: BinOp) -> Operation {
         use OnOverflow::{Report, Undefined, Wrap};
         use Operation::{Arithmetic, Test};
@@ -72,21 +72,27 @@ impl From<BinOp> for Operation {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn signed(ty: IntTy, bits: u128) -> i128 {
     let unused = 128 - ty.bits();
     (bits << unused) as i128 >> unused
 }
 
 /// The value as 128 bits, extended by its own sign.
-#[inline]
+#[inline(always)]
 pub(crate) fn extend(ty: IntTy, bits: u128) -> u128 {
     if ty.is_signed() { signed(ty, bits) as u128 } else { bits }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn compare(ty: IntTy, left: u128, right: u128) -> Ordering {
     if ty.is_signed() { signed(ty, left).cmp(&signed(ty, right)) } else { left.cmp(&right) }
+}
+
+/// The outcome of an [`Operation::Test`].
+#[inline(always)]
+pub(crate) fn holds(test: [bool; 3], order: Ordering) -> bool {
+    test[(order as isize + 1) as usize]
 }
 
 /// The least and the greatest value.
@@ -96,7 +102,7 @@ pub(crate) fn bounds(ty: IntTy) -> (u128, u128) {
 
 /// The wrapped result, and whether it overflowed. A shift amount may be of any type: a negative
 /// one has its top bit set, which puts it at 128 or more.
-#[inline]
+#[inline(always)]
 pub(crate) fn apply(op: Operator, ty: IntTy, left: u128, right: u128) -> Result<(u128, bool), Ub> {
     macro_rules! overflowing {
         ($method:ident) => {{

@@ -3,7 +3,8 @@
 use mirdiff_mir::IntTy;
 
 use super::int::{self, Operator};
-use crate::word::{Mark, Open, Within, Word, low_bits};
+use crate::mark::{Mark, Open, Within};
+use crate::word::{Word, low_bits};
 use crate::{Result, Why};
 
 /// Why an operation on these words is open, if it is.
@@ -12,7 +13,7 @@ pub(crate) fn why(words: &[Word]) -> Option<Why> {
 }
 
 /// The wrapped result, and whether it overflowed, as a `bool`.
-#[inline]
+#[inline(always)]
 pub(crate) fn apply(op: Operator, ty: IntTy, left: Word, right: Word) -> Result<(Word, Word)> {
     match left.mark.why().or(right.mark.why()) {
         None => {
@@ -23,6 +24,7 @@ pub(crate) fn apply(op: Operator, ty: IntTy, left: Word, right: Word) -> Result<
     }
 }
 
+#[cold]
 fn apply_marked(op: Operator, ty: IntTy, a: Word, b: Word, why: Why) -> Result<(Word, Word)> {
     use Operator::*;
     if matches!(op, Div | Rem) && b.certain()? == ty.mask() && ty.is_signed() {
@@ -90,7 +92,7 @@ fn known_bits(op: Operator, ty: IntTy, left: Word, right: Word) -> u32 {
 }
 
 /// Extends or truncates.
-#[inline]
+#[inline(always)]
 pub(crate) fn resize(word: Word, from: IntTy, to: IntTy) -> Word {
     let bits = int::extend(from, word.bits) & to.mask();
     match word.mark.why() {
@@ -101,11 +103,11 @@ pub(crate) fn resize(word: Word, from: IntTy, to: IntTy) -> Word {
 }
 
 /// Records that an open result is a valid value of its type.
-#[inline]
+#[inline(always)]
 pub(crate) fn confine(word: Word, within: Within) -> Word {
-    match word.mark {
+    match word.mark.get() {
         Mark::Open(open) if within == Within::Bool && open.known > 0 => Word::plain(word.bits & 1),
-        Mark::Open(open) => Word { mark: Mark::Open(Open { within, ..open }), ..word },
+        Mark::Open(open) => Word { mark: Mark::Open(Open { within, ..open }).into(), ..word },
         Mark::Plain | Mark::Nan | Mark::Address(_) => word,
     }
 }
@@ -120,7 +122,7 @@ mod tests {
     use fastrand::Rng;
 
     use super::*;
-    use crate::word::{Base, BaseKind};
+    use crate::mark::{Base, BaseKind};
 
     /// Random arithmetic on two addresses, symbolically and with real ones. Whatever is claimed to
     /// be known of a result must hold for the real one.
