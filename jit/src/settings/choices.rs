@@ -137,7 +137,7 @@ choices! {
     "avoid_inlined_try_call" AvoidInlinedTryCall { On "true" 7, Off "false" 1 };
     /// The inliner does not copy a `sarg` argument.
     "avoid_inlined_sarg" AvoidInlinedSarg { On "true" 7, Off "false" 1 };
-    /// The `memcpy` for a `sarg` argument is called with the convention of the calling function.
+    /// The `memcpy` for a `sarg` argument is called with the convention of the callee.
     "avoid_sarg_memcpy" AvoidSargMemcpy { On "true" 7, Off "false" 1 };
     /// The mid-end turns a select into an `i128` minimum or maximum, which two back ends lack.
     "avoid_wide_min_max" AvoidWideMinMax { On "true" 31, Off "false" 1 };

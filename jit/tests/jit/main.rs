@@ -4,6 +4,7 @@
 mod choices;
 mod emulated;
 mod host;
+mod known;
 mod shapes;
 
 use std::fs;

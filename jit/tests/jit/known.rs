@@ -1,0 +1,98 @@
+//! The `.clif` files beside the known issues still fail, with nothing of mirdiff involved.
+//!
+//! This is a small stand-in for `clif-util test`, which is not published. It runs the last function
+//! of a file, and takes `check:` and `not:` lines as plain text.
+
+use std::borrow::Cow;
+use std::fs;
+use std::path::Path;
+
+use cranelift_codegen::inline::{Inline, InlineCommand};
+use cranelift_codegen::ir::{FuncRef, Function, Inst, Opcode, Value};
+use cranelift_codegen::isa::TargetIsa;
+use cranelift_codegen::{Context, verify_function};
+use cranelift_reader::{IsaSpec, ParseOptions, TestFile, parse_test};
+
+/// How each file fails. A `test run` is for another machine, so here it has its wrong instruction.
+const FAILURES: &[(&str, &str)] = &[
+    ("aarch64_cas_upper_bits", "cmp x27, x26"),
+    ("aarch64_i128_argument", "failed not:"),
+    ("i128_min_max_aarch64", "panicked"),
+    ("i128_min_x86_64", "smin.i128"),
+    ("inlined_sarg", "failed not:"),
+    ("inlined_symbol", "failed not:"),
+    ("inlined_try_call", "does not support exceptions"),
+    ("riscv_float_argument", "failed not:"),
+    ("riscv_i128_argument", "failed check:"),
+    ("s390x_u8_saturation", ", 0x100"),
+    ("sarg_memcpy_convention", "failed not:"),
+    ("store_before_endless_loop", "failed check:"),
+    ("x64_i128_argument", "failed check:"),
+];
+
+struct Always<'a>(&'a Function);
+
+impl Inline for Always<'_> {
+    fn inline(
+        &mut self,
+        _: &Function,
+        _: Inst,
+        _: Opcode,
+        _: FuncRef,
+        _: &[Value],
+    ) -> InlineCommand<'_> {
+        InlineCommand::Inline { callee: Cow::Borrowed(self.0), visit_callee: false }
+    }
+}
+
+/// The text that the file's command produces.
+fn output(file: &TestFile, isa: &dyn TargetIsa) -> Result<String, String> {
+    let mut context = Context::for_function(file.functions.last().unwrap().0.clone());
+    context.set_disasm(true);
+    match file.commands[0].command {
+        "inline" => drop(context.inline(Always(&file.functions[0].0)).unwrap()),
+        "optimize" => context.optimize(isa, &mut Default::default()).unwrap(),
+        command => {
+            let code = context
+                .compile(isa, &mut Default::default())
+                .map_err(|it| format!("{:?}", it.inner))?;
+            return match command {
+                "run" => Ok(code.disassemble(None, &isa.to_capstone().unwrap()).unwrap()),
+                _ => Ok(code.vcode.clone().unwrap()),
+            };
+        }
+    }
+    verify_function(&context.func, isa).map_err(|errors| errors.to_string())?;
+    context.func.dfg.resolve_all_aliases();
+    Ok(context.func.to_string())
+}
+
+fn verdict(text: &str) -> String {
+    let file = parse_test(text, ParseOptions::default()).unwrap();
+    let IsaSpec::Some(isas) = &file.isa_spec else { panic!("no target") };
+    file.functions.iter().for_each(|(function, _)| verify_function(function, &*isas[0]).unwrap());
+    let attempt = std::panic::AssertUnwindSafe(|| output(&file, &*isas[0]));
+    let output = match std::panic::catch_unwind(attempt) {
+        Ok(Ok(output)) => output,
+        Ok(Err(error)) => return error,
+        Err(_) => return "panicked".into(),
+    };
+    let fails = |directive: &&str| match directive.split_once(": ") {
+        Some(("check", wanted)) => !output.contains(wanted),
+        Some(("not", unwanted)) => output.contains(unwanted),
+        _ => false,
+    };
+    let failed = text.lines().filter_map(|line| line.strip_prefix("; ")).find(fails);
+    failed.map_or(output.clone(), |directive| format!("failed {directive} in\n{output}"))
+}
+
+#[test]
+fn each_stand_alone_reproducer_fails_in_its_own_way() {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpus/known");
+    for (name, expected) in FAILURES {
+        let verdict =
+            verdict(&fs::read_to_string(folder.join(name).with_extension("clif")).unwrap());
+        println!("{name}: {verdict}");
+        assert!(verdict.contains(expected), "{name} may be fixed: {verdict}");
+    }
+}
