@@ -13,6 +13,10 @@ use clap::Parser;
 use crate::commands::Command;
 use crate::output::Exit;
 
+/// Cranelift and the generator both allocate all the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const EXIT_CODES: &str = "\
 Exit codes:
   0  the engines agree, or no new finding
