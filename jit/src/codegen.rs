@@ -21,7 +21,7 @@ use crate::{CompileError, panics};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statistics {
-    /// As handed to Cranelift, before inlining and optimization.
+    /// As they are compiled: after inlining, and before optimization.
     pub clif_instructions: u64,
     /// CPU time, in the inliner and the compiler.
     pub cranelift_time: Duration,
@@ -48,12 +48,17 @@ pub(crate) fn compile(
     context: &mut Context,
     lowered: &mut Lowered,
 ) -> Result<(Vec<Code>, Statistics), CompileError> {
-    let sizes = lowered.functions.iter().map(|function| function.clif.dfg.num_insts() as u64);
-    let clif_instructions = sizes.sum();
+    let mut clif_instructions = 0;
+    let count = lowered.functions.len();
     let started = thread_cpu_time();
     let result = panics::catch(|| {
         assert!(!lowered.sabotaged, "sabotage=panic met a multiplication");
-        (0..lowered.functions.len()).map(|index| function(context, lowered, index)).collect()
+        let compile_one = |index| {
+            prepare(context, lowered, index)?;
+            clif_instructions += context.func.dfg.num_insts() as u64;
+            function(context, lowered, index)
+        };
+        (0..count).map(compile_one).collect()
     });
     let statistics =
         Statistics { clif_instructions, cranelift_time: thread_cpu_time().saturating_sub(started) };
@@ -90,13 +95,16 @@ pub(crate) fn verify_input(lowered: &Lowered) -> Result<(), CompileError> {
     })
 }
 
-fn function(context: &mut Context, lowered: &mut Lowered, index: usize) -> CodegenResult<Code> {
+fn prepare(context: &mut Context, lowered: &mut Lowered, index: usize) -> CodegenResult<()> {
     context.clear();
-    if lowered.choices.is(Inlining::Off) {
-        std::mem::swap(&mut context.func, &mut lowered.functions[index].clif);
-    } else {
-        inline(lowered, index, context)?;
+    if !lowered.choices.is(Inlining::Off) {
+        return inline(lowered, index, context);
     }
+    std::mem::swap(&mut context.func, &mut lowered.functions[index].clif);
+    Ok(())
+}
+
+fn function(context: &mut Context, lowered: &Lowered, index: usize) -> CodegenResult<Code> {
     let isa = &*lowered.isa;
     context.compile(isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
     let code = context.compiled_code().expect("it has just been compiled");

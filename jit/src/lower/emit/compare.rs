@@ -2,7 +2,6 @@
 
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
 use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, Opcode, Value, types};
-use mirdiff_mir::Target;
 
 use super::{Emitter, UNDEFINED};
 use crate::settings::choices::{Compares, Conditions, ThreeWay, Traps, UnaryOps};
@@ -22,43 +21,22 @@ impl Emitter<'_> {
     pub(in crate::lower) fn compare_floats(&mut self, cc: FloatCC, x: Value, y: Value) -> Value {
         match self.choose(cc as u32, x) {
             Compares::Swapped => self.ins().fcmp(cc.swap_args(), y, x),
-            Compares::Negated
-                if cc == FloatCC::NotEqual && self.has_float_cc(FloatCC::OrderedNotEqual) =>
-            {
+            Compares::Negated if cc == FloatCC::NotEqual => {
                 let differ = self.ins().fcmp(FloatCC::OrderedNotEqual, x, y);
                 let unordered = self.ins().fcmp(FloatCC::Unordered, x, y);
                 self.ins().bor(differ, unordered)
             }
-            Compares::Negated
-                if cc == FloatCC::Equal && self.has_float_cc(FloatCC::UnorderedOrEqual) =>
-            {
+            Compares::Negated if cc == FloatCC::Equal => {
                 let alike = self.ins().fcmp(FloatCC::UnorderedOrEqual, x, y);
                 let ordered = self.ins().fcmp(FloatCC::Ordered, x, y);
                 self.ins().band(alike, ordered)
             }
-            Compares::Negated if self.has_float_cc(cc.complement()) => {
+            Compares::Negated => {
                 let opposite = self.ins().fcmp(cc.complement(), x, y);
                 self.flip(opposite)
             }
-            Compares::Direct | Compares::Negated => self.ins().fcmp(cc, x, y),
+            Compares::Direct => self.ins().fcmp(cc, x, y),
         }
-    }
-
-    /// AArch64 leaves out the codes that WebAssembly does not need.
-    fn has_float_cc(&self, cc: FloatCC) -> bool {
-        use FloatCC::*;
-        let is_common = matches!(
-            cc,
-            Ordered
-                | Unordered
-                | Equal
-                | NotEqual
-                | LessThan
-                | LessThanOrEqual
-                | GreaterThan
-                | GreaterThanOrEqual
-        );
-        is_common || self.cx.target != Target::Aarch64
     }
 
     fn flip(&mut self, flag: Value) -> Value {
@@ -70,9 +48,7 @@ impl Emitter<'_> {
 
     pub(in crate::lower) fn logical_not(&mut self, flag: Value) -> Value {
         match self.definition(flag) {
-            Some(InstructionData::FloatCompare { cond, args: [x, y], .. })
-                if self.has_float_cc(cond.complement()) =>
-            {
+            Some(InstructionData::FloatCompare { cond, args: [x, y], .. }) => {
                 self.ins().fcmp(cond.complement(), x, y)
             }
             _ => self.flip(flag),

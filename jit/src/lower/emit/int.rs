@@ -227,7 +227,7 @@ impl Emitter<'_> {
         let ty = self.type_of(x);
         let count = match (self.choose(opcode as u32, x), opcode) {
             (Counts::Widened, _) if ty.bits() < 64 => self.count_in_word(opcode, x),
-            (Counts::Derived, Opcode::Clz) if ty != types::I128 => {
+            (Counts::Derived, Opcode::Clz) => {
                 let sign_bits = self.ins().cls(x);
                 let (zeros, none) = (self.ins().iadd_imm_u(sign_bits, 1), self.like(x, 0));
                 let is_negative = self.compare(IntCC::SignedLessThan, x, none);
