@@ -11,9 +11,10 @@ use mirdiff_mir::{IntTy, Scalar};
 use rustix::time::{ClockId, clock_gettime};
 
 /// The name, the text, and the shorter of the two iteration counts.
-const PROGRAMS: [(&str, &str, u64); 4] = [
+const PROGRAMS: [(&str, &str, u64); 5] = [
     ("scalar", include_str!("programs/scalar.mir"), 500_000),
     ("pointers", include_str!("programs/pointers.mir"), 100_000),
+    ("borrows", include_str!("programs/borrows.mir"), 50_000),
     ("list", include_str!("programs/list.mir"), 30_000),
     ("recursion", include_str!("programs/recursion.mir"), 500),
 ];

@@ -122,16 +122,14 @@ impl Tree {
     #[inline(always)]
     fn check(&mut self, range: &Range<usize>, access: Access) -> Result<bool, Ub> {
         let mut changes = false;
-        if !range.is_empty() {
-            self.rows.try_each(range, |row| {
-                self.visits += self.groups.len() as u64;
-                for (index, group) in self.groups.iter().enumerate() {
-                    let states = row.get(index) | group.born;
-                    changes |= states.after(group.event(access))? != states;
-                }
-                Ok(())
-            })?;
-        }
+        self.rows.try_each(range, |row| {
+            self.visits += self.groups.len() as u64;
+            for (index, group) in self.groups.iter().enumerate() {
+                let states = row.get(index) | group.born;
+                changes |= states.after(group.event(access))? != states;
+            }
+            Ok(())
+        })?;
         Ok(changes)
     }
 
@@ -180,31 +178,42 @@ impl Tree {
         Err(refusal)
     }
 
-    /// Makes an access that [`Tree::resolve`] has allowed.
-    pub(crate) fn apply(&mut self, tag: Tag, range: &Range<usize>, access: Access) {
+    /// After a refusal the tree is of no further use.
+    #[inline]
+    pub(crate) fn apply(
+        &mut self,
+        tag: Tag,
+        range: &Range<usize>,
+        access: Access,
+    ) -> Result<(), Ub> {
         self.focus_on(self.position(tag));
-        self.visits += 4;
+        let mut verdict = Ok(());
         self.rows.update(range, |row| {
+            self.visits += self.groups.len() as u64;
             for (index, group) in self.groups.iter_mut().enumerate() {
                 let before = row.get(index) | group.born;
-                let after = before.after(group.event(access)).unwrap_or(before);
-                if after != before {
-                    group.strayed |= after.guarded & !before.guarded;
-                    *row.get_mut(index) = after;
+                match before.after(group.event(access)) {
+                    Ok(after) => {
+                        group.strayed |= after.guarded & !before.guarded;
+                        *row.get_mut(index) = after;
+                    }
+                    Err(ub) => verdict = verdict.and(Err(ub)),
                 }
             }
         });
+        verdict
     }
 
     /// Adds the youngest node. It has just read its `parts`, but for those that are `Cell`. None
     /// of them is less strict than what lies `outside`.
+    #[inline]
     pub(crate) fn add(
         &mut self,
         tag: Tag,
         parent: Tag,
         is_protected: bool,
         outside: Permission,
-        parts: impl Iterator<Item = (Range<usize>, Permission)>,
+        parts: &[(Range<usize>, Permission)],
     ) {
         let group = self.groups.iter().rposition(|it| it.used != Set::MAX).unwrap_or_else(|| {
             self.groups.push(Group::default());
@@ -216,16 +225,15 @@ impl Tree {
         members.protected |= if is_protected { bit } else { 0 };
         members.born = members.born | States::new(bit, outside, false);
 
-        let mut extent = None::<Range<usize>>;
-        for (part, permission) in parts {
+        for &(ref part, permission) in parts {
             let is_guarded = is_protected && permission != Permission::Cell;
             if is_guarded || permission != outside {
                 let states = States::new(bit, permission, is_guarded);
-                self.rows.update(&part, |row| *row.get_mut(group) = row.get(group) | states);
+                self.rows.update(part, |row| *row.get_mut(group) = row.get(group) | states);
             }
-            extent = Some(extent.map_or(part.start, |it| it.start)..part.end);
         }
-        let (parent, extent) = (self.position(parent), extent.unwrap_or(0..0));
+        let extent = parts.first().zip(parts.last()).map_or(0..0, |(a, z)| a.0.start..z.0.end);
+        let parent = self.position(parent);
         self.nodes.push(Node { tag, parent, group, bit, exposed_at: None, extent });
         self.visits += 8;
     }
@@ -253,7 +261,10 @@ impl Tree {
         self.focus_on(parent);
         self.groups[group].protected &= !bit;
         self.groups[group].strayed &= !bit;
-        for row in self.rows.meeting(&guarded).filter(|row| row.get(group).guarded & bit != 0) {
+        self.rows.update(&guarded, |row| {
+            if row.get(group).guarded & bit == 0 {
+                return;
+            }
             let access =
                 if row.get(group).written() & bit == 0 { Access::Read } else { Access::Write };
             row.get_mut(group).guarded &= !bit;
@@ -265,7 +276,7 @@ impl Tree {
                 }
             }
             self.visits += self.groups.len() as u64;
-        }
+        });
     }
 
     /// A node and its descendants, by group.

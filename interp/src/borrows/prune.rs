@@ -1,7 +1,5 @@
 //! Shrinking a tree to about as many nodes as there are pointers into it.
 
-use rustc_hash::FxHashSet;
-
 use super::permission::{Set, States};
 use super::rows::Row;
 use super::{Node, Tree};
@@ -12,9 +10,9 @@ use crate::mark::Tag;
 const KEPT_EXPOSURES: usize = 8;
 
 impl Tree {
-    pub(crate) fn prune(&mut self, reachable: &FxHashSet<Tag>) {
+    pub(crate) fn prune(&mut self, is_reachable: impl Fn(Tag) -> bool) {
         self.focus_on(None);
-        let mut is_kept = self.needed(reachable);
+        let mut is_kept = self.needed(is_reachable);
         let folds = self.find_folds(&mut is_kept);
         for node in self.nodes.iter().zip(&is_kept).filter(|(_, is_kept)| !**is_kept).map(|it| it.0)
         {
@@ -37,8 +35,8 @@ impl Tree {
     }
 
     /// Which nodes may yet be accessed through, or are protected.
-    fn needed(&self, reachable: &FxHashSet<Tag>) -> Vec<bool> {
-        let is_held = |node: &Node| self.is_node_protected(node) || reachable.contains(&node.tag);
+    fn needed(&self, is_reachable: impl Fn(Tag) -> bool) -> Vec<bool> {
+        let is_held = |node: &Node| self.is_node_protected(node) || is_reachable(node.tag);
         let mut is_needed: Vec<bool> = self.nodes.iter().map(is_held).collect();
         // A node that is disabled all over what it was made for is not worth a place.
         let is_usable = |node: &Node| {
@@ -160,20 +158,14 @@ mod tests {
                 let permission = kinds[rng.usize(..kinds.len())];
                 let ended = if rng.u8(..4) == 0 { protected.pop() } else { None };
                 for tree in &mut trees {
-                    tree.apply(tag, &range, access);
-                    tree.add(
-                        new,
-                        tag,
-                        is_protected,
-                        permission,
-                        [(range.clone(), permission)].into_iter(),
-                    );
+                    tree.apply(tag, &range, access).unwrap();
+                    tree.add(new, tag, is_protected, permission, &[(range.clone(), permission)]);
                     ended.inspect(|ended| tree.unprotect(*ended));
                 }
                 protected.extend(is_protected.then_some(new));
                 held.retain(|&tag| tag == ROOT || rng.u8(..4) != 0);
                 held.push(new);
-                trees[1].prune(&held.iter().copied().collect());
+                trees[1].prune(|tag| held.contains(&tag));
             }
             pruned_nodes += trees[0].nodes.len() - trees[1].nodes.len();
         }

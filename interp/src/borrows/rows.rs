@@ -1,6 +1,5 @@
 //! The states of all nodes at every offset, in runs of offsets that agree.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use smallvec::SmallVec;
@@ -26,77 +25,149 @@ impl Row {
     }
 }
 
-/// Each row under the end of its run. Past the last, nothing has been added.
+/// A run's end, and its row.
+type Run = (usize, Row);
+
+const LONGEST_CHUNK: usize = 128;
+
+/// The runs in order, in chunks that are never empty, so that splitting one moves few others.
+/// Past the last run, nothing has been added.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Rows(BTreeMap<usize, Row>);
+pub(super) struct Rows(Vec<Vec<Run>>);
 
 impl Rows {
-    /// Visits the rows that meet a range which is not empty.
+    /// The chunk and the index in it of the run that holds an offset, or of the place after all.
+    #[inline(always)]
+    fn find(&self, offset: usize) -> (usize, usize) {
+        let Some((_, earlier)) = self.0.split_last() else { return (0, 0) };
+        let chunk = earlier.partition_point(|chunk| chunk[chunk.len() - 1].0 <= offset);
+        (chunk, self.0[chunk].partition_point(|run| run.0 <= offset))
+    }
+
+    /// Visits the rows that meet a range.
     #[inline(always)]
     pub(super) fn try_each<E>(
         &self,
         range: &Range<usize>,
         mut visit: impl FnMut(&Row) -> Result<(), E>,
     ) -> Result<(), E> {
-        for (&end, row) in self.0.range(range.start + 1..) {
-            visit(row)?;
-            if end >= range.end {
-                return Ok(());
+        if range.is_empty() {
+            return Ok(());
+        }
+        let (first, mut skipped) = self.find(range.start);
+        for chunk in &self.0[first..] {
+            for (end, row) in &chunk[std::mem::take(&mut skipped)..] {
+                visit(row)?;
+                if *end >= range.end {
+                    return Ok(());
+                }
             }
         }
         visit(&Row::default())
     }
 
-    /// Changes the states in a range that is not empty, and nowhere else.
+    /// Changes the states in a range, and nowhere else.
     #[inline(always)]
     pub(super) fn update(&mut self, range: &Range<usize>, mut change: impl FnMut(&mut Row)) {
-        let mut rows = self.0.range_mut(range.start..);
-        let is_split = range.start == 0 || rows.next().is_some_and(|(&end, _)| end == range.start);
-        if is_split
-            && let Some((&end, row)) = rows.next()
-            && end == range.end
-        {
-            return change(row);
+        let ((mut chunk, mut index), mut done) = (self.find(range.start), range.start);
+        if done < range.end && self.start_of(chunk, index) < done {
+            (chunk, index) = self.split(chunk, index, done);
+            index += 1;
         }
-        self.split(range.start);
-        self.split(range.end);
-        self.0.range_mut(range.start + 1..=range.end).for_each(|(_, row)| change(row));
-    }
-
-    fn split(&mut self, at: usize) {
-        match self.0.range(at..).next() {
-            Some((&end, _)) if end == at => {}
-            _ if at == 0 => {}
-            around => {
-                let row = around.map_or_else(Row::default, |(_, row)| row.clone());
-                self.0.insert(at, row);
+        while done < range.end {
+            if chunk + 1 < self.0.len() && index == self.0[chunk].len() {
+                (chunk, index) = (chunk + 1, 0);
             }
+            if self.0.get(chunk).and_then(|it| it.get(index)).is_none_or(|run| run.0 > range.end) {
+                (chunk, index) = self.split(chunk, index, range.end);
+            }
+            let (end, row) = &mut self.0[chunk][index];
+            change(row);
+            (done, index) = (*end, index + 1);
         }
     }
 
-    /// Whole rows, from the one at `range.start` to the one that holds the range's last offset.
-    pub(super) fn meeting(&mut self, range: &Range<usize>) -> impl Iterator<Item = &mut Row> {
-        let (mut start, last) = (range.start, range.end);
-        let rows = self.0.range_mut(range.start.saturating_add(1)..);
-        rows.take_while(move |(end, _)| std::mem::replace(&mut start, **end) < last).map(|it| it.1)
+    #[inline(always)]
+    fn start_of(&self, chunk: usize, index: usize) -> usize {
+        match (chunk, index) {
+            (0, 0) => 0,
+            (_, 0) => self.0[chunk - 1].last().map_or(0, |run| run.0),
+            _ => self.0[chunk][index - 1].0,
+        }
+    }
+
+    /// Makes the part of a run before `at` a run of its own, and says where that is.
+    fn split(&mut self, chunk: usize, index: usize, at: usize) -> (usize, usize) {
+        if self.0.is_empty() {
+            self.0.push(Vec::new());
+        }
+        let runs = &mut self.0[chunk];
+        runs.insert(index, (at, runs.get(index).map_or_else(Row::default, |run| run.1.clone())));
+        if runs.len() <= LONGEST_CHUNK {
+            return (chunk, index);
+        }
+        let (half, upper) = (LONGEST_CHUNK / 2, runs.split_off(LONGEST_CHUNK / 2));
+        self.0.insert(chunk + 1, upper);
+        if index < half { (chunk, index) } else { (chunk + 1, index - half) }
     }
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &Row> {
-        self.0.values()
+        self.0.iter().flatten().map(|run| &run.1)
     }
 
     /// Rewrites every row, and joins those that then agree.
     pub(super) fn rewrite(&mut self, mut change: impl FnMut(&mut Row)) {
-        let mut joined: Vec<(usize, Row)> = Vec::new();
-        for (end, mut row) in std::mem::take(&mut self.0) {
-            change(&mut row);
+        for (_, row) in self.0.iter_mut().flatten() {
+            change(row);
             let last_used = row.0.iter().rposition(|states| *states != States::default());
             row.0.truncate(last_used.map_or(0, |index| index + 1));
-            match joined.last_mut() {
-                Some(last) if last.1 == row => last.0 = end,
-                _ => joined.push((end, row)),
-            }
         }
-        self.0 = joined.into_iter().collect();
+        let join = |runs: &mut Vec<Run>| {
+            runs.dedup_by(|later, earlier| {
+                let agree = later.1 == earlier.1;
+                earlier.0 = if agree { later.0 } else { earlier.0 };
+                agree
+            });
+        };
+        self.0.iter_mut().for_each(join);
+        self.0.dedup_by(|later, earlier| {
+            let fit = later.len() + earlier.len() <= LONGEST_CHUNK;
+            if fit {
+                earlier.append(later);
+                join(earlier);
+            }
+            fit
+        });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn rows_act_like_an_array() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        let (mut rows, mut model) = (Rows::default(), [0; 1000]);
+        let mut most_chunks = 0;
+        for step in 0..3000 {
+            let start = rng.usize(..model.len() - 8);
+            let (range, bit) = (start..start + rng.usize(..8), 1 << rng.u8(..3));
+            rows.update(&range, |row| row.get_mut(0).guarded ^= bit);
+            model[range].iter_mut().for_each(|bits| *bits ^= bit);
+            if step % 500 == 499 {
+                rows.rewrite(|_| {});
+                for (at, bits) in model.iter().enumerate() {
+                    assert_eq!(
+                        rows.try_each(&(at..at + 1), |row| Err(row.get(0).guarded)),
+                        Err(*bits)
+                    );
+                }
+            }
+            most_chunks = most_chunks.max(rows.0.len());
+        }
+        assert!(most_chunks > 3);
+        rows.rewrite(|row| *row = Row::default());
+        assert_eq!(rows.iter().count(), 1);
     }
 }

@@ -6,7 +6,7 @@ use mirdiff_mir::{
 
 use super::Eval;
 use super::frame::Slot;
-use super::place::Usage;
+use super::place::{Located, Usage};
 use super::value::Shape;
 use crate::Result;
 use crate::ops::int::{self, OnOverflow, Operation};
@@ -67,7 +67,12 @@ impl Eval<'_> {
 
     #[inline(never)]
     fn assign_any(&mut self, destination: &Place, rvalue: &Rvalue) -> Result {
-        let place = self.place(destination, Usage::Write)?;
+        let mut place = Located::Memory(self.unfollowed(destination));
+        match (destination.as_local(), &mut place) {
+            (Some(local), _) => place = self.local(local)?,
+            (None, Located::Memory(found)) => self.follow(destination, Usage::Write, found)?,
+            (None, Located::Register(..)) => {}
+        }
         if let Shape::Word(_) = self.shape(place.ty()) {
             let mut word = self.word_rvalue(rvalue, &place)?;
             if let TyKind::Ref(mutability, pointee) = *self.types.kind(place.ty())

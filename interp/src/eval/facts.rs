@@ -105,7 +105,7 @@ impl<'a> Eval<'a> {
         *self.state.facts.needs_drop.entry(ty).or_insert_with(|| self.program.needs_drop(ty))
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn facts(&mut self, ty: Ty) -> TypeFacts {
         match self.state.facts.types.get(ty.index()) {
             Some(Some(facts)) => *facts,
@@ -113,6 +113,7 @@ impl<'a> Eval<'a> {
         }
     }
 
+    #[cold]
     fn compute_facts(&mut self, ty: Ty) -> TypeFacts {
         let types = self.types;
         let mut facts = match types.kind(ty) {
@@ -197,7 +198,7 @@ impl<'a> Eval<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn size(&self, ty: Ty) -> usize {
         self.types.layout(ty).size as usize
     }

@@ -113,7 +113,7 @@ impl State {
         Eval { program, types: &program.types, body: self.top().code.body(program), state: self }
     }
 
-    #[inline]
+    #[inline(always)]
     fn check_budget(&self) -> Result {
         if self.steps + self.memory.work / WORK_PER_STEP >= self.limits.steps {
             return Err(Which::Steps.into());

@@ -113,13 +113,13 @@ impl Eval<'_> {
         self.state.layout.with_view(pointer, View { start: 0, end, core, align, inside: None })
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn watch_pointee(&mut self, pointer: Word, ty: Ty, size: u64) {
         self.watch_elements(pointer, ty, size, self.types.layout(ty).align);
     }
 
     /// For a pointer that is used as one to `size` bytes of a type, with this alignment.
-    #[inline]
+    #[inline(always)]
     pub(super) fn watch_elements(&mut self, pointer: Word, ty: Ty, size: u64, align: u64) {
         if size == 0 || self.state.layout.depends {
             return;

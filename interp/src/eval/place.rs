@@ -1,6 +1,6 @@
 //! Finding where a place lies.
 
-use mirdiff_mir::{Local, Place, Projection, Ty, TyKind};
+use mirdiff_mir::{Local, Operand, Place, Projection, Ty, TyKind};
 
 use super::Eval;
 use super::frame::Slot;
@@ -105,32 +105,60 @@ impl Eval<'_> {
     }
 
     /// As [`Eval::place`], but gives even a bare local an allocation.
+    #[inline(always)]
     pub(super) fn memory_place(&mut self, place: &Place, usage: Usage) -> Result<MemoryPlace> {
+        let mut found = self.unfollowed(place);
+        self.follow(place, usage, &mut found).map(|()| found)
+    }
+
+    /// What [`Eval::follow`] starts from.
+    #[inline(always)]
+    pub(super) fn unfollowed(&self, place: &Place) -> MemoryPlace {
+        MemoryPlace::new(Word::plain(0u8), self.body.locals[place.local])
+    }
+
+    /// Works in place, since moving a result this large costs more than finding it.
+    #[inline(never)]
+    pub(super) fn follow(
+        &mut self,
+        place: &Place,
+        usage: Usage,
+        found: &mut MemoryPlace,
+    ) -> Result {
         // Everything up to the last dereference is read, to get at the pointer.
-        let last_deref = place.projection.iter().rposition(|it| *it == Projection::Deref);
-        let usage_at = |index| if Some(index) < last_deref { Usage::Read } else { usage };
-        let (mut current, done) = if place.projection.first() == Some(&Projection::Deref) {
-            let pointer = self.local(place.local)?;
-            (self.deref(&pointer)?, 1)
+        let last_deref = place.projection.iter().rposition(|it| matches!(it, Projection::Deref));
+        let mut done = 0;
+        if let (Slot::Word(pointer), [Projection::Deref, ..]) =
+            (self.slot(place.local), &place.projection[..])
+        {
+            (found.pointer, done) = (*pointer, 1);
+            self.become_pointee(found)?;
         } else {
-            let ty = self.body.locals[place.local];
-            let mut pointer = self.spill(place.local, ty)?.pointer();
+            found.pointer = self.spill(place.local, found.ty)?.pointer();
             if usage == Usage::Borrow && last_deref.is_none() {
-                pointer = self.view_whole(pointer, ty);
+                found.pointer = self.view_whole(found.pointer, found.ty);
             }
-            (MemoryPlace::new(pointer, ty), 0)
-        };
-        for index in done..place.projection.len() {
-            self.project(&mut current, &place.projection[index..], usage_at(index))?;
         }
-        Ok(current)
+        for index in done..place.projection.len() {
+            let usage = if Some(index) < last_deref { Usage::Read } else { usage };
+            self.project(found, &place.projection[index..], usage)?;
+        }
+        Ok(())
     }
 
     /// Applies the first of the projections.
     #[inline]
     fn project(&mut self, place: &mut MemoryPlace, rest: &[Projection], usage: Usage) -> Result {
         match rest[0] {
-            Projection::Deref => *place = self.deref(&Located::Memory(*place))?,
+            Projection::Deref => {
+                (place.pointer, place.metadata) = match self.shape(place.ty) {
+                    Shape::Word(size) => {
+                        (self.read_word(place.aligned()?, size)?, Word::plain(0u8))
+                    }
+                    Shape::Wide | Shape::Bytes => self.load_wide(place)?.pointer_parts(),
+                };
+                self.become_pointee(place)?;
+            }
             Projection::Field(field) => {
                 self.watch_member(place, field, &rest[1..], usage);
                 self.project_field(place, field, usage)?;
@@ -140,8 +168,7 @@ impl Eval<'_> {
                 place.downcast(variant);
             }
             Projection::Index(local) => {
-                let index = self.local(local)?;
-                let index = self.load_word(&index)?.certain()?;
+                let index = self.word_operand(&Operand::Copy(local.into()))?.0.certain()?;
                 self.project_element(place, index as u64)?;
             }
             Projection::ConstantIndex { offset, min_length, from_end } => {
@@ -161,28 +188,22 @@ impl Eval<'_> {
         Ok(())
     }
 
+    /// Turns a pointer, with its own type, into the place that it points to.
     #[inline(always)]
-    fn deref(&mut self, pointer: &Located) -> Result<MemoryPlace> {
-        let (TyKind::Ref(_, pointee) | TyKind::RawPtr(_, pointee)) = *self.types.kind(pointer.ty())
-        else {
-            unreachable!("only a pointer is dereferenced")
-        };
-        let (address, metadata) = match self.shape(pointer.ty()) {
-            Shape::Word(_) => (self.load_word(pointer)?, Word::plain(0u8)),
-            Shape::Wide | Shape::Bytes => self.load(pointer)?.pointer_parts(),
-        };
-        let mut place = MemoryPlace { metadata, ..MemoryPlace::new(address, pointee) };
-        // Loading a reference has checked all of this.
-        if matches!(self.types.kind(pointer.ty()), TyKind::RawPtr(..)) {
-            let concrete = self.concrete_ty(pointee, metadata)?;
-            let size = self.size_of_val(concrete, metadata).unwrap_or(u64::MAX);
-            place.require_alignment(self.types.layout(concrete).align, size);
-            self.watch_pointee(address, concrete, size);
+    fn become_pointee(&mut self, place: &mut MemoryPlace) -> Result {
+        let is_reference = matches!(self.types.kind(place.ty), TyKind::Ref(..));
+        (place.ty, place.fault) = (self.pointee(place.ty), None);
+        if is_reference {
+            return self.check_reference(place.pointer, place.metadata, place.ty).map(|_| ());
         }
-        Ok(place)
+        let concrete = self.concrete_ty(place.ty, place.metadata)?;
+        let size = self.size_of_val(concrete, place.metadata).unwrap_or(u64::MAX);
+        place.require_alignment(self.types.layout(concrete).align, size);
+        self.watch_pointee(place.pointer, concrete, size);
+        Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn project_field(
         &mut self,
         place: &mut MemoryPlace,

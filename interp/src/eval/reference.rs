@@ -16,7 +16,7 @@ type Protect<'a> = Option<&'a mut Vec<Protector>>;
 
 impl Eval<'_> {
     /// The type behind a `dyn`, and any other type itself.
-    #[inline]
+    #[inline(always)]
     pub(super) fn concrete_ty(&self, pointee: Ty, metadata: Word) -> Result<Ty> {
         match self.types.kind(pointee) {
             TyKind::Dyn(_) => Ok(self.vtable(metadata, pointee)?.self_ty),
@@ -24,7 +24,7 @@ impl Eval<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn size_of_val(&self, concrete: Ty, metadata: Word) -> Result<u64> {
         let stride = match *self.types.kind(concrete) {
             TyKind::Slice(element) => self.size(element),
@@ -36,7 +36,7 @@ impl Eval<'_> {
     }
 
     /// Returns the concrete type and the size of what the reference points to.
-    #[inline]
+    #[inline(always)]
     pub(super) fn check_reference(
         &mut self,
         address: Word,
@@ -57,6 +57,10 @@ impl Eval<'_> {
         }
         self.watch_pointee(address, concrete, size);
         Ok((concrete, size))
+    }
+
+    pub(super) fn check_thin_reference(&mut self, address: Word, pointee: Ty) -> Result {
+        self.check_reference(address, Word::plain(0u8), pointee).map(|_| ())
     }
 
     /// Checks every reference in a value, and gives it a new tag.

@@ -22,7 +22,8 @@ impl Eval<'_> {
         match rvalue {
             Rvalue::Use(operand) => Ok(self.word_operand(operand)?.0),
             Rvalue::Ref(_, place) | Rvalue::RawPtr(_, place) => {
-                Ok(self.memory_place(place, Usage::Borrow)?.pointer)
+                let mut found = self.unfollowed(place);
+                self.follow(place, Usage::Borrow, &mut found).map(|()| found.pointer)
             }
             Rvalue::Cast(kind, operand) => self.cast_to_word(*kind, operand, destination),
             Rvalue::BinaryOp(op, left, right) => match Operation::from(*op) {

@@ -28,9 +28,7 @@ impl<'a> Eval<'a> {
             TyKind::Scalar(ScalarTy::Char) => {
                 confined(Within::Char, |it| char::from_u32(it as u32).is_some(), Ub::InvalidChar)
             }
-            TyKind::Ref(_, pointee) => {
-                self.check_reference(word, Word::plain(0u8), pointee).map(|_| word)
-            }
+            TyKind::Ref(_, pointee) => self.check_thin_reference(word, pointee).map(|()| word),
             TyKind::FnPtr(_) => self.function(word).map(|_| word),
             _ => Ok(word),
         }

@@ -116,9 +116,15 @@ impl Eval<'_> {
     #[inline(never)]
     fn other_word_operand(&mut self, operand: &Operand) -> Result<(Word, Ty)> {
         match operand {
-            Operand::Copy(place) | Operand::Move(place) => {
-                let place = self.place(place, Usage::Read)?;
+            Operand::Copy(place) | Operand::Move(place) if place.projection.is_empty() => {
+                let place = self.local(place.local)?;
                 Ok((self.load_word(&place)?, place.ty()))
+            }
+            Operand::Copy(place) | Operand::Move(place) => {
+                let mut found = self.unfollowed(place);
+                self.follow(place, Usage::Read, &mut found)?;
+                let word = self.read_word(found.aligned()?, self.size(found.ty))?;
+                Ok((self.check_word(word, found.ty)?, found.ty))
             }
             Operand::Const(it) => Ok((self.constant(it)?.word(), self.program.constant_ty(it))),
         }
@@ -199,7 +205,7 @@ impl Eval<'_> {
         self.state.memory.word(&spot, 0, size)
     }
 
-    fn load_wide(&mut self, place: &MemoryPlace) -> Result<Value> {
+    pub(super) fn load_wide(&mut self, place: &MemoryPlace) -> Result<Value> {
         let memory = &mut self.state.memory;
         let spot = memory.access(place.aligned()?, 2 * POINTER_SIZE as u64, Access::Read)?;
         let address = memory.word(&spot, 0, POINTER_SIZE)?;

@@ -2,16 +2,13 @@
 
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
-use super::{Allocation, Claims, Kind, Memory, PIECE_COST, Spot, Undo};
+use super::{Allocation, Claims, Kind, Memory, Spot, Undo};
 use crate::borrows::{Access, Permission};
 use crate::mark::{Address, Base, Provenance, Tag};
 use crate::word::Word;
 use crate::{Result, Stop, Ub};
-
-/// A collection has a fixed cost too, which this many visits pay for.
-pub(super) const LEAST_VISITS: u64 = 512;
 
 /// A moved argument or return place, which only the callee may touch until it returns.
 #[derive(Clone, Debug)]
@@ -44,19 +41,27 @@ impl Reborrow<'_> {
         }
     }
 
-    /// The pointee in parts, each with whether it is a cell.
-    fn parts(&self) -> impl Iterator<Item = (Range<usize>, bool)> {
-        let cells = self.cells.unwrap_or_default();
-        let starts = [0].into_iter().chain(cells.iter().map(|cell| cell.end));
-        let end = self.size as usize..self.size as usize;
-        let pairs = starts.zip(cells.iter().cloned().chain([end]));
-        pairs
-            .flat_map(|(start, cell)| [(start..cell.start, false), (cell, true)])
-            .filter(|(part, _)| !part.is_empty())
+    /// The pointee in parts, if it lies at `start`.
+    #[inline]
+    fn parts(&self, start: usize, is_protected: bool) -> SmallVec<[(Range<usize>, Permission); 2]> {
+        let (mut parts, mut done) = (SmallVec::new(), 0);
+        let mut advance = |end, in_cell| {
+            if done < end {
+                parts.push((start + done..start + end, self.permission(in_cell, is_protected)));
+            }
+            done = end;
+        };
+        for cell in self.cells.unwrap_or_default() {
+            advance(cell.start, false);
+            advance(cell.end, true);
+        }
+        advance(self.size as usize, false);
+        parts
     }
 }
 
 impl Memory {
+    #[inline]
     fn claims_mut(&mut self, index: u32) -> &mut Claims {
         self.record(|it| Undo::Claims(index, it.at(index).claims.clone()));
         &mut self.allocations[index as usize].claims
@@ -73,10 +78,15 @@ impl Memory {
     }
 
     fn use_borrows(&mut self, spot: &Spot, by: Provenance, access: Access) -> Result {
+        let has_journal = self.has_journal();
         let tree = &mut self.allocations[spot.index as usize].claims.tree;
-        let (tag, changes) = tree.resolve(by, &spot.range(), access)?;
-        if changes {
-            self.claims_mut(spot.index).tree.apply(tag, &spot.range(), access);
+        // A dry run saves recording the tree for the many accesses that leave it alone.
+        let (tag, may_change) = match by {
+            Provenance::Tag(tag) if !has_journal => (tag, true),
+            _ => tree.resolve(by, &spot.range(), access)?,
+        };
+        if may_change {
+            self.claims_mut(spot.index).tree.apply(tag, &spot.range(), access)?;
         }
         self.count_visits(spot.index);
         Ok(())
@@ -85,7 +95,8 @@ impl Memory {
     #[inline]
     fn count_visits(&mut self, index: u32) {
         let visits = std::mem::take(&mut self.allocations[index as usize].claims.tree.visits);
-        self.visits += visits;
+        self.collector.note_use(index);
+        self.collector.visits += visits;
         self.work += 4 * visits;
     }
 
@@ -108,18 +119,14 @@ impl Memory {
             Err(ub) => return Err(ub.into()),
         };
         let is_protected = protectors.is_some();
-        let parts = || {
-            reborrow.parts().map(|(part, in_cell)| {
-                (start + part.start..start + part.end, reborrow.permission(in_cell, is_protected))
-            })
-        };
-        for (part, _) in parts().filter(|(_, permission)| *permission != Permission::Cell) {
+        let parts = reborrow.parts(start, is_protected);
+        for (part, _) in parts.iter().filter(|(_, permission)| *permission != Permission::Cell) {
             let spot = Spot { index: base.index, start: part.start, len: part.len() };
             self.use_claims(&spot, Provenance::Tag(parent), Access::Read)?;
         }
         let tag = self.tick()?;
         let outside = reborrow.permission(reborrow.cells.is_some(), is_protected);
-        self.claims_mut(base.index).tree.add(tag, parent, is_protected, outside, parts());
+        self.claims_mut(base.index).tree.add(tag, parent, is_protected, outside, &parts);
         self.count_visits(base.index);
         if let Some(protectors) = protectors {
             protectors.push(Protector { base, tag });
@@ -218,31 +225,5 @@ impl Memory {
             return Err(Ub::ProtectedAliasing.into());
         }
         Ok(pointer.address().ok_or(Ub::NoProvenance)?.base)
-    }
-
-    #[inline]
-    pub(crate) fn has_garbage(&self) -> bool {
-        self.visits > self.collect_after
-    }
-
-    /// Forgets the borrows that no pointer in memory or among `roots` can use again. The next
-    /// collection waits until visits to borrows have cost as much as this one did.
-    pub(crate) fn collect_garbage(&mut self, roots: impl Iterator<Item = Option<Word>>) {
-        let stored = self.allocations.iter().flat_map(|it| it.bytes.pieces(0..it.bytes.len()));
-        let stored = stored.map(|(_, piece)| Some(Word { bits: 0, mark: piece.mark }));
-        let (mut reachable, mut cost) = (FxHashSet::default(), self.allocations.len());
-        for word in roots.chain(stored) {
-            reachable.extend(word.and_then(Word::tag));
-            cost += 1;
-        }
-        self.tree_bytes = 0;
-        for tree in
-            self.allocations.iter_mut().map(|it| &mut it.claims.tree).filter(|it| !it.is_empty())
-        {
-            tree.prune(&reachable);
-            cost += 4 * tree.size();
-            self.tree_bytes += tree.size() as u64 * PIECE_COST;
-        }
-        (self.visits, self.collect_after) = (0, LEAST_VISITS + 4 * cost as u64);
     }
 }

@@ -14,7 +14,6 @@ pub(super) enum Undo {
 pub(crate) struct Checkpoint {
     used: u64,
     work: u64,
-    visits: u64,
     exposed_code: usize,
 }
 
@@ -22,7 +21,7 @@ impl Memory {
     pub(crate) fn open_journal(&mut self) -> Checkpoint {
         self.journal = Some(Vec::new());
         let exposed_code = self.exposed_code.len();
-        Checkpoint { used: self.used, work: self.work, visits: self.visits, exposed_code }
+        Checkpoint { used: self.used, work: self.work, exposed_code }
     }
 
     #[inline]
@@ -58,8 +57,7 @@ impl Memory {
             }
         }
         self.exposed_code.truncate(checkpoint.exposed_code);
-        (self.work, self.visits) = (checkpoint.work, checkpoint.visits);
-        self.used = checkpoint.used;
+        (self.used, self.work) = (checkpoint.used, checkpoint.work);
         self.forbidden = None;
     }
 }

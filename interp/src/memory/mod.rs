@@ -3,6 +3,7 @@
 mod access;
 mod bytes;
 mod claims;
+mod collect;
 mod journal;
 
 use std::ops::Range;
@@ -13,6 +14,7 @@ use smallvec::SmallVec;
 pub(crate) use access::Spot;
 pub(crate) use bytes::{Bytes, Member};
 pub(crate) use claims::{Loan, Protector, Reborrow};
+use collect::Collector;
 use journal::Undo;
 
 use crate::borrows::{Access, Tree};
@@ -35,14 +37,10 @@ pub(crate) struct Memory {
     exposed_code: Vec<(BaseKind, u32)>,
     clock: Tick,
     used: u64,
-    /// What the borrow trees took up after the last collection.
-    tree_bytes: u64,
     limit: u64,
     /// The effort of everything whose cost grows with the data, in units of about a nanosecond.
     pub(crate) work: u64,
-    /// Effort spent on borrows since the last collection, and how much makes the next one pay.
-    visits: u64,
-    collect_after: u64,
+    collector: Collector,
     /// The destination of an assignment whose operands must not touch it.
     pub(crate) forbidden: Option<Spot>,
     /// Whether an initializer runs, to which every static is read-only.
@@ -114,11 +112,9 @@ impl Memory {
             exposed_code: Vec::new(),
             clock: 0,
             used: 0,
-            tree_bytes: 0,
             limit: options.limits.memory,
             work: 0,
-            visits: 0,
-            collect_after: claims::LEAST_VISITS,
+            collector: Collector::default(),
             forbidden: None,
             compile_time: false,
             touched: None,
@@ -135,7 +131,7 @@ impl Memory {
     /// Fails unless this many more bytes are within the limit.
     #[inline]
     pub(crate) fn afford(&self, bytes: u64) -> Result {
-        if (self.used + self.tree_bytes).saturating_add(bytes) > self.limit {
+        if (self.used + self.collector.tree_bytes).saturating_add(bytes) > self.limit {
             Err(Which::Memory.into())
         } else {
             Ok(())
@@ -205,6 +201,7 @@ impl Memory {
     }
 
     fn vacate(&mut self, index: u32) {
+        self.collector.note_use(index);
         let allocation = &mut self.allocations[index as usize];
         (allocation.kind, allocation.bytes) = (Kind::Freed, Bytes::default());
         allocation.claims.tree.clear();
@@ -233,12 +230,17 @@ impl Memory {
         let bytes = &mut self.allocations[spot.index as usize].bytes;
         let before = bytes.piece_count() as u64;
         change(bytes);
-        self.used += bytes.piece_count() as u64 * PIECE_COST;
-        self.refund(before * PIECE_COST);
+        let after = bytes.piece_count() as u64;
+        if before + after != 0 {
+            self.used += after * PIECE_COST;
+            self.refund(before * PIECE_COST);
+            self.collector.note_use(spot.index);
+        }
     }
 
     /// Ends an allocation's time at compile time: it gets its lasting kind, and no one claims it.
     pub(crate) fn seal(&mut self, base: Base, kind: Kind, contents: Option<Bytes>) {
+        self.collector.note_use(base.index);
         let allocation = &mut self.allocations[base.index as usize];
         (allocation.kind, allocation.claims) = (kind, Claims::default());
         if let Some(contents) = contents {
