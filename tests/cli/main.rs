@@ -7,6 +7,7 @@ mod harness;
 mod input;
 mod known;
 mod processes;
+mod reduce;
 mod run;
 mod rustc;
 mod support;

@@ -90,7 +90,8 @@ struct Inquiry<'a> {
 impl Inquiry<'_> {
     fn culprit(&mut self) -> Result<Culprit, ToolError> {
         let (kind, engine) = (self.divergence.kind(), self.divergence.engine);
-        if kind == Kind::OwnBug {
+        let location = self.divergence.failure.location.as_deref().unwrap_or_default();
+        if kind == Kind::OwnBug || location.starts_with("jit/") || location.starts_with("mirdiff") {
             self.evidence.push(self.divergence.to_string());
             return Ok(Culprit::Mirdiff);
         }

@@ -3,6 +3,8 @@
 mod file_test;
 mod flags;
 mod interpret;
+#[cfg(test)]
+mod runner;
 mod shape;
 #[cfg(test)]
 mod tests;

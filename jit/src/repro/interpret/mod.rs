@@ -109,7 +109,9 @@ fn run_body<'a>(
         if machine.steps > FUEL {
             return Err(Halt::With(Reply::Endless));
         }
-        let flow = match function.dfg.insts[inst].opcode() {
+        let data = &function.dfg.insts[inst];
+        machine.has_negative_offset = data.load_store_offset().is_some_and(|offset| offset < 0);
+        let flow = match data.opcode() {
             opcode if opcode.is_call() => {
                 let (callee, args) = callee(machine, function, inst)?;
                 if matches!(opcode, Opcode::ReturnCall | Opcode::ReturnCallIndirect) {
@@ -118,6 +120,7 @@ fn run_body<'a>(
                 let results = call(machine, callee, args)?;
                 after_call(machine, function, inst, results)
             }
+            Opcode::GetFramePointer => return unable("it unwinds through `try_call`"),
             _ => step(machine, DfgInstructionContext::new(inst, &function.dfg)).or_else(unable)?,
         };
         machine.check()?;

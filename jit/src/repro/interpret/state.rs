@@ -34,8 +34,11 @@ pub(super) struct Machine<'a> {
     pub functions: &'a [Function],
     pub records: Vec<u8>,
     pub steps: u32,
+    /// Of the instruction that is being stepped.
+    pub has_negative_offset: bool,
     endianness: Endianness,
     memory: Vec<u8>,
+    allocations: Vec<Range<u64>>,
     /// The address of each data object.
     data: Vec<u64>,
     frames: Vec<Activation<'a>>,
@@ -69,6 +72,8 @@ impl<'a> Machine<'a> {
             functions,
             records: Vec::new(),
             steps: 0,
+            has_negative_offset: false,
+            allocations: Vec::new(),
             endianness: lowered.isa.endianness(),
             memory: vec![GARBAGE; FIRST_ADDRESS],
             data: Vec::new(),
@@ -116,6 +121,7 @@ impl<'a> Machine<'a> {
         match start.and_then(|start| Some((start, start.checked_add(size)?))) {
             Some((start, end)) if end <= MAX_MEMORY as u64 => {
                 self.memory.resize(end as usize, GARBAGE);
+                self.allocations.push(start..end);
                 Ok(start)
             }
             _ => unable("it takes too much memory"),
@@ -165,8 +171,9 @@ impl<'a> Machine<'a> {
     }
 
     fn range(&self, address: u64, size: u64) -> Option<Range<usize>> {
-        let (start, end) = (address as usize, address.checked_add(size)? as usize);
-        (start >= FIRST_ADDRESS && end <= self.memory.len()).then_some(start..end)
+        let end = address.checked_add(size)?;
+        let index = self.allocations.partition_point(|it| it.start <= address).checked_sub(1)?;
+        (end <= self.allocations[index].end).then_some(address as usize..end as usize)
     }
 
     fn address_of(&self, symbol: Symbol) -> u64 {
@@ -201,10 +208,11 @@ impl<'a> Machine<'a> {
         flags: MemFlagsData,
         writes: bool,
     ) -> Result<Range<usize>, MemoryError> {
-        // `step` zero-extends the 32-bit offset of an access, so the upper bits are not to be trusted.
-        let start = u64::from(address.offset as u32);
+        // `step` zero-extends the 32-bit offset of an access.
+        let start = address.offset.wrapping_sub(u64::from(self.has_negative_offset) << 32);
         let range = self.range(start, ty.bytes().into());
         let range = range
+            .filter(|_| address.region == AddressRegion::Stack)
             .ok_or(MemoryError::InvalidOffset { offset: start, max: self.memory.len() as u64 })?;
         if self.checks_promises {
             range.clone().for_each(|byte| self.note(byte, flags, writes));

@@ -106,3 +106,31 @@ fn stopping_keeps_the_best_so_far() {
     assert!(search.best.case.program.statement_count() < before);
     assert!(printed(&search.best.case).is_some());
 }
+
+/// A changed byte of the encoding reaches values that no edit and no text would make.
+#[test]
+fn no_engine_panics_on_a_corrupted_program_that_the_validator_accepts() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let (mut accepted, mut rejected) = (0, 0);
+    for case in generated().filter(|case| case.program.statement_count() < 200).take(10) {
+        let bytes = postcard::to_stdvec(&case).unwrap();
+        for _ in 0..60 {
+            let mut bytes = bytes.clone();
+            let position = random.usize(..bytes.len());
+            let byte = &mut bytes[position];
+            *byte = if random.bool() { *byte ^ 1 } else { random.u8(..24) };
+            let Ok(changed) = postcard::from_bytes::<Case>(&bytes) else { continue };
+            if validate::case(&changed).is_err() {
+                rejected += 1;
+            } else if changed != case {
+                accepted += 1;
+                printed(&changed);
+                print::case(&changed);
+                if let Ok(image) = mirdiff_interp::image(&changed.program, &Default::default()) {
+                    mirdiff_jit::clif_text(&changed.program, &image, &Default::default()).unwrap();
+                }
+            }
+        }
+    }
+    assert!(accepted > 20 && rejected > 20, "{accepted} and {rejected}");
+}
