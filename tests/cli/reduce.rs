@@ -33,7 +33,7 @@ fn a_buried_fault_comes_down_to_one_cast_and_is_blamed_on_the_lowering() {
     let original = sandbox.read("a.mir");
     sandbox
         .expect(1, "reduce a.mir -o small.mir")
-        .complains("16 -> 2 statements")
+        .complains("15 -> 2 statements")
         .complains("blame: mirdiff's lowering")
         .complains("settings that matter: `sabotage=sextend`")
         .complains("as lowered: `returned");

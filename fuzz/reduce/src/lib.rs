@@ -2,6 +2,7 @@
 
 mod blame;
 mod judge;
+mod pace;
 mod parameter;
 mod passes;
 mod profile;

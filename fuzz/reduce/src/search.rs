@@ -15,6 +15,7 @@ use mirdiff_oracle::{Divergence, ToolError};
 use rustc_hash::FxHashSet;
 
 use crate::judge::Judge;
+use crate::pace;
 use crate::passes::{self, Edit, Pass, Subject};
 use crate::size::Size;
 use crate::sweep::Sweep;
@@ -47,11 +48,14 @@ pub(crate) struct Failing {
     pub case: Case,
     pub divergence: Divergence,
     size: Size,
+    /// How many steps a candidate that is made from it may take.
+    steps: u64,
 }
 
 impl Failing {
     pub(crate) fn new(case: Case, divergence: Divergence) -> Failing {
-        Failing { size: Size::of(&case), case, divergence }
+        let steps = pace::allowance(&case, divergence.run);
+        Failing { size: Size::of(&case), steps, case, divergence }
     }
 }
 
@@ -222,7 +226,10 @@ impl<'a> Search<'a> {
     fn offer(&self, batch: &mut Batch, candidate: Case, cursor: Cursor) {
         let hash = hash(&candidate);
         let is_new = !self.rejected.contains(&hash) && batch.notes.iter().all(|it| it.1 != hash);
-        if is_new && validate::case(&candidate).is_ok() {
+        if is_new
+            && validate::case(&candidate).is_ok()
+            && pace::ends_within(&candidate, self.current.steps)
+        {
             batch.cases.push(candidate);
             batch.notes.push((cursor, hash));
         }
