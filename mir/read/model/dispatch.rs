@@ -15,8 +15,8 @@ pub trait CallInPlace<Args, Output> {
     fn call_in_place(this: *mut Self, args: Args) -> Output;
 }
 
-impl<F: crate::ops::FnOnce<Args>, Args> CallInPlace<Args, F::Output> for F {
-    fn call_in_place(this: *mut F, args: Args) -> F::Output {
+impl<F: crate::ops::FnOnce<Args, Output = R>, Args, R> CallInPlace<Args, R> for F {
+    fn call_in_place(this: *mut F, args: Args) -> R {
         crate::intrinsics::read_via_copy(this).call_once(args)
     }
 }

@@ -156,3 +156,19 @@ impl<T: Int> Neg for Wrapping<T> {
         Wrapping(T::ZERO) - self
     }
 }
+
+macro_rules! assign_plain {
+    ($($Trait:ident $method:ident $operator:tt,)+) => {
+        $(impl<T: Int> $Trait<T> for Wrapping<T> {
+            fn $method(&mut self, other: T) {
+                *self = *self $operator Wrapping(other);
+            }
+        })+
+    };
+}
+
+assign_plain! {
+    AddAssign add_assign +, SubAssign sub_assign -, MulAssign mul_assign *, DivAssign div_assign /,
+    RemAssign rem_assign %, BitAndAssign bitand_assign &, BitOrAssign bitor_assign |,
+    BitXorAssign bitxor_assign ^,
+}

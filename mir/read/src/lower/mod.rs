@@ -52,6 +52,8 @@ pub(crate) trait Scope {
         operand: Operand,
         to: Ty,
     ) -> Result<Rvalue>;
+    /// Whether a function is the file's own, whatever in the standard library it is named like.
+    fn is_own(&self, path: &ast::Path) -> bool;
     /// The value of a string parameter, where that is known for this instance of the function.
     fn known_message(&self) -> Option<&str>;
 }

@@ -4,6 +4,8 @@
 //! run time. The macros build it from temporaries that are each assigned once, and the template is
 //! found by following those assignments back from the call.
 
+use std::borrow::Cow;
+
 use mirdiff_mir::{
     Constant, Local, Message, Mutability, Operand, Place, Projection, Rvalue, TerminatorKind, Ty,
     TyKind,
@@ -25,17 +27,23 @@ pub(super) enum Role {
     PanicWithValue,
     /// Takes the kind of comparison, both sides, and an optional message.
     AssertFailed,
+    /// What is left of `Option::unwrap` after inlining.
+    UnwrapFailed,
     /// Makes `fmt::Arguments`.
     Arguments,
     /// Makes one `fmt::rt::Argument`.
     Argument,
 }
 
+/// A dump leaves out the start of a path where the rest is unique.
 pub(super) fn role(path: &ast::Path) -> Option<Role> {
-    let [.., owner, last] = &path.segments[..] else { return None };
-    let is_std = path.is_in_std() || path.segments.len() == 2 && path.qualifier.is_none();
-    match (&*owner.name, &*last.name) {
-        _ if !is_std => None,
+    let owner = match &path.segments[..] {
+        [_] if path.qualifier.is_none() => "rt",
+        [owner, _] if path.qualifier.is_none() => &owner.name,
+        [.., owner, _] if path.is_in_std() => &owner.name,
+        _ => return None,
+    };
+    match (owner, &*path.last().name) {
         ("Arguments", "new" | "from_str" | "from_str_nonconst") => Some(Role::Arguments),
         ("Argument", name) if name.starts_with("new_") || name == "from_usize" => {
             Some(Role::Argument)
@@ -44,9 +52,15 @@ pub(super) fn role(path: &ast::Path) -> Option<Role> {
         ("rt" | "panicking", "panic" | "begin_panic" | "panic_display") => {
             Some(Role::PanicWithValue)
         }
-        ("panicking", "assert_failed") => Some(Role::AssertFailed),
+        ("rt" | "panicking", "assert_failed") => Some(Role::AssertFailed),
+        ("rt" | "option", "unwrap_failed") => Some(Role::UnwrapFailed),
         _ => None,
     }
+}
+
+/// Whether this is `Arguments::from_str` after inlining.
+pub(super) fn is_arguments(path: &ast::Path, labels: &[Cow<str>]) -> bool {
+    path.last().name == "Arguments" && labels == ["template", "args"]
 }
 
 #[derive(Clone, Copy)]
@@ -82,6 +96,9 @@ impl<'a> Lowering<'a> {
                     message.template.push_str(label);
                     self.write_value(&mut message, side, "{:?}", None)?;
                 }
+            }
+            (Role::UnwrapFailed, []) => {
+                write_text(&mut message, "called `Option::unwrap()` on a `None` value")
             }
             (Role::Argument, [value]) => {
                 if let Some((value, ty)) = self.scalar_behind(value)? {
@@ -133,6 +150,19 @@ impl<'a> Lowering<'a> {
         arguments: &'a ast::Operand<'a>,
     ) -> Result<()> {
         match self.origin(arguments) {
+            Some(Origin::Rvalue(ast::Rvalue::Apply { path, labels, operands }))
+                if is_arguments(path, labels) =>
+            {
+                let mut text = &operands[0];
+                for _ in 0..MAX_STEPS {
+                    let Some(Origin::Rvalue(ast::Rvalue::Cast(_, source, _))) = self.origin(text)
+                    else {
+                        break;
+                    };
+                    text = source;
+                }
+                self.write_value(message, text, "{}", None)
+            }
             Some(Origin::Call(_, _, [text])) => self.write_value(message, text, "{}", None),
             Some(Origin::Call(_, _, [template, values])) => {
                 let (

@@ -6,7 +6,7 @@ use mirdiff_mir::{
     AdtKind, AggregateKind, BinOp, BorrowKind, Mutability, Operand, Rvalue, Ty, TyKind, UnOp,
 };
 
-use super::Lowering;
+use super::{Lowering, panics};
 use crate::ast;
 use crate::error::{Result, fail};
 
@@ -48,6 +48,12 @@ impl Lowering<'_> {
             ast::Rvalue::Closure(written, captures) => {
                 self.annotation(written, ty, DESTINATION)?;
                 Rvalue::Aggregate(AggregateKind::Adt { variant: 0 }, self.operands(captures)?)
+            }
+            ast::Rvalue::Apply { path, labels, .. }
+                if panics::is_arguments(path, labels)
+                    && self.scope.program().types.field(ty, 0, 0).is_none() =>
+            {
+                Rvalue::Aggregate(AggregateKind::Adt { variant: 0 }, Vec::new())
             }
             ast::Rvalue::Apply { path, labels, operands } => {
                 self.apply(path, labels, operands, ty)?

@@ -89,7 +89,7 @@ impl<'a> Lowering<'a> {
             call.args = self.operands(args)?;
             return self.scope.call_value(&mut self.builder, pointer, call);
         };
-        if let Some(role) = super::panics::role(path) {
+        if let Some(role) = super::panics::role(path).filter(|_| !self.scope.is_own(path)) {
             return self.panic_machinery(role, args, call);
         }
         call.args = self.operands(args)?;

@@ -45,13 +45,17 @@ impl Scope for Resolver<'_, '_> {
     }
 
     fn constructed_ty(&mut self, path: &ast::Path) -> Result<Option<Ty>> {
-        let parent = self.adt(&path.segments[..path.segments.len() - 1])?;
-        let named = self.adt(&path.segments)?;
-        let is_enum =
-            |ty: &Ty| self.program.types.as_adt(*ty).is_some_and(|it| it.kind == AdtKind::Enum);
-        let is_exact = self.adt_names.exact(path)?.is_some();
-        let record = named.filter(|ty| !is_enum(ty));
-        Ok(record.filter(|_| is_exact).or(parent.filter(is_enum)).or(record))
+        let is_enum = |program: &Program, ty| {
+            program.types.as_adt(ty).is_some_and(|it| it.kind == AdtKind::Enum)
+        };
+        let exact = self.adt_names.exact(path)?.map(|index| self.adts[index]);
+        if let Some(record) = exact.filter(|ty| !is_enum(&self.program, *ty)) {
+            return Ok(Some(record));
+        }
+        match self.adt(&path.segments[..path.segments.len() - 1])? {
+            Some(parent) if is_enum(&self.program, parent) => Ok(Some(parent)),
+            _ => Ok(self.adt(&path.segments)?.filter(|ty| !is_enum(&self.program, *ty))),
+        }
     }
 
     fn constant(&mut self, path: &ast::Path) -> Result<Option<Constant>> {
@@ -100,7 +104,9 @@ impl Scope for Resolver<'_, '_> {
             // The methods of pointers share names with other operations.
             (None, _) if path.qualifier.is_some() || path.to_string().contains("<impl") => None,
             (None, name)
-                if path.is_in_std() || self.function_names.abbreviated(path)?.is_none() =>
+                if path.is_in_std()
+                    || path.segments.len() == 1
+                    || self.function_names.abbreviated(path)?.is_none() =>
             {
                 primitives::named(name)
             }
@@ -124,6 +130,10 @@ impl Scope for Resolver<'_, '_> {
 
     fn cast(&mut self, _: &mut Builder, kind: CastKind, operand: Operand, _: Ty) -> Result<Rvalue> {
         Ok(Rvalue::Cast(kind, operand))
+    }
+
+    fn is_own(&self, path: &ast::Path) -> bool {
+        !matches!(self.function_names.exact(path), Ok(None))
     }
 
     fn known_message(&self) -> Option<&str> {

@@ -1,8 +1,8 @@
 //! Types, and the declarations of types and traits.
 
 use mirdiff_mir::{
-    Adt, AdtKind, AdtRole, Field, Method, Repr, Signature, Trait, TraitId, Ty, TyKind, Variant,
-    print,
+    Adt, AdtKind, AdtRole, Field, Method, Mutability, Repr, Signature, Trait, TraitId, Ty, TyKind,
+    Variant, print,
 };
 
 use super::scope::unknown;
@@ -22,6 +22,7 @@ const LIBRARY_TYPES: &[(&str, usize, &[LibraryVariant])] = &[
     ("ControlFlow", 2, &[("Continue", &[1]), ("Break", &[0])]),
     ("Infallible", 0, &[]),
     ("Range", 1, &[("Range", &[0, 0])]),
+    ("NonNull", 1, &[("NonNull", &[0])]),
     ("Arguments", 0, &[("Arguments", &[])]),
     ("Argument", 0, &[("Argument", &[])]),
     ("AssertKind", 0, &[("Eq", &[]), ("Ne", &[]), ("Match", &[])]),
@@ -150,15 +151,22 @@ impl Resolver<'_, '_> {
         let name =
             if args.is_empty() { stem.into() } else { format!("{stem}<{}>", shown.join(", ")) };
         let kind = if variants.len() == 1 { AdtKind::Struct } else { AdtKind::Enum };
+        let (role, labels, args) = match stem {
+            "NonNull" => {
+                let pointer = self.program.types.intern(TyKind::RawPtr(Mutability::Not, args[0]));
+                (AdtRole::NonZero, ["pointer", ""], &[pointer][..])
+            }
+            _ => (AdtRole::Plain, ["start", "end"], args),
+        };
         let variant = |(discriminant, (variant, fields)): (i128, &LibraryVariant)| {
-            let labels = ["start", "end"].map(|it| (kind == AdtKind::Struct).then(|| it.into()));
+            let labels = labels.map(|it| (kind == AdtKind::Struct).then(|| it.into()));
             let fields =
                 fields.iter().zip(labels).map(|(arg, name)| Field { name, ty: args[*arg] });
             let name = if kind == AdtKind::Struct { name.clone() } else { variant.to_string() };
             Variant { name, discriminant, fields: fields.collect() }
         };
         let variants = (0..).zip(variants).map(variant).collect();
-        let adt = Adt { name, kind, repr: Repr::default(), role: AdtRole::Plain, variants };
+        let adt = Adt { name, kind, repr: Repr::default(), role, variants };
         self.program.types.declare(adt).1
     }
 }

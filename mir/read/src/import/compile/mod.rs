@@ -20,7 +20,19 @@ macro_rules! modules {
 
 /// Each module stands for the one of `std` with its name, apart from `dispatch` and `methods`.
 const MODEL: &str = concat!(
-    modules!("alloc", "any", "array", "borrow", "boxed", "cell", "char", "clone", "cmp", "convert"),
+    modules!(
+        "alloc",
+        "any",
+        "array",
+        "borrow",
+        "boxed",
+        "cell",
+        "char",
+        "clone",
+        "cmp",
+        "collections",
+        "convert"
+    ),
     modules!("default", "dispatch", "f32", "f64", "fmt", "hint", "intrinsics", "marker", "mem"),
     modules!(
         "num",

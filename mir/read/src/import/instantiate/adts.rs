@@ -72,7 +72,7 @@ impl<'a> Importer<'a> {
 
     /// Without fields, so that they can refer to it.
     fn declare(&mut self, ty: &Type, kind: AdtKind, repr: Repr, role: AdtRole) -> AdtId {
-        let name = self.unique_name(&self.show(ty));
+        let name = self.unique_name(Namespace::Types, &self.show(ty));
         let variants = vec![Variant { name: name.clone(), discriminant: 0, fields: Vec::new() }];
         let (id, lowered) = self.program.types.declare(Adt { name, kind, repr, role, variants });
         self.remember(ty, lowered);

@@ -29,6 +29,20 @@ impl<'i, 'a> BodyScope<'i, 'a> {
         self.importer.dump_value(self.instance, path.into())
     }
 
+    /// `Enum::Variant::{constant#0}`, which a cast of the variant becomes.
+    fn discriminant(&mut self, path: &ast::Path) -> Result<Option<Scalar>> {
+        if !path.last().name.starts_with("{constant#") || path.segments.len() < 3 {
+            return Ok(None);
+        }
+        let parent = self.importer.dump_value(self.instance, PathView::from(path).parent())?;
+        let Callable::Constructor(ty, variant) = parent else { return Ok(None) };
+        let ty = self.importer.lower_ty(&ty)?;
+        let adt = self.importer.program.types.as_adt(ty);
+        Ok(adt.map(|adt| {
+            Scalar::int(adt.discriminant_ty(), adt.variants[variant as usize].discriminant as u128)
+        }))
+    }
+
     /// The value of a constant parameter. A dump shows its name, and the source its type.
     fn parameter(&mut self, path: &ast::Path) -> Result<Option<Scalar>> {
         let Some(name) = path.as_word() else { return Ok(None) };
@@ -93,6 +107,9 @@ impl Scope for BodyScope<'_, '_> {
     fn constant(&mut self, path: &ast::Path) -> Result<Option<Constant>> {
         if let Some(scalar) = self.parameter(path)?.or(primitives::scalar_constant(path)) {
             return Ok(Some(Constant::Scalar(scalar)));
+        }
+        if let Some(discriminant) = self.discriminant(path)? {
+            return Ok(Some(Constant::Scalar(discriminant)));
         }
         match self.value(path)? {
             Callable::Body(instance) => Ok(Some(Constant::Item(self.importer.global(instance)?))),
@@ -163,6 +180,10 @@ impl Scope for BodyScope<'_, '_> {
             }
             _ => Ok(Rvalue::Cast(kind, operand)),
         }
+    }
+
+    fn is_own(&self, path: &ast::Path) -> bool {
+        !path.is_in_std()
     }
 
     fn known_message(&self) -> Option<&str> {

@@ -59,7 +59,7 @@ impl Importer<'_> {
             .last_call((1..=params.len()).map(|i| Operand::Move(Local::new(i).into())).collect());
         let terminator = self.call(&mut builder, callable, call)?;
         builder.end(terminator);
-        let name = self.unique_name(&self.show_callable(callable));
+        let name = self.unique_name(Namespace::Values, &self.show_callable(callable));
         let id = self.program.functions.push(Function { name, abi: Abi::Rust, body: builder.body });
         self.functions.insert(callable.clone(), id);
         Ok(id)

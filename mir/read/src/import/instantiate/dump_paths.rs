@@ -8,7 +8,7 @@ use super::{Importer, unsupported};
 use crate::ast::{self, join};
 use crate::error::{Result, fail};
 use crate::import::dump::key;
-use crate::import::source::{DefId, DefKind, Namespace};
+use crate::import::source::{DefId, DefKind, Meaning, Namespace, Owner};
 use crate::import::types::{Callable, Instance, Type, bound};
 
 /// A path, or the start of one.
@@ -115,12 +115,8 @@ impl Importer<'_> {
             let candidates =
                 self.items.in_method(within.body.krate, namespace, &key(&path.segments[start..]));
             let owner = PathView { segments: &path.segments[..start], ..path };
-            let owner = match owner.as_impl(within).map(|(ty, _)| &*ty.kind) {
-                Some(ast::TyKind::Path(ty)) => &*ty.last().name,
-                Some(_) => "",
-                None => owner.segments.last().map_or("", |it| &it.name),
-            };
-            let owned: Vec<_> = candidates.iter().filter(|it| it.0 == owner).collect();
+            let owned: Vec<_> =
+                candidates.iter().filter(|it| self.is_owner(within, owner, &it.0)).collect();
             match (candidates, &owned[..]) {
                 ([], _) => {}
                 ([(_, def)], _) | (_, [(_, def)]) => return Ok(Some(*def)),
@@ -128,6 +124,26 @@ impl Importer<'_> {
             }
         }
         Ok(None)
+    }
+
+    fn is_owner(&self, within: &Instance, path: PathView, owner: &Owner) -> bool {
+        let (subject, of) = match path.as_impl(within) {
+            Some((_, Some(of))) if owner.trait_name.is_none() => (of.into(), None),
+            Some((ty, of)) => match &*ty.kind {
+                ast::TyKind::Path(ty) => (ty.into(), of),
+                _ => return owner.path.is_empty(),
+            },
+            None => (path, None),
+        };
+        let is_same_type = match self.items.resolve(owner.scope, Namespace::Types, &owner.path) {
+            Some(Meaning::Def(def)) => {
+                self.dump_def(within, Namespace::Types, subject).is_ok_and(|it| it == Some(def))
+            }
+            _ => {
+                subject.segments.last().map(|it| &*it.name) == owner.path.last().map(String::as_str)
+            }
+        };
+        is_same_type && of.map(|it| &*it.last().name) == owner.trait_name.as_deref()
     }
 
     /// A function, constant, static or constructor. Constants and statics are bodies too.

@@ -51,7 +51,7 @@ struct Importer<'a> {
     functions: FxHashMap<Callable, FnId>,
     globals: FxHashMap<Instance, GlobalId>,
     objects: objects::Objects,
-    names: FxHashSet<String>,
+    names: FxHashSet<(Namespace, String)>,
     pending: VecDeque<Pending>,
     /// The last place in the user's file that was lowered, or that led to the present library body.
     origin: Span,
@@ -142,7 +142,7 @@ impl<'a> Importer<'a> {
         if let Some(id) = self.functions.get(&key) {
             return Ok(*id);
         }
-        let name = self.unique_name(&instance.name);
+        let name = self.unique_name(Namespace::Values, &instance.name);
         let id = self.program.functions.push(Function { name, abi: instance.abi, body });
         self.functions.insert(key, id);
         self.pending.push_back(Pending {
@@ -160,7 +160,8 @@ impl<'a> Importer<'a> {
         let ItemKind::Global(kind) = self.bodies.kind(instance.body) else {
             fail!("`{}` is a function, not a constant", instance.name)
         };
-        let (initializer, name) = (self.signature(&instance)?, self.unique_name(&instance.name));
+        let (initializer, name) =
+            (self.signature(&instance)?, self.unique_name(Namespace::Values, &instance.name));
         let id = self.program.globals.push(Global { name, kind, initializer });
         self.globals.insert(instance.clone(), id);
         self.pending.push_back(Pending { instance, owner: Owner::Global(id), origin: self.origin });

@@ -2,16 +2,16 @@
 
 use super::Importer;
 use crate::import::dump::Crate;
-use crate::import::source::{DefId, IMPL_SEGMENT};
+use crate::import::source::{DefId, IMPL_SEGMENT, Namespace};
 use crate::import::types::{Callable, Head, TraitRef, Type};
 
 /// Longer names are cut, and then told apart by a number.
 const MAX_LENGTH: usize = 200;
 
 impl Importer<'_> {
-    pub(super) fn unique_name(&mut self, wanted: &str) -> String {
+    pub(super) fn unique_name(&mut self, namespace: Namespace, wanted: &str) -> String {
         let mut name = wanted[..wanted.floor_char_boundary(MAX_LENGTH)].to_owned();
-        while !self.names.insert(name.clone()) {
+        while !self.names.insert((namespace, name.clone())) {
             name = format!("{name}_{}", self.names.len());
         }
         name

@@ -33,7 +33,7 @@ struct Slot {
 impl Importer<'_> {
     pub(super) fn declare_object(&mut self, ty: &Type) -> TraitId {
         let shown = self.show(ty);
-        let name = self.unique_name(shown.trim_start_matches("dyn "));
+        let name = self.unique_name(Namespace::Types, shown.trim_start_matches("dyn "));
         self.program.traits.push(Trait { name, methods: Vec::new() })
     }
 

@@ -182,6 +182,7 @@ impl<'a> Importer<'a> {
         let is_modelled = impls.any(|id| items.is_library(items.impls[*id].scope));
         match items.library_name(of.def) {
             Some(("marker", "Callable")) => Ok(of.self_ty().is_callable()),
+            Some(("marker", "Copy") | ("cmp", "Eq")) => Ok(true),
             Some(_) if !is_modelled => Ok(true),
             // The model may lack an impl for a standard type that is required but never used.
             Some(_) if asked_by_user && !self.is_declared_by_user(of.self_ty()) => Ok(true),

@@ -3,8 +3,8 @@
 use syn::visit::{self, Visit};
 
 use super::{
-    Def, DefId, DefKind, IMPL_SEGMENT, Impl, Items, Meaning, Members, Namespace, Scope, ScopeId,
-    name_of,
+    Def, DefId, DefKind, IMPL_SEGMENT, Impl, Items, Meaning, Members, Namespace, Owner, Scope,
+    ScopeId, name_of,
 };
 use crate::import::dump::Crate;
 
@@ -13,8 +13,8 @@ struct Collector<'i, 'a> {
     krate: Crate,
     scope: ScopeId,
     path: Vec<String>,
-    /// Within an impl or trait: the name of its type, and the length of the path up to it.
-    owner: Option<(String, usize)>,
+    /// Within an impl or trait: which one, and the length of the path up to it.
+    owner: Option<(Owner, usize)>,
 }
 
 impl<'a> Items<'a> {
@@ -48,7 +48,7 @@ impl<'a> Collector<'_, 'a> {
 
     fn as_owner<T>(
         &mut self,
-        owner: String,
+        owner: Owner,
         segment: String,
         walk: impl FnOnce(&mut Self) -> T,
     ) -> T {
@@ -120,7 +120,8 @@ impl<'a> Collector<'_, 'a> {
         {
             return self.publish(Namespace::Types, &item.ident, first);
         }
-        let members = self.as_owner(name.clone(), name, |this| {
+        let owner = Owner { scope: self.scope, path: vec![name.clone()], trait_name: None };
+        let members = self.as_owner(owner, name, |this| {
             let defaults = item.items.iter().filter_map(|member| match member {
                 syn::TraitItem::Fn(it) => Some(this.function(&it.sig, it.default.as_ref()?)),
                 syn::TraitItem::Const(it) => {
@@ -136,11 +137,16 @@ impl<'a> Collector<'_, 'a> {
     }
 
     fn implementation(&mut self, syntax: &'a syn::ItemImpl) {
-        let owner = match &*syntax.self_ty {
-            syn::Type::Path(ty) => ty.path.segments.last().map(|last| name_of(&last.ident)),
-            _ => None,
+        let spell = |path: &syn::Path| -> Vec<_> {
+            path.segments.iter().map(|it| name_of(&it.ident)).collect()
         };
-        let members = self.as_owner(owner.unwrap_or_default(), IMPL_SEGMENT.into(), |this| {
+        let path = match &*syntax.self_ty {
+            syn::Type::Path(ty) => spell(&ty.path),
+            _ => Vec::new(),
+        };
+        let trait_name = syntax.trait_.as_ref().and_then(|(_, path, _)| spell(path).pop());
+        let owner = Owner { scope: self.scope, path, trait_name };
+        let members = self.as_owner(owner, IMPL_SEGMENT.into(), |this| {
             let members = syntax.items.iter().filter_map(|member| match member {
                 syn::ImplItem::Fn(it) => Some(this.function(&it.sig, &it.block)),
                 syn::ImplItem::Const(it) => {

@@ -57,6 +57,16 @@ pub(super) struct Impl<'a> {
     pub members: Members,
 }
 
+/// Enough of an impl or trait to tell apart the items within two methods of one name.
+#[derive(Clone)]
+pub(super) struct Owner {
+    pub scope: ScopeId,
+    /// Of the impl's type, or of the trait itself. Empty if the type is not a path.
+    pub path: Vec<String>,
+    /// Of the trait that is implemented.
+    pub trait_name: Option<String>,
+}
+
 /// A module, or a block that has items.
 struct Scope {
     krate: Crate,
@@ -77,8 +87,8 @@ pub(super) struct Items<'a> {
     by_path: FxHashMap<(Crate, Namespace, String), Vec<DefId>>,
     /// The model's items by their first and last segment, which is all that is stable in `std`.
     library: FxHashMap<(Namespace, String, String), DefId>,
-    /// Items within methods, by the path from the method on, each with the name of the impl's type.
-    in_methods: FxHashMap<(Crate, Namespace, String), Vec<(String, DefId)>>,
+    /// Items within methods, by the path from the method on, each with its impl or trait.
+    in_methods: FxHashMap<(Crate, Namespace, String), Vec<(Owner, DefId)>>,
     /// Items whose bodies have not been found in the dump yet, by path.
     bodiless: FxHashMap<(Crate, String), VecDeque<DefId>>,
 }
@@ -97,7 +107,7 @@ impl<'a> Items<'a> {
         krate: Crate,
         namespace: Namespace,
         tail: &str,
-    ) -> &[(String, DefId)] {
+    ) -> &[(Owner, DefId)] {
         self.in_methods.get(&(krate, namespace, tail.into())).map_or(&[], Vec::as_slice)
     }
 

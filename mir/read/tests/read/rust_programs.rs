@@ -1,0 +1,70 @@
+//! Each file in `tests/programs` gives in the interpreter what rustc's own binary of it prints.
+
+use std::fmt::Write;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use mirdiff_mir::{ScalarTy, print};
+use mirdiff_read::Options;
+
+use crate::{outcome, parse};
+
+const REPORT: &str = r#"
+fn report<T: std::fmt::Debug>(case: fn() -> T) {
+    match std::panic::catch_unwind(case) {
+        Ok(value) => println!("returned {value:?}"),
+        Err(payload) => {
+            let owned = payload.downcast_ref::<String>().map(String::as_str);
+            let message = owned.or(payload.downcast_ref::<&str>().copied()).unwrap();
+            println!("panicked: {}", message.replace('\n', "\\n"));
+        }
+    }
+}
+"#;
+
+fn programs() -> Vec<PathBuf> {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/programs");
+    let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+    paths.sort();
+    paths
+}
+
+/// A line for each program, from one binary that has them all as modules.
+fn native_outcomes(programs: &[PathBuf]) -> String {
+    let (mut source, mut calls) = (REPORT.to_owned(), String::new());
+    for (index, path) in programs.iter().enumerate() {
+        writeln!(source, "#[path = {path:?}] mod p{index};").unwrap();
+        writeln!(calls, "report(p{index}::case);").unwrap();
+    }
+    let folder = tempfile::tempdir().unwrap();
+    let (main, binary) = (folder.path().join("main.rs"), folder.path().join("main"));
+    fs::write(&main, format!("{source} fn main() {{ {calls} }}")).unwrap();
+    let mut rustc = Command::new(env::var_os("RUSTC").unwrap_or("rustc".into()));
+    let compiled =
+        rustc.args(["--edition=2024", "-Awarnings", "-o"]).args([&binary, &main]).output().unwrap();
+    assert!(compiled.status.success(), "{}", String::from_utf8_lossy(&compiled.stderr));
+    String::from_utf8(Command::new(binary).env("RUST_BACKTRACE", "0").output().unwrap().stdout)
+        .unwrap()
+}
+
+#[test]
+fn the_interpreter_agrees_with_rustc() {
+    let programs = programs();
+    let expected = native_outcomes(&programs);
+    assert_eq!(expected.lines().count(), programs.len());
+    let options = Options { entry: Some("case".into()), target: None };
+    let mut differences = String::new();
+    for (path, expected) in programs.iter().zip(expected.lines()) {
+        let actual = match mirdiff_read::load(path, &options) {
+            // Through text, as the reducer and the corpus would take it.
+            Ok(loaded) => outcome(&parse(&print::case(&loaded.case)).unwrap()),
+            Err(error) => error.to_string(),
+        };
+        let actual = ScalarTy::all().fold(actual, |line, ty| line.replace(&format!("_{ty}"), ""));
+        if actual != expected {
+            writeln!(differences, "{path:?}\n  rustc:   {expected}\n  mirdiff: {actual}").unwrap();
+        }
+    }
+    assert!(differences.is_empty(), "{differences}");
+}
