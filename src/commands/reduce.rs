@@ -83,6 +83,8 @@ fn summarize(original: &Case, reduced: &Reduced, elapsed: Duration) {
         if reduced.finished { "" } else { "; stopped early, so it may reduce further" }
     ));
     output::note(&reduced.divergence);
+    let signature = mirdiff_reduce::signature(&reduced.case, &reduced.divergence);
+    output::note(format_args!("signature: {signature}"));
     if let Some(name) = &reduced.known_issue {
         output::note(format_args!("this is the known issue {name}"));
     }

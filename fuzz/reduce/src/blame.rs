@@ -32,7 +32,7 @@ impl fmt::Display for Culprit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
             Culprit::Interpreter => "mirdiff's interpreter",
-            Culprit::Lowering => "mirdiff's lowering",
+            Culprit::Lowering => "mirdiff's lowering, or cranelift-frontend within it",
             Culprit::LoweringOrInterpreter => "mirdiff's lowering or interpreter",
             Culprit::Mirdiff => "mirdiff",
             Culprit::Inliner => "Cranelift's inliner",
