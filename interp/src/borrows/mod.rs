@@ -97,7 +97,10 @@ impl Tree {
         match self.nodes[recent..].iter().rposition(|node| node.tag == tag) {
             Some(index) => Some(recent + index),
             None if tag == ROOT => None,
-            None => self.nodes.binary_search_by_key(&tag, |node| node.tag).ok(),
+            None => {
+                let found = self.nodes.binary_search_by_key(&tag, |node| node.tag);
+                Some(found.expect("a tag that a pointer holds is never collected"))
+            }
         }
     }
 

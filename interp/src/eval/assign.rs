@@ -67,6 +67,9 @@ impl Eval<'_> {
 
     #[inline(never)]
     fn assign_any(&mut self, destination: &Place, rvalue: &Rvalue) -> Result {
+        if self.assign_measure(destination, rvalue) {
+            return Ok(());
+        }
         let mut place = Located::Memory(self.unfollowed(destination));
         match (destination.as_local(), &mut place) {
             (Some(local), _) => place = self.local(local)?,

@@ -40,7 +40,11 @@ impl Eval<'_> {
         let pointer = self.callee_pointer(callee)?;
         let destination = self.place(destination, Usage::Write)?;
         let mut args = Arguments::default();
-        self.pass(operands, &mut args)?;
+        let block = self.measured_block(callee, operands);
+        self.state.layout.is_sizing_block = block.is_some();
+        let passed = self.pass(operands, &mut args);
+        self.state.layout.is_sizing_block = false;
+        passed?;
         let destination = self.settle(destination)?;
         self.lend(&destination, &mut args)?;
         self.record_members();
@@ -65,17 +69,29 @@ impl Eval<'_> {
                 return self.push_frame(code, &mut args.values, returns, args.loans).map(|()| None);
             }
             Callee::Intrinsic(intrinsic) => {
-                return match self.intrinsic(*intrinsic, &args, destination.ty())? {
-                    Ok(result) => {
-                        self.finish_call(&destination, &args.loans, result).map(|()| None)
-                    }
-                    Err(ending) => Ok(Some(ending)),
-                };
+                return self.call_intrinsic(*intrinsic, &args, block, &destination);
             }
         };
         let returns = Returns::Call(destination);
         self.push_frame(Code::Function(function), &mut args.values, returns, args.loans)
             .map(|()| None)
+    }
+
+    fn call_intrinsic(
+        &mut self,
+        intrinsic: Intrinsic,
+        args: &Arguments,
+        block: Option<Ty>,
+        destination: &Located,
+    ) -> Flow {
+        let mut result = match self.intrinsic(intrinsic, args, destination.ty())? {
+            Ok(result) => result,
+            Err(ending) => return Ok(Some(ending)),
+        };
+        self.watch_block(intrinsic, block, args, &mut result);
+        self.finish_call(destination, &args.loans, result)?;
+        self.watch_measure(intrinsic, args, destination);
+        Ok(None)
     }
 
     /// The caller's locals are gone before the callee starts. What it was lent, it passes on.

@@ -4,6 +4,7 @@ use mirdiff_mir::{BlockId, Body, FnId, GlobalId, Local, Program, Ty};
 
 use super::Eval;
 use super::drop::Glue;
+use super::measure::Measure;
 use super::place::Located;
 use super::value::Value;
 use crate::mark::Base;
@@ -45,6 +46,7 @@ pub(super) enum Slot {
     Dead,
     Uninit,
     Word(Word),
+    Measure(Measure),
     Memory(Base),
 }
 
@@ -140,6 +142,7 @@ impl Eval<'_> {
             Slot::Dead => return Err(Ub::DeadLocal.into()),
             Slot::Uninit => None,
             Slot::Word(word) => Some(Value::Word(word)),
+            Slot::Measure(measure) => Some(Value::Word(self.use_measure(measure))),
         };
         let base = self.allocate_local(ty, value.as_ref())?;
         self.set_slot(local, Slot::Memory(base));

@@ -75,10 +75,9 @@ impl Eval<'_> {
             WriteUnaligned => return unit(self.store_through(word(0), ty, &args.values[1], false)),
             ArithOffset => self.wrapping_offset(word(0), ty, word(1))?,
             PtrOffsetFrom => self.offset_from(word(0), word(1), ty)?,
-            SizeOf(TypeArg(ty)) => self.measure(ty, self.types.layout(ty).size),
-            AlignOf(TypeArg(ty)) => self.measure(ty, self.types.layout(ty).align),
-            SizeOfVal => self.measure_pointee(&args.values[0], ty)?.0,
-            AlignOfVal => self.measure_pointee(&args.values[0], ty)?.1,
+            SizeOf(_) | AlignOf(_) | SizeOfVal | AlignOfVal => {
+                Word::plain(self.measure(intrinsic, args)?.1)
+            }
 
             AtomicLoad => self.atomic_load(word(0), ty)?,
             AtomicStore => return unit(self.atomic_store(word(0), ty, word(1))),
@@ -113,19 +112,6 @@ impl Eval<'_> {
         self.state.memory.charge(OBSERVATION_COST)?;
         self.state.observed.push((scalar, location));
         Ok(())
-    }
-
-    fn measure(&mut self, ty: Ty, amount: u64) -> Word {
-        self.watch_measure(ty);
-        Word::plain(amount)
-    }
-
-    /// The size and the alignment.
-    fn measure_pointee(&mut self, pointer: &Value, ty: Ty) -> Result<(Word, Word)> {
-        let metadata = pointer.pointer_parts().1;
-        let concrete = self.concrete_ty(self.pointee(ty), metadata)?;
-        let size = self.size_of_val(concrete, metadata)?;
-        Ok((self.measure(concrete, size), Word::plain(self.types.layout(concrete).align)))
     }
 
     fn is_zero_valid(&mut self, ty: Ty) -> Result<bool> {

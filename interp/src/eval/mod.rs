@@ -10,6 +10,7 @@ mod frame;
 mod globals;
 mod image;
 mod intrinsic;
+mod measure;
 mod open_layout;
 mod open_variants;
 mod place;

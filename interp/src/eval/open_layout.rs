@@ -21,6 +21,8 @@ pub(crate) struct LayoutWatch {
     views: Vec<View>,
     view_ids: FxHashMap<View, ViewId>,
     pub(super) writes: Writes,
+    /// Whether the operands being read are a heap block's own size and alignment.
+    pub(super) is_sizing_block: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -62,6 +64,11 @@ impl LayoutWatch {
         Word { mark: Mark::Address(Address { view: id, known, ..address }).into(), ..pointer }
     }
 
+    /// A block that was allocated by the size of a type must be freed by the size of that type.
+    pub(super) fn note_free(&mut self, pointer: Word, sized_by: Option<Ty>) {
+        self.depends |= self.view_of(pointer).map(|view| view.core) != sized_by.map(Some);
+    }
+
     /// Adding to an address counts bytes, and so does the distance between two.
     pub(super) fn note_address_arithmetic(&mut self, left: Word, right: Word) {
         let is_open = |word| self.view_of(word).is_some_and(|view| view.core.is_some());
@@ -90,11 +97,6 @@ impl LayoutWatch {
 }
 
 impl Eval<'_> {
-    /// For the size or alignment of a type.
-    pub(super) fn watch_measure(&mut self, ty: Ty) {
-        self.state.layout.depends |= self.facts(ty).open_core.is_some();
-    }
-
     /// One byte throughout gives every field the same value in any layout, but not every tag.
     pub(super) fn watch_fill(&mut self, ty: Ty) {
         self.state.layout.depends |= self.facts(ty).holds_open_tags;
@@ -108,9 +110,17 @@ impl Eval<'_> {
     /// A pointer to a whole allocation of this type.
     #[inline]
     pub(super) fn view_whole(&mut self, pointer: Word, ty: Ty) -> Word {
-        let core @ Some(_) = self.facts(ty).open_core else { return pointer };
-        let (end, align) = (self.size(ty) as u64, self.types.layout(ty).align);
-        self.state.layout.with_view(pointer, View { start: 0, end, core, align, inside: None })
+        match self.facts(ty).open_core {
+            Some(core) => self.view_array(pointer, core, self.size(ty) as u64),
+            None => pointer,
+        }
+    }
+
+    /// A pointer to a whole allocation of `size` bytes, which holds values of an open layout.
+    pub(super) fn view_array(&mut self, pointer: Word, core: Ty, size: u64) -> Word {
+        let align = self.types.layout(core).align;
+        let view = View { start: 0, end: size, core: Some(core), align, inside: None };
+        self.state.layout.with_view(pointer, view)
     }
 
     #[inline(always)]

@@ -94,7 +94,7 @@ impl Eval<'_> {
     pub(super) fn local(&mut self, local: Local) -> Result<Located> {
         let ty = self.body.locals[local];
         match self.slot(local) {
-            Slot::Word(_) => Ok(Located::Register(local, ty)),
+            Slot::Word(_) | Slot::Measure(_) => Ok(Located::Register(local, ty)),
             Slot::Uninit if matches!(self.shape(ty), Shape::Word(_)) || self.size(ty) == 0 => {
                 Ok(Located::Register(local, ty))
             }

@@ -1,6 +1,6 @@
 //! Terminators, and the branches among them.
 
-use mirdiff_mir::{BlockId, Ending, Message, Operand, TerminatorKind, Unwind, fill_message};
+use mirdiff_mir::{BlockId, Ending, Message, Operand, TerminatorKind, Ty, Unwind, fill_message};
 
 use super::{Eval, Flow};
 use crate::word::Word;
@@ -46,7 +46,10 @@ impl Eval<'_> {
 
     #[inline]
     fn switch(&mut self, discr: &Operand, cases: &[(u128, BlockId)]) -> Result<Option<BlockId>> {
-        let (word, ty) = self.word_operand(discr)?;
+        let (word, ty) = match self.switched_measure(discr, cases) {
+            Some(word) => (word, Ty::USIZE),
+            None => self.word_operand(discr)?,
+        };
         self.state.memory.work += cases.len() as u64 / 4;
         if word.is_plain() {
             return Ok(cases.iter().find(|case| case.0 == word.bits).map(|case| case.1));

@@ -192,6 +192,7 @@ impl Eval<'_> {
         let word = match place {
             Located::Register(local, _) => match self.slot(*local) {
                 Slot::Word(word) => *word,
+                Slot::Measure(measure) => self.use_measure(*measure),
                 Slot::Uninit | Slot::Dead | Slot::Memory(_) => return Err(Ub::Uninitialized.into()),
             },
             Located::Memory(place) => self.read_word(place.aligned()?, self.size(place.ty))?,

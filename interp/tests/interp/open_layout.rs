@@ -101,3 +101,24 @@ fn enum_variants() {
         "_1 = Either::Left(const 3_u32) \n _2 = copy (*_3)",
     );
 }
+
+#[test]
+fn a_box_of_an_open_type() {
+    let locals = "usize | usize | *mut u8 | *mut (u8, u32) | bool | usize | u8";
+    let start = "_6 = size_of::<(u8, u32)>() ->
+                 _1 = copy _6
+                 _2 = align_of::<(u8, u32)>() ->
+                 _5 = Ne(copy _1, const 0_usize)
+                 _3 = alloc(copy _1, copy _2) ->
+                 _4 = copy _3 as *mut (u8, u32) (PtrToPtr)
+                 (*_4) = (const 1_u8, const 2_u32)";
+    let free = |size| format!("_0 = dealloc(copy _3, {size}, copy _2) ->");
+    assert_depends(locals, start, &free("copy _1"), &free("const 8_usize"));
+    assert_depends(locals, start, "_7 = copy ((*_4).0: u8)", "_7 = copy (*_3)");
+    assert_depends(
+        locals,
+        start,
+        "_5 = Eq(copy _1, const 0_usize)",
+        "_5 = Eq(copy _1, const 8_usize)",
+    );
+}
