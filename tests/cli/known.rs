@@ -24,7 +24,7 @@ fn a_listed_issue_is_counted_apart_and_does_not_fail() {
 #[test]
 fn a_cure_that_does_not_help_does_not_match() {
     let issue =
-        ["known-issue: x", "match: kind wrong-code", "match: cured-by enable_alias_analysis=false"];
+        ["known-issue: x", "match: kind wrong-code", "match: cured-by avoid_inlined_sarg=false"];
     listing(&issue, &[SEXTEND]).expect(1, "check a.mir --known known").says("wrong value");
 }
 
@@ -92,10 +92,11 @@ fn an_issue_that_stops_failing_says_so() {
 
 #[test]
 fn a_wide_or_mistaken_match_is_refused() {
-    let refusals: [(&[&str], &str); 8] = [
+    let refusals: [(&[&str], &str); 9] = [
         (&[], "add a `kind`"),
         (&["match: kind wrong-code", "match: clif imul"], "add `cured-by`"),
         (&["match: kind compiler-panic", "match: message boom"], "`location`"),
+        (&["match: kind wrong-code", "match: cured-by opt_level=none"], "with a workaround"),
         (&["match: kind verifier-error"], "`message`"),
         (&["match: kind wrong"], "`wrong` is none of wrong-value"),
         (&["match: max-statements 1000"], "up to 40"),

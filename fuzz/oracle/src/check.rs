@@ -242,7 +242,7 @@ impl<'a> Check<'a> {
             _ => self.known.matching_reduced(case, &divergence, oracle)?,
         };
         match issue {
-            Some(issue) => self.report.add(Status::Known, format!("known issue {}", issue.name())),
+            Some(issue) => self.report.add(Status::Known, format!("known issue {issue}")),
             None => {
                 self.report.add(Status::Failed, describe(case, &divergence));
                 self.report.divergences.push(divergence);

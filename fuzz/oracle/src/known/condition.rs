@@ -86,6 +86,12 @@ impl Condition {
         })
     }
 
+    /// Whether this cures one bug only. `opt_level=none` would cure every bug of the mid-end.
+    pub(super) fn is_specific_cure(&self) -> bool {
+        let is_specific = |name: &String| name.starts_with("avoid_") || name == "sabotage";
+        matches!(self, Condition::CuredBy(settings) if settings.keys().all(is_specific))
+    }
+
     pub(super) fn cost(&self) -> u8 {
         match self {
             Condition::Kind(_)

@@ -6,6 +6,8 @@
 
 mod condition;
 
+use std::fmt;
+
 use mirdiff_mir::Case;
 
 use self::condition::Condition;
@@ -93,6 +95,16 @@ impl KnownIssue {
     }
 }
 
+/// The name, and the cause if there is one.
+impl fmt::Display for KnownIssue {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.cause() {
+            "" => f.write_str(&self.name),
+            cause => write!(f, "{}: {cause}", self.name),
+        }
+    }
+}
+
 fn check_narrow(conditions: &[Condition]) -> Result<(), &'static str> {
     let has = |wanted: fn(&Condition) -> bool| conditions.iter().any(wanted);
     let kinds = conditions.iter().find_map(|it| match it {
@@ -101,8 +113,8 @@ fn check_narrow(conditions: &[Condition]) -> Result<(), &'static str> {
     });
     let has_message = has(|it| matches!(it, Condition::Message(_)));
     let has_shape = has(|it| matches!(it, Condition::Clif(_) | Condition::Construct(_)))
-        && has(|it| matches!(it, Condition::MaxStatements(_)));
-    let has_cause = has_shape || has(|it| matches!(it, Condition::CuredBy(_)));
+        && has(|it| matches!(it, Condition::MaxStatements(_) | Condition::CuredBy(_)));
+    let has_cause = has_shape || has(Condition::is_specific_cure);
     kinds.ok_or("add a `kind`")?.iter().try_for_each(|kind| match kind {
         Kind::OwnBug => Err("a bug in mirdiff cannot be a known issue"),
         Kind::CompilerPanic if has_message && has(|it| matches!(it, Condition::Location(_))) => {
@@ -117,9 +129,10 @@ fn check_narrow(conditions: &[Condition]) -> Result<(), &'static str> {
         | Kind::Crash
         | Kind::Hang
         | Kind::CompilerCrash
-        | Kind::CompilerHang => has_cause
-            .then_some(())
-            .ok_or("add `cured-by`, or `max-statements` together with `clif` or `construct`"),
+        | Kind::CompilerHang => has_cause.then_some(()).ok_or(
+            "add `cured-by` with a workaround, or `clif` or `construct` together with \
+ `max-statements` or another `cured-by`",
+        ),
     })
 }
 
