@@ -9,13 +9,14 @@ use crate::{calls, flow, memory, tree};
 pub(crate) type Action = fn(&mut Generator) -> Option<()>;
 
 struct Family {
-    /// The share of programs that use the family.
+    /// The share of programs that use the family, among those with more than expressions.
     percent: u32,
     actions: &'static [(u32, Action)],
 }
 
+const EXPRESSIONS: &[(u32, Action)] = &[(24, tree::compute), (1, tree::reassign), (2, tree::fold)];
+
 const FAMILIES: &[Family] = &[
-    Family { percent: 100, actions: &[(60, tree::compute), (3, tree::reassign), (2, tree::fold)] },
     Family {
         percent: 50,
         actions: &[
@@ -76,9 +77,16 @@ const FAMILIES: &[Family] = &[
 ];
 
 pub(crate) fn draw(dice: &mut Dice) -> Vec<(u32, Action)> {
-    let mut drawn = Vec::new();
+    let mut drawn = EXPRESSIONS.to_vec();
+    for (weight, _) in &mut drawn {
+        *weight *= dice.of(&[1, 2, 2, 6]);
+    }
+    // Most of a compiler's rules are about expressions, and the rarest shapes are there.
+    if dice.chance(30) {
+        return drawn;
+    }
     for family in FAMILIES {
-        if family.percent == 100 || dice.chance(family.percent) {
+        if dice.chance(family.percent) {
             drawn.extend(skew(dice, family.actions, 75).into_iter().filter(|it| it.0 > 0));
         }
     }

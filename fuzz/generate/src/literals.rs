@@ -87,6 +87,16 @@ pub(crate) fn edge_int(dice: &mut Dice, width: u32) -> u128 {
     bits & mask(width)
 }
 
+/// Powers of two become shifts, and each other divisor has a multiplier of its own.
+pub(crate) fn divisor(dice: &mut Dice, width: u32) -> u128 {
+    let magnitude = match dice.below(5) {
+        0..=2 => 1 << position(dice, width),
+        3 => dice.between(3, 30).into(),
+        _ => dice.bits(width) >> position(dice, width),
+    };
+    if dice.chance(25) { magnitude.wrapping_neg() } else { magnitude }
+}
+
 pub(crate) fn float_literal(ty: FloatTy, value: f64) -> Scalar {
     match ty {
         FloatTy::F32 => (value as f32).into(),

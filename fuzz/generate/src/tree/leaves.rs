@@ -27,19 +27,14 @@ pub(super) struct Bindings {
 }
 
 impl Bindings {
-    pub(super) fn new(
-        dice: &mut Dice,
-        shape: &Shape,
-        inputs: Inputs,
-        x: Option<Value>,
-    ) -> Bindings {
+    pub(super) fn new(shape: &Shape, inputs: Inputs, x: Option<Value>) -> Bindings {
         let first = x.and_then(|x| Some((Class::of(x.ty)?, Leaf::Variable(0), x)));
         Bindings {
             inputs,
             leaves: first.into_iter().collect(),
             results: vec![None; shape.nodes.len()],
             pivot: None,
-            signed: dice.flip(),
+            signed: shape.signed,
         }
     }
 

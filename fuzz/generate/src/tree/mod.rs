@@ -22,17 +22,18 @@ use crate::values::Value;
 const SIZES: &[(u32, u32)] = &[(14, 1), (34, 2), (34, 3), (10, 4), (6, 5), (2, 7)];
 
 pub(crate) fn compute(g: &mut Generator) -> Option<()> {
-    root(g, Inputs::Any)
+    let size = g.dice.weighted(SIZES);
+    root(g, Inputs::Any, size)
 }
 
 /// A tree of literals alone, for the compiler to fold.
 pub(crate) fn fold(g: &mut Generator) -> Option<()> {
-    root(g, Inputs::Literal)
+    let size = g.dice.of(&[1, 1, 1, 2, 3]);
+    root(g, Inputs::Literal, size)
 }
 
-fn root(g: &mut Generator, inputs: Inputs) -> Option<()> {
+fn root(g: &mut Generator, inputs: Inputs, size: u32) -> Option<()> {
     let ty = if g.dice.chance(22) { ScalarTy::Bool } else { g.swarm.number_ty(&mut g.dice) };
-    let size = g.dice.weighted(SIZES);
     let value = g.tree(ty, size, inputs, None)?;
     g.keep(value);
     Some(())
@@ -51,7 +52,7 @@ impl Generator<'_> {
     /// The result has `ty`'s width, but maybe not its sign.
     fn tree(&mut self, ty: ScalarTy, size: u32, inputs: Inputs, x: Option<Value>) -> Option<Value> {
         let (shape, root) = Shape::draw(&mut self.dice, &self.swarm, Class::of(ty)?, size);
-        let mut bindings = Bindings::new(&mut self.dice, &shape, inputs, x);
+        let mut bindings = Bindings::new(&shape, inputs, x);
         self.write_node(&shape, &mut bindings, root, None)
     }
 

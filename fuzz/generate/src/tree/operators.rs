@@ -9,6 +9,7 @@ use super::leaves::Bindings;
 use super::palette::Op;
 use super::shape::{Class, Node, NodeId, Shape};
 use crate::builder::{Generator, copy};
+use crate::literals;
 use crate::swarm::int_of;
 use crate::values::{Value, literal};
 
@@ -160,6 +161,10 @@ impl Generator<'_> {
     /// `b`, unless dividing by it is undefined now, or may well be with other arguments.
     fn divisor(&mut self, a: Value, b: Value) -> Option<Value> {
         let int = b.int()?;
+        let b = match b.local() {
+            None if self.dice.flip() => literal(int, literals::divisor(&mut self.dice, int.bits())),
+            _ => b,
+        };
         let minimum = 1 << (int.bits() - 1);
         let overflows =
             int.is_signed() && b.bits == int.mask() && (a.bits == minimum || self.dice.flip());

@@ -84,13 +84,14 @@ pub(super) enum Node {
 /// Nodes may be shared.
 pub(super) struct Shape {
     pub(super) nodes: Vec<(Class, Node)>,
+    /// The sign of most of its operators.
+    pub(super) signed: bool,
 }
 
 struct Drawing<'d, 'a> {
     dice: &'d mut Dice<'a>,
     swarm: &'d Swarm,
     nodes: Vec<(Class, Node)>,
-    /// Most operators of a tree agree on a sign.
     signed: bool,
     variables: u8,
     theme: Option<&'static Theme>,
@@ -103,7 +104,7 @@ impl Shape {
         let mut drawing =
             Drawing { dice, swarm, nodes: Vec::with_capacity(16), signed, variables: 0, theme };
         let root = drawing.node(class, size);
-        (Shape { nodes: drawing.nodes }, root)
+        (Shape { nodes: drawing.nodes, signed }, root)
     }
 }
 
