@@ -259,6 +259,8 @@ pub(crate) enum TyKind<'s> {
     Closure(Path<'s>),
     /// A constant argument or length, in two's complement.
     Const(u128),
+    /// A constant in the header of an impl, which rustc prints as the source has it.
+    Expression(&'s str),
 }
 
 pub(crate) struct Path<'s> {
@@ -307,11 +309,11 @@ impl<'s> Segment<'s> {
 
     /// A closure, promoted or inline constant, which belongs to the item before it.
     pub(crate) fn is_anonymous(&self) -> bool {
-        !self.is_quoted && self.name.ends_with(['}', ']'])
+        !self.is_quoted && !self.is_impl() && self.name.ends_with(['}', ']'])
     }
 
     pub(crate) fn is_impl(&self) -> bool {
-        !self.is_quoted && self.name.starts_with('<')
+        !self.is_quoted && (self.name.starts_with('<') || self.name.starts_with("{impl#"))
     }
 }
 
@@ -378,7 +380,7 @@ impl Display for Ty<'_> {
                 item.iter().try_for_each(|item| write!(f, " {{{item}}}"))
             }
             TyKind::Dyn(bounds) => write!(f, "dyn {}", join(bounds, " + ")),
-            TyKind::Impl { text, .. } => f.write_str(text),
+            TyKind::Impl { text, .. } | TyKind::Expression(text) => f.write_str(text),
             TyKind::Closure(path) => write!(f, "{{closure@{path}}}"),
             TyKind::Const(value) => value.fmt(f),
         }

@@ -1,9 +1,9 @@
 //! Literals and whatever else follows `const`.
 
-use mirdiff_mir::{Scalar, ScalarTy};
+use mirdiff_mir::{Mutability, Scalar, ScalarTy};
 
 use super::Parser;
-use crate::ast::{Constant, Operand, Rvalue};
+use crate::ast::{Constant, Operand, Pointer, Rvalue};
 use crate::error::{Problem, Result, fail};
 use crate::lexer::{Apostrophe, Token};
 use crate::literal;
@@ -86,6 +86,7 @@ impl<'s> Parser<'s> {
                 _ => aggregate(Rvalue::Array(self.list("]", Self::constant)?)),
             },
             (_, "{") => self.braced_constant()?,
+            (_, "<") if self.rest().starts_with("<static(") => self.static_bytes()?,
             (_, "ZeroSized") => {
                 self.expect_all(&["ZeroSized", ":"])?;
                 Constant::ZeroSized(self.ty()?)
@@ -153,6 +154,14 @@ impl<'s> Parser<'s> {
         };
         self.expect("}")?;
         Ok(constant)
+    }
+
+    /// `<static(DefId(0:3 ~ name[211f]::X))>`, which is how rustc refers to a static array of bytes.
+    fn static_bytes(&mut self) -> Result<Constant<'s>> {
+        self.skip_past("]::");
+        let path = self.path()?;
+        self.expect_all(&[")", ")", ">"])?;
+        Ok(Constant::Address(Pointer { is_raw: false, mutability: Mutability::Not }, path))
     }
 
     fn stored_constant(&mut self) -> Result<Constant<'s>> {

@@ -34,7 +34,14 @@ impl<'s> Parser<'s> {
             (_, "unsafe" | "extern" | "fn") => self.fn_ty(),
             (_, "dyn") => self.dyn_ty(),
             (_, "impl") => self.impl_ty(),
-            (_, "{") => self.closure_ty(),
+            (_, "{") if self.at_anonymous_ty() => self.closure_ty(),
+            (_, "{") => {
+                let start = self.start;
+                self.bump();
+                self.skip_to_semicolon();
+                self.expect("}")?;
+                Ok(TyKind::Expression(self.since(start).of(self.source())))
+            }
             (Token::Number | Token::Apostrophe(Apostrophe::Char), _)
             | (_, "-" | "true" | "false") => self.const_argument(),
             (Token::Word | Token::Quoted, _) | (_, "<" | "::") => self.path().map(TyKind::Path),
@@ -65,10 +72,30 @@ impl<'s> Parser<'s> {
     fn array_ty(&mut self) -> Result<TyKind<'s>> {
         self.bump();
         let element = self.ty()?;
-        let kind =
-            if self.eat(";") { TyKind::Array(element, self.ty()?) } else { TyKind::Slice(element) };
+        let kind = if self.eat(";") {
+            TyKind::Array(element, self.length())
+        } else {
+            TyKind::Slice(element)
+        };
         self.expect("]")?;
         Ok(kind)
+    }
+
+    fn length(&mut self) -> Ty<'s> {
+        let (start, before) = (self.start, self.clone());
+        if let Ok(length) = self.ty()
+            && self.at("]")
+        {
+            return length;
+        }
+        *self = before;
+        self.skip_to_semicolon();
+        let at = self.since(start);
+        Ty { kind: Box::new(TyKind::Expression(at.of(self.source()))), at }
+    }
+
+    fn at_anonymous_ty(&self) -> bool {
+        matches!(self.ahead().text, "closure" | "async" | "coroutine" | "gen" | "static")
     }
 
     fn pointer_ty(&mut self) -> Result<TyKind<'s>> {

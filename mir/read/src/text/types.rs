@@ -99,7 +99,9 @@ impl Resolver<'_, '_> {
                 TyKind::FnPtr(Signature { params, ret, abi: *abi, is_unsafe: *is_unsafe })
             }
             ast::TyKind::Dyn(bounds) => TyKind::Dyn(self.trait_id(&bounds[0])?),
-            ast::TyKind::Const(_) => fail!(syntax.at, "expected a type, found a constant"),
+            ast::TyKind::Const(_) | ast::TyKind::Expression(_) => {
+                fail!(syntax.at, "expected a type, found a constant")
+            }
             ast::TyKind::Fn { item: Some(_), .. }
             | ast::TyKind::Impl { .. }
             | ast::TyKind::Closure(_) => {

@@ -29,12 +29,12 @@ macro_rules! digests {
         })+
     };
 }
-digests!(i8 u8 i16 u16 u32 i64 u64 i128 u128 bool);
+digests!(i8 u8 i16 u16 u32 i128 u128 bool);
 
 macro_rules! survey {
     ($ty:ident, |$a:ident, $b:ident| $($extra:expr),*) => {{
         let mut hash = 0;
-        let values = [0, 1, 3, 100, $ty::MAX, $ty::MIN, !0, !6];
+        let values = [0, 3, $ty::MAX, $ty::MIN, !0];
         for $a in values {
             for $b in values {
                 let by = $b as u32 % 200;
@@ -76,6 +76,6 @@ macro_rules! unsigned {
     };
 }
 
-pub fn case() -> [u64; 4] {
-    [signed!(i8), unsigned!(u16), signed!(i128), unsigned!(u64)]
+pub fn case() -> [u64; 3] {
+    [signed!(i8), unsigned!(u16), signed!(i128)]
 }

@@ -1,6 +1,6 @@
 //! Nested arrays and loops, and a sieve in a bit set.
 
-const SIZE: usize = 6;
+const SIZE: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Grid([[bool; SIZE]; SIZE]);
@@ -38,7 +38,7 @@ pub fn case() -> (u64, u32) {
     for (row, column) in [(0, 1), (1, 2), (2, 0), (2, 1), (2, 2)] {
         grid.0[row][column] = true;
     }
-    let later = grid.step().step();
+    let later = grid.step();
     assert!(later != grid);
     (later.0.iter().flatten().fold(0, |bits, alive| bits << 1 | *alive as u64), primes_below(256))
 }

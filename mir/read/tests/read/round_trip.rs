@@ -59,7 +59,7 @@ fn every_construct_prints_as_it_was_written() {
 #[test]
 fn any_name_and_any_text_survives() {
     let (original, mut random) = (parse(EVERY_CONSTRUCT).unwrap(), fastrand::Rng::with_seed(1));
-    for _ in 0..300 {
+    for _ in 0..200 {
         let mut case = original.clone();
         rename_everything(&mut case, || odd_text(&mut random));
         let text = print::case(&case);

@@ -146,7 +146,7 @@ pub(super) fn user_file(path: &Path, name: &str, text: &str) -> Result<Printed, 
     let is_verbatim = fs::read(path).is_ok_and(|bytes| bytes == text.as_bytes());
     let print = |edition| {
         // Unoptimized, so that storage statements and every access survive.
-        let flags = &[edition, "-Zmir-opt-level=0", "-Zmir-include-spans=on"];
+        let flags = &[edition, "-Zmir-opt-level=0", "-Zmir-preserve-ub", "-Zmir-include-spans=on"];
         let input = Input { text, path: is_verbatim.then_some(path), flags };
         let printed = input.print()?;
         match repairs::tell_impl_parameters_apart(text) {

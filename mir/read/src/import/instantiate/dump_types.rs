@@ -1,7 +1,11 @@
 //! The meaning of types as a dump writes them, within one instance.
 
+use syn::spanned::Spanned;
+use syn::visit::{self, Visit};
+
+use super::const_eval::Value;
 use super::dump_paths::PathView;
-use super::source_types::Bound;
+use super::source_types::{Bound, Context};
 use super::{Importer, unsupported};
 use crate::ast;
 use crate::error::{Result, fail};
@@ -37,12 +41,15 @@ impl Importer<'_> {
                 let bounds = bounds.collect::<Result<_>>()?;
                 return self.object(bounds);
             }
-            ast::TyKind::Impl { text, .. } => match bound(&within.bindings, text) {
-                Some(ty) => return Ok(ty.clone()),
-                None => fail!(
-                    "`{text}` as the result of a trait's method is not supported in generic code"
-                ),
-            },
+            ast::TyKind::Impl { text, .. } => {
+                return match bound(&within.bindings, text) {
+                    Some(ty) => Ok(ty.clone()),
+                    None => self.nested(|this| this.opaque_result(within, text)),
+                };
+            }
+            ast::TyKind::Expression(text) => {
+                return self.header_constant(text)?.map_or_else(|| unsupported(text), Ok);
+            }
             ast::TyKind::Closure(path) => match self.dump_value(within, path.into())? {
                 Callable::Body(instance) => (Head::Closure(instance), Vec::new()),
                 _ => return unsupported(ty),
@@ -76,7 +83,62 @@ impl Importer<'_> {
         if let Some(value) = extreme_value(path) {
             return Ok(Type::leaf(Head::Const(value)));
         }
-        self.dump_adt(within, path.into())?.map_or_else(|| unsupported(path), Ok)
+        match self.dump_adt(within, path.into())? {
+            Some(ty) => Ok(ty),
+            None => self.header_constant(&path.to_string())?.map_or_else(|| unsupported(path), Ok),
+        }
+    }
+
+    /// The `impl Trait` that a trait's method returns, found from the call that gives it.
+    fn opaque_result(&mut self, within: &Instance, text: &str) -> Result<Type> {
+        let body = self.bodies.syntax(within.body)?;
+        let is_opaque =
+            |ty: &ast::Ty| matches!(*ty.kind, ast::TyKind::Impl { text: it, .. } if it == text);
+        let mut found = Vec::new();
+        for block in &body.blocks {
+            if let ast::Terminator::Call {
+                callee: ast::Operand::Function(path), destination, ..
+            } = &block.terminator.0
+                && body
+                    .locals
+                    .iter()
+                    .any(|(local, ty)| *local == destination.local && is_opaque(ty))
+                && !path.to_string().contains(text)
+                && let Callable::Body(callee) = self.dump_value(within, path.into())?
+            {
+                found.push(self.dump_ty(&callee, &self.bodies.syntax(callee.body)?.ret)?);
+            }
+        }
+        found.dedup();
+        match found.pop() {
+            Some(ty) if found.is_empty() => Ok(ty),
+            _ => fail!("`{text}` does not say which type it is here; use an associated type"),
+        }
+    }
+
+    /// The value of a constant that is written this way in the header of an impl.
+    fn header_constant(&mut self, text: &str) -> Result<Option<Type>> {
+        let mut values = Vec::new();
+        for it in self.items.impls.iter().filter(|it| !self.items.is_library(it.scope)) {
+            let mut search = Spelled { text, expression: None, name: None };
+            search.visit_type(&it.syntax.self_ty);
+            it.syntax.trait_.iter().for_each(|(_, path, _)| search.visit_path(path));
+            let context = Context::at(it.scope);
+            if let Some(expression) = search.expression {
+                values.push(self.const_argument(&context, expression)?);
+            } else if let Some(name) = search.name {
+                let value =
+                    self.named_constant(&context, &name.segments.iter().collect::<Vec<_>>())?;
+                values.extend(value.map(Value::argument));
+            }
+        }
+        values.dedup();
+        match values.pop() {
+            Some(_) if !values.is_empty() => {
+                fail!("`{text}` has different values in two impls; give them different names")
+            }
+            value => Ok(value),
+        }
     }
 
     pub(super) fn dump_adt(&mut self, within: &Instance, path: PathView) -> Result<Option<Type>> {
@@ -107,5 +169,34 @@ impl Importer<'_> {
 /// rustc prints the constant argument 255 as `u8::MAX`.
 fn extreme_value(path: &ast::Path) -> Option<u128> {
     let scalar = crate::lower::primitives::scalar_constant(path)?;
-    Some(super::const_eval::Value::from(scalar).number as u128)
+    Some(Value::from(scalar).number as u128)
+}
+
+/// Looks for a constant by its text. syn takes one that is only a name for a type.
+struct Spelled<'t, 'a> {
+    text: &'t str,
+    expression: Option<&'a syn::Expr>,
+    name: Option<&'a syn::Path>,
+}
+
+impl Spelled<'_, '_> {
+    fn is(&self, node: &impl Spanned) -> bool {
+        let squeeze = |text: &str| text.split_whitespace().collect::<String>();
+        node.span().source_text().is_some_and(|text| squeeze(&text) == squeeze(self.text))
+    }
+}
+
+impl<'a> Visit<'a> for Spelled<'_, 'a> {
+    fn visit_expr(&mut self, expression: &'a syn::Expr) {
+        if self.is(expression) {
+            self.expression = Some(expression);
+        }
+    }
+
+    fn visit_type_path(&mut self, ty: &'a syn::TypePath) {
+        if self.is(ty) {
+            self.name = Some(&ty.path);
+        }
+        visit::visit_type_path(self, ty);
+    }
 }

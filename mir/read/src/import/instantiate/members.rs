@@ -219,6 +219,9 @@ fn anonymous_parameters(ty: &ast::Ty, names: &mut Vec<String>) {
         ast::TyKind::Array(part, _) | ast::TyKind::Slice(part) | ast::TyKind::Pointer(_, part) => {
             visit(part)
         }
-        ast::TyKind::Never | ast::TyKind::Closure(_) | ast::TyKind::Const(_) => {}
+        ast::TyKind::Never
+        | ast::TyKind::Closure(_)
+        | ast::TyKind::Const(_)
+        | ast::TyKind::Expression(_) => {}
     }
 }

@@ -111,7 +111,7 @@ impl<'a> Importer<'a> {
                 self.lower(pending)?;
             }
         }
-        self.remove_idle_drops();
+        remove_idle_drops(&mut self.program);
         Ok(())
     }
 
@@ -201,28 +201,6 @@ impl<'a> Importer<'a> {
         Ok(())
     }
 
-    /// Generic code drops values whose types turn out to have nothing to drop.
-    fn remove_idle_drops(&mut self) {
-        let mut idle = Vec::new();
-        for body in self.program.bodies() {
-            idle.extend(body.blocks.iter().map(|block| {
-                match &block.terminator.kind {
-                    TerminatorKind::Drop { place, target, .. } => {
-                        (!self.program.needs_drop(self.program.place_ty(body, place)))
-                            .then_some(*target)
-                    }
-                    _ => None,
-                }
-            }));
-        }
-        for (block, target) in self.program.bodies_mut().flat_map(|body| &mut body.blocks).zip(idle)
-        {
-            if let Some(target) = target {
-                block.terminator.kind = TerminatorKind::Goto(target);
-            }
-        }
-    }
-
     fn nested<T>(&mut self, step: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.depth == MAX_DEPTH {
             fail!("types or bounds are nested deeper than the limit of {MAX_DEPTH} levels");
@@ -231,6 +209,24 @@ impl<'a> Importer<'a> {
         let result = step(self);
         self.depth -= 1;
         result
+    }
+}
+
+/// Generic code drops values whose types turn out to have nothing to drop.
+fn remove_idle_drops(program: &mut Program) {
+    let mut idle = Vec::new();
+    for body in program.bodies() {
+        idle.extend(body.blocks.iter().map(|block| match &block.terminator.kind {
+            TerminatorKind::Drop { place, target, .. } => {
+                (!program.needs_drop(program.place_ty(body, place))).then_some(*target)
+            }
+            _ => None,
+        }));
+    }
+    for (block, target) in program.bodies_mut().flat_map(|body| &mut body.blocks).zip(idle) {
+        if let Some(target) = target {
+            block.terminator.kind = TerminatorKind::Goto(target);
+        }
     }
 }
 
