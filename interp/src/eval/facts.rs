@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use mirdiff_mir::{AdtKind, AdtRole, Body, Local, Program, ScalarTy, StatementKind, Ty, TyKind};
+use mirdiff_mir::{
+    AdtKind, AdtRole, Body, Local, Program, ScalarTy, StatementKind, Ty, TyKind, Types,
+};
 use rustc_hash::FxHashMap;
 
 use super::frame::Slot;
@@ -125,6 +127,11 @@ impl<'a> Eval<'a> {
                 open_core: (!types.has_fixed_layout(ty)).then_some(ty),
             },
         };
+        if let Some(is_dyn) = has_vtable(types, ty) {
+            // Wide pointers with one kind of metadata are laid out alike, so the first stands for all.
+            facts.open_core =
+                types.kinds().indices().find(|it| has_vtable(types, *it) == Some(is_dyn));
+        }
         let adt = types.as_adt(ty);
         let variants = 0..types.layout(ty).variants.len() as u32;
         let fields = || variants.clone().flat_map(|variant| types.fields(ty, variant));
@@ -202,6 +209,12 @@ impl<'a> Eval<'a> {
     pub(super) fn size(&self, ty: Ty) -> usize {
         self.types.layout(ty).size as usize
     }
+}
+
+/// `None` unless the type is a wide pointer.
+fn has_vtable(types: &Types, ty: Ty) -> Option<bool> {
+    let pointee = types.pointee(ty).filter(|pointee| !types.is_sized(*pointee))?;
+    Some(matches!(types.kind(pointee), TyKind::Dyn(_)))
 }
 
 /// Appends a range, as part of the last one if it starts within that or at its end.

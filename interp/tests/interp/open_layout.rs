@@ -122,3 +122,11 @@ fn a_box_of_an_open_type() {
         "_5 = Eq(copy _1, const 8_usize)",
     );
 }
+
+#[test]
+fn wide_pointers() {
+    let locals = "&str | *const &str | *const *mut [u8] | *mut [u8] | [usize; 2]";
+    let start = "_1 = const \"text\" \n _2 = &raw const _1";
+    let as_other = "_3 = copy _2 as *const *mut [u8] (PtrToPtr) \n _4 = copy (*_3)";
+    assert_depends(locals, start, as_other, "_5 = copy _1 as [usize; 2] (Transmute)");
+}
