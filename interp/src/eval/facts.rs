@@ -3,9 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use mirdiff_mir::{
-    AdtKind, AdtRole, Body, Local, Program, ScalarTy, StatementKind, Ty, TyKind, Types,
-};
+use mirdiff_mir::{AdtKind, Body, Local, Program, ScalarTy, StatementKind, Ty, TyKind, Types};
 use rustc_hash::FxHashMap;
 
 use super::frame::Slot;
@@ -140,8 +138,8 @@ impl<'a> Eval<'a> {
         }
         facts.holds_open_tags |= fields().any(|field| self.facts(field).holds_open_tags);
         let mut sized = fields().filter(|field| types.layout(*field).size > 0);
-        if adt
-            .is_some_and(|it| it.kind != AdtKind::Enum && (it.repr.c || it.role != AdtRole::Plain))
+        // rustc lays out a wrapper like its one field, whatever its `repr`.
+        if adt.is_some_and(|it| it.kind != AdtKind::Enum)
             && let (Some(only), None) = (sized.next(), sized.next())
             && adt.is_some_and(|it| it.repr.align.is_none() && it.repr.packed.is_none())
             && fields().all(|field| field == only || types.layout(field).align == 1)
