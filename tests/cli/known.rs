@@ -88,6 +88,10 @@ fn an_issue_that_stops_failing_says_so() {
     sandbox.expect(1, "check a.mir --set sabotage=panic").says("`match` lines do not describe");
     // Wrong code cannot show where nothing runs.
     sandbox.expect(0, "check a.mir --compile-only");
+    let header =
+        ["target: s390x", "known-issue: x", "match: kind verifier-error", "match: message boom"];
+    let sandbox = Sandbox::with(&header, WIDEN_AND_MULTIPLY);
+    sandbox.expect(1, "check a.mir --compile-only").says("no longer fails");
 }
 
 #[test]

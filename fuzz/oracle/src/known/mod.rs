@@ -8,7 +8,7 @@ mod condition;
 
 use std::fmt;
 
-use mirdiff_mir::Case;
+use mirdiff_mir::{Case, Target};
 
 use self::condition::Condition;
 use crate::{Divergence, Engine, Kind, Oracle, ToolError};
@@ -79,6 +79,10 @@ impl KnownIssue {
 
     /// Whether the issue's own case is expected to fail on this engine.
     pub(crate) fn can_show_on(&self, engine: Engine) -> bool {
+        // That leaves out the JIT's linker, which has failures of its own.
+        if engine == Engine::CompileOnly(Target::HOST) {
+            return false;
+        }
         let only_compiles = matches!(engine, Engine::CompileOnly(_));
         self.about_rustc == matches!(engine, Engine::Rustc(_))
             && self.conditions.iter().all(|condition| match condition {
