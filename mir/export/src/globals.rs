@@ -146,8 +146,13 @@ fn rustc_can_evaluate(program: &Program) -> bool {
         closure(next(id).collect(), next).contains(&id)
     };
     program.globals.iter_enumerated().all(|(id, global)| {
-        is_plain(program, &global.initializer)
-            && !(global.kind == GlobalKind::Const && is_in_cycle(id))
+        let suits_its_kind = match global.kind {
+            GlobalKind::Const => !is_in_cycle(id),
+            // rustc 1.95 panics if a `static mut` points to memory from `const_make_global`.
+            GlobalKind::Static(Mutability::Mut) => borrowed_locals(&global.initializer).is_empty(),
+            GlobalKind::Static(Mutability::Not) => true,
+        };
+        suits_its_kind && is_plain(program, &global.initializer)
     })
 }
 
