@@ -7,7 +7,9 @@ use smallvec::SmallVec;
 
 use super::Cx;
 use super::shape::{Leaf, POINTER};
-use crate::settings::choices::{Convention, Extension, StructPassing, WideOps};
+use crate::settings::choices::{
+    AvoidPreserveAllProbe, Convention, Extension, StructPassing, WideOps,
+};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Pass {
@@ -169,6 +171,11 @@ fn convention(cx: &Cx, wanted: Convention, unwinds: bool) -> CallConv {
         }
         // It has no results, so it cannot return a flag.
         (Convention::PreserveAll, _) if unwinds && !cx.throws => CallConv::SystemV,
+        (Convention::PreserveAll, Target::X86_64 | Target::Riscv64)
+            if cx.isa.flags().enable_probestack() && cx.choices.is(AvoidPreserveAllProbe::On) =>
+        {
+            CallConv::SystemV
+        }
         (Convention::PreserveAll, _) => CallConv::PreserveAll,
     };
     // Under the other conventions the unwinder would have to restore the callee-saved registers.

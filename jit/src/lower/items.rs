@@ -4,7 +4,7 @@ use mirdiff_mir::{Allocation, Endian, FnId, RelocationTarget, Ty};
 use rustc_hash::FxHashMap;
 
 use super::abi::FnAbi;
-use super::{Cx, DataObject};
+use super::{Cx, DataObject, forwarder};
 use crate::settings::choices::Sabotage;
 use crate::symbol::Symbol;
 
@@ -20,6 +20,10 @@ pub(super) enum Item {
     Start,
     /// Takes an address and, for a slice, a length.
     DropGlue(Ty),
+    Forwarder {
+        callee: FnId,
+        is_padded: bool,
+    },
     /// Starts the unwinder. It is a function so that its callers need no register restored.
     Throw,
 }
@@ -27,7 +31,12 @@ pub(super) enum Item {
 impl Item {
     pub(super) fn abi(self, cx: &Cx) -> FnAbi {
         match self {
-            Item::Body(id) => FnAbi::of_function(cx, id),
+            Item::Body(id) | Item::Forwarder { callee: id, is_padded: false } => {
+                FnAbi::of_function(cx, id)
+            }
+            Item::Forwarder { callee, is_padded: true } => {
+                forwarder::padded(FnAbi::of_function(cx, callee))
+            }
             Item::Start => FnAbi::of_c(cx, &[Ty::BYTE_PTR], Ty::UNIT),
             Item::DropGlue(ty) => FnAbi::of_drop_glue(cx, !cx.types.is_sized(ty)),
             Item::Throw => FnAbi::of_throw(cx),
@@ -75,6 +84,9 @@ impl Items {
     }
 
     pub(super) fn function(&mut self, item: Item) -> Symbol {
+        if let Item::Body(id) = item {
+            return Symbol::Function(id.raw());
+        }
         let index = self.functions.iter().position(|known| *known == item).unwrap_or_else(|| {
             self.functions.push(item);
             self.functions.len() - 1

@@ -11,6 +11,7 @@ mod body;
 mod c_abi;
 mod drop_glue;
 mod emit;
+mod forwarder;
 mod items;
 mod shape;
 mod start;
@@ -21,7 +22,7 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use mirdiff_mir::{BlockId, FnId, Image, Program, Settings, Target, Types};
 
-use crate::settings::choices::Unwinding;
+use crate::settings::choices::{Forwarders, Unwinding};
 use crate::settings::{Choices, build_isa};
 use crate::symbol::Symbol;
 use crate::{CompileError, panics};
@@ -33,7 +34,7 @@ use shape::Shapes;
 /// The exception tag of a panic, where handlers have tags.
 pub(crate) const PANIC_TAG: u32 = 0;
 /// A callee with a larger frame is not inlined, lest a recursive caller exhaust the stack.
-const MAX_INLINED_FRAME: u32 = 16 << 10;
+const MAX_INLINED_FRAME: u32 = 4000;
 
 /// A whole program in CLIF, which belongs to no module yet.
 pub(crate) struct Lowered {
@@ -110,7 +111,8 @@ fn lower_with(program: &Program, image: &Image, choices: Choices, annotate: Anno
     let target = program.types.target();
     let calls = CallGraph::new(program, image);
     let throws = calls.any_unwinds() && !choices.is(Unwinding::Flag);
-    let isa = build_isa(&choices, target, throws || calls.has_tail_calls);
+    let has_tail_calls = calls.has_tail_calls || choices.is(Forwarders::On);
+    let isa = build_isa(&choices, target, throws || has_tail_calls);
     let has_flag =
         |name| isa.isa_flags().iter().any(|it| it.name == name && it.as_bool() == Some(true));
     let cx = Cx {
@@ -160,6 +162,10 @@ fn lower_item(
         Item::DropGlue(ty) => {
             drop_glue::lower(&mut emitter, ty);
             format!("drop_glue_{}", ty.index())
+        }
+        Item::Forwarder { callee, is_padded } => {
+            forwarder::lower(&mut emitter, callee, is_padded);
+            format!("forwarder_{index}")
         }
         Item::Throw => {
             emitter.throw_from_this_frame();

@@ -44,7 +44,7 @@ choices! {
     "aggregates" Aggregates { Pairs "pairs" 4, Slots "slots" 1, Split "split" 4, Large "large" 1 };
     /// Whether each local has a stack slot of its own.
     "slots" Slots { Separate "separate" 5, Shared "shared" 1 };
-    /// An unused slot in the entry function, which makes frame offsets large.
+    /// An unused slot in functions that cannot recurse, which makes frame offsets large.
     "frame_padding" FramePadding { None "0" 26, Small "250" 2, Page "4090" 2, Large "32760" 1, Huge "1048570" 1 };
 
     /// How a literal gets into a register.
@@ -128,6 +128,8 @@ choices! {
     "in_place" InPlace { Off "off" 1, On "on" 2 };
     /// How a function is called and a symbol addressed.
     "calls" Calls { Near "near" 6, Far "far" 1, Indirect "indirect" 1 } mixed 1;
+    /// Whether direct calls under the `tail` convention go through two more tail calls.
+    "forwarders" Forwarders { Off "off" 5, On "on" 1 };
     /// How a panic unwinds.
     "unwinding" Unwinding { Flag "flag" 2, TryCall "try_call" 2, Tagged "tagged" 1 };
 
@@ -143,6 +145,8 @@ choices! {
     "avoid_wide_min_max" AvoidWideMinMax { On "true" 31, Off "false" 1 };
     /// Dead-store elimination overlooks a call on a path into a loop that has no exit edge.
     "avoid_endless_loop" AvoidEndlessLoop { On "true" 7, Off "false" 1 };
+    /// On x86-64 and RISC-V, a stack probe clobbers a register that `preserve_all` must keep.
+    "avoid_preserve_all_probe" AvoidPreserveAllProbe { On "true" 3, Off "false" 1 };
     /// On x86-64, an `i128` that does not fit the last register keeps later arguments out of it.
     "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 15, Off "false" 1 };
     /// On AArch64, an argument after an `i128` on the stack can still go in `x7`.

@@ -22,6 +22,7 @@ const FAILURES: &[(&str, &str)] = &[
     ("inlined_sarg", "failed not:"),
     ("inlined_symbol", "failed not:"),
     ("inlined_try_call", "does not support exceptions"),
+    ("preserve_all_probe", "failed not:"),
     ("riscv_float_argument", "failed not:"),
     ("riscv_i128_argument", "failed check:"),
     ("s390x_u8_saturation", ", 0x100"),

@@ -2,8 +2,8 @@
 
 use index_vec::{IndexVec, index_vec};
 use mirdiff_mir::{
-    Abi, Body, Callee, Constant, FnId, Image, Operand, Program, RelocationTarget, TerminatorKind,
-    TyKind, Unwind,
+    Abi, Body, Callee, Constant, FnId, Image, Intrinsic, NativeKind, Operand, Program,
+    RelocationTarget, TerminatorKind, TyKind, Unwind,
 };
 
 pub(in crate::lower) struct CallGraph {
@@ -142,4 +142,23 @@ impl CallGraph {
     pub(in crate::lower) fn any_unwinds(&self) -> bool {
         self.unwinds.iter().any(|unwinds| *unwinds)
     }
+}
+
+/// Whether no other function of the program can run while this body does.
+pub(in crate::lower) fn is_leaf(body: &Body) -> bool {
+    body.blocks.iter().all(|block| match &block.terminator.kind {
+        TerminatorKind::Call { callee: Callee::Intrinsic(it), .. } => *it != Intrinsic::CatchUnwind,
+        TerminatorKind::Call { callee: Callee::Native(it), .. } => it.kind == NativeKind::Echo,
+        TerminatorKind::Call { .. }
+        | TerminatorKind::TailCall { .. }
+        | TerminatorKind::Drop { .. } => false,
+        TerminatorKind::Goto(_)
+        | TerminatorKind::SwitchInt { .. }
+        | TerminatorKind::Assert { .. }
+        | TerminatorKind::Panic { .. }
+        | TerminatorKind::Return
+        | TerminatorKind::Unreachable
+        | TerminatorKind::Resume
+        | TerminatorKind::Terminate(_) => true,
+    })
 }

@@ -11,6 +11,7 @@ use index_vec::{IndexVec, index_vec};
 use mirdiff_mir::{BlockId, Body, FnId, Local, StatementKind};
 
 use super::Annotate;
+use super::analysis::calls::is_leaf;
 use super::analysis::flow::Flow;
 use super::analysis::pointers::Pointers;
 use super::emit::{Address, Emitter, PlaceRef, Repr};
@@ -63,7 +64,7 @@ pub(super) fn lower(emit: &mut Emitter, id: FnId) -> Vec<(BlockId, usize)> {
 }
 
 impl Lowering<'_, '_> {
-    /// Only in an entry that has one frame, so that the stack cannot run out.
+    /// Only where there is one frame at a time, so that the stack cannot run out.
     fn pad_frame(&mut self) {
         let cx = self.emit.cx;
         let size = match cx.choices.get() {
@@ -73,7 +74,7 @@ impl Lowering<'_, '_> {
             FramePadding::Large => 32760,
             FramePadding::Huge => 1_048_570,
         };
-        if self.id == cx.program.entry && !cx.calls.entry_is_called {
+        if is_leaf(self.body) || self.id == cx.program.entry && !cx.calls.entry_is_called {
             self.emit.slot(size, 1);
         }
     }

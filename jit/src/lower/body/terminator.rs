@@ -9,6 +9,7 @@ use super::Lowering;
 use crate::lower::abi::FnAbi;
 use crate::lower::drop_glue::{drop_in_place, vtable_word};
 use crate::lower::emit::{Argument, CallTarget, Location, OnUnwind, PlaceRef, Repr, Val};
+use crate::lower::forwarder::first_hop;
 use crate::lower::items::VTABLE_METHODS;
 use crate::settings::choices::InPlace;
 use crate::symbol::{Import, Symbol};
@@ -142,10 +143,9 @@ impl Lowering<'_, '_> {
         let cx = self.emit.cx;
         let (target, abi) = match callee {
             Callee::Direct(id) => {
-                return (
-                    CallTarget::Symbol(Symbol::Function(id.raw())),
-                    FnAbi::of_function(cx, *id),
-                );
+                let abi = FnAbi::of_function(cx, *id);
+                let symbol = self.emit.items.function(first_hop(cx, *id, &abi));
+                return (CallTarget::Symbol(symbol), abi);
             }
             Callee::Indirect(pointer) => {
                 let pointer = self.operand(pointer);
@@ -173,7 +173,7 @@ impl Lowering<'_, '_> {
     fn tail_call(&mut self, callee: &Callee, args: &[Operand]) {
         let mut args: Vec<Argument> =
             args.iter().map(|operand| self.operand(operand).into()).collect();
-        let (target, _) = self.resolve(callee, &mut args, self.body.return_ty());
+        let (target, abi) = self.resolve(callee, &mut args, self.body.return_ty());
         // An argument may be read from the memory of another, so all are saved before any is moved.
         for Argument { value, .. } in &mut args {
             if let Repr::Memory(_) = value.repr {
@@ -187,6 +187,6 @@ impl Lowering<'_, '_> {
                 *argument = Argument { value: self.emit.read(own), given_away: true };
             }
         }
-        self.emit.tail_call(target, &args, self.result);
+        self.emit.tail_call(target, &abi, &args, self.result);
     }
 }

@@ -70,16 +70,17 @@ impl Emitter<'_> {
         }
     }
 
-    /// The callee has this function's signature. Arguments in memory must have been moved to where
+    /// The callee has this function's results. Arguments in memory must have been moved to where
     /// this function received its own, which outlives its frame.
     pub(in crate::lower) fn tail_call(
         &mut self,
         target: CallTarget,
+        abi: &FnAbi,
         args: &[Argument],
         result: Option<Address>,
     ) {
-        let values = self.arguments(self.abi, args, result);
-        match self.callee(target, self.abi) {
+        let values = self.arguments(abi, args, result);
+        match self.callee(target, abi) {
             Callee::Direct(function) => self.ins().return_call(function, &values),
             Callee::Indirect(signature, pointer) => {
                 self.ins().return_call_indirect(signature, pointer, &values)
