@@ -147,6 +147,8 @@ choices! {
     "avoid_endless_loop" AvoidEndlessLoop { On "true" 7, Off "false" 1 };
     /// On x86-64 and RISC-V, a stack probe clobbers a register that `preserve_all` must keep.
     "avoid_preserve_all_probe" AvoidPreserveAllProbe { On "true" 3, Off "false" 1 };
+    /// cranelift-frontend's `Switch` sign-extends the first case of an `i128` jump table.
+    "avoid_wide_switch" AvoidWideSwitch { On "true" 3, Off "false" 1 };
     /// On x86-64, an `i128` that does not fit the last register keeps later arguments out of it.
     "avoid_x64_i128_argument" AvoidX64I128Argument { On "true" 15, Off "false" 1 };
     /// On AArch64, an argument after an `i128` on the stack can still go in `x7`.

@@ -7,10 +7,15 @@ use std::borrow::Cow;
 use std::fs;
 use std::path::Path;
 
+use cranelift_codegen::data_value::DataValue;
 use cranelift_codegen::inline::{Inline, InlineCommand};
-use cranelift_codegen::ir::{FuncRef, Function, Inst, Opcode, Value};
+use cranelift_codegen::ir::{AbiParam, FuncRef, Function, Inst, InstBuilder, Opcode, Value, types};
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::{Context, verify_function};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Switch};
+use cranelift_interpreter::environment::FunctionStore;
+use cranelift_interpreter::interpreter::{Interpreter, InterpreterState};
+use cranelift_interpreter::step::ControlFlow;
 use cranelift_reader::{IsaSpec, ParseOptions, TestFile, parse_test};
 
 /// How each file fails. A `test run` is for another machine, so here it has its wrong instruction.
@@ -96,4 +101,35 @@ fn each_stand_alone_reproducer_fails_in_its_own_way() {
         println!("{name}: {verdict}");
         assert!(verdict.contains(expected), "{name} may be fixed: {verdict}");
     }
+}
+
+/// Whether a `Switch` on an `i128`, with the cases `first` and `first + 1`, finds `first`.
+fn switch_finds(first: u128) -> bool {
+    let (mut function, mut scratch) = (Function::new(), FunctionBuilderContext::new());
+    function.signature.params.push(AbiParam::new(types::I128));
+    function.signature.returns.push(AbiParam::new(types::I8));
+    let mut builder = FunctionBuilder::new(&mut function, &mut scratch);
+    let [entry, missed, found] = [(); 3].map(|()| builder.create_block());
+    let value = builder.append_block_param(entry, types::I128);
+    builder.switch_to_block(entry);
+    let mut switch = Switch::new();
+    switch.set_entry(first, found);
+    switch.set_entry(first + 1, found);
+    switch.emit(&mut builder, value, missed);
+    for (block, answer) in [(missed, 0), (found, 1)] {
+        builder.switch_to_block(block);
+        let answer = builder.ins().iconst(types::I8, answer);
+        builder.ins().return_(&[answer]);
+    }
+    let mut store = FunctionStore::default();
+    store.add("switch".into(), &function);
+    let mut interpreter = Interpreter::new(InterpreterState::default().with_function_store(store));
+    let result = interpreter.call_by_name("switch", &[DataValue::I128(first as i128)]).unwrap();
+    matches!(result, ControlFlow::Return(values) if values[..] == [DataValue::I8(1)])
+}
+
+#[test]
+fn the_front_end_still_misses_a_wide_case() {
+    assert!(switch_finds(1 << 62));
+    assert!(!switch_finds((1 << 63) + 1), "wide-switch may be fixed");
 }

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value, types};
 use cranelift_frontend::Switch;
 
 use super::Emitter;
-use crate::settings::choices::Switches;
+use crate::settings::choices::{AvoidWideSwitch, Switches};
 
 const MAX_TABLE: u128 = 600;
 /// A table whose first case is no greater starts at zero, and takes the value as its index.
@@ -23,12 +23,21 @@ impl Emitter<'_> {
             Switches::Chain => self.chain(value, cases, otherwise),
             Switches::Tree => self.tree(value, &sorted, otherwise, false),
             Switches::Table => self.tree(value, &sorted, otherwise, true),
+            Switches::Frontend if self.meets_frontend_bug(value, cases) => {
+                self.tree(value, &sorted, otherwise, true)
+            }
             Switches::Frontend => {
                 let mut switch = Switch::new();
                 sorted.into_iter().for_each(|(case, block)| switch.set_entry(case, block));
                 switch.emit(&mut self.builder, value, otherwise);
             }
         }
+    }
+
+    fn meets_frontend_bug(&self, value: Value, cases: &[Case]) -> bool {
+        self.cx.choices.is(AvoidWideSwitch::On)
+            && self.type_of(value) == types::I128
+            && cases.iter().any(|(case, _)| case >> 63 == 1)
     }
 
     fn chain(&mut self, value: Value, cases: &[Case], otherwise: Block) {
