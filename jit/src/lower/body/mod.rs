@@ -74,8 +74,10 @@ impl Lowering<'_, '_> {
             FramePadding::Large => 32760,
             FramePadding::Huge => 1_048_570,
         };
-        if is_leaf(self.body) || self.id == cx.program.entry && !cx.calls.entry_is_called {
+        if self.id == cx.program.entry && !cx.calls.entry_is_called {
             self.emit.slot(size, 1);
+        } else if is_leaf(self.body) {
+            self.emit.slot(size.min(32760), 1);
         }
     }
 
