@@ -124,7 +124,6 @@ impl Finding {
     /// Takes over the example of a finding with the same cause.
     pub(crate) fn adopt(&mut self, other: &Finding) {
         self.stage = other.stage;
-        self.class.clone_from(&other.class);
         self.signature.clone_from(&other.signature);
         self.example.clone_from(&other.example);
     }

@@ -8,7 +8,7 @@ use std::{fs, thread};
 use rustix::process::Signal;
 
 use super::{Running, list, wait_until, work};
-use crate::support::Sandbox;
+use crate::support::{BINARY, Sandbox};
 
 /// Wrong values, so that findings and the queue are written all the time.
 const FAULTY: &str = "--seed 3 --jobs 1 --no-reduce --set sabotage=sextend";
@@ -57,12 +57,29 @@ fn children(running: &Running) -> Vec<std::path::PathBuf> {
     list(Path::new("/proc")).into_iter().filter(|process| is_child(process)).collect()
 }
 
+/// Starts a campaign through a program that sets up its signals, whatever ours are.
+fn start_through(dir: &Sandbox, program: &str, words: &str) -> Running {
+    let mut command = dir.command_of(program.as_ref(), words);
+    command.arg(BINARY).args(["fuzz", "--seed", "1", "--jobs", "1"]);
+    Running::start(command)
+}
+
+#[test]
+fn under_nohup_it_outlives_a_hangup() {
+    let dir = Sandbox::new();
+    let mut running = start_through(&dir, "nohup", "");
+    wait_until("it has started", || dir.path("mirdiff-out/campaign.json").exists());
+    running.signal(Signal::HUP);
+    wait_until("it has made progress", || dir.programs("mirdiff-out") > 0);
+    assert_eq!(running.0.try_wait().unwrap(), None);
+}
+
 #[test]
 fn signals_stop_it_cleanly_and_no_child_is_left() {
     let dir = Sandbox::new();
     for signal in [Signal::INT, Signal::TERM, Signal::HUP, Signal::KILL] {
         let before = dir.programs("mirdiff-out");
-        let mut running = Running::start(dir.command("fuzz --seed 1 --jobs 1"));
+        let mut running = start_through(&dir, "env", "--default-signal=HUP");
         let mut seen = Vec::new();
         wait_until("it has made progress", || {
             seen = children(&running);

@@ -12,7 +12,7 @@ use crate::finding::{Example, Files, Finding, ORIGINAL, PROGRAM, Stage};
 use crate::triage::Resolution;
 
 /// The time for divergences that are probably nothing new, as a share of the workers' time.
-const SHARE: f64 = 0.15;
+const SHARE: f64 = 0.1;
 /// After this, the best so far counts as reduced.
 const LONGEST_REDUCTION: Duration = Duration::from_secs(180);
 /// How long findings may still be reduced once a limit has ended the fuzzing.

@@ -189,7 +189,7 @@ impl Worker<'_> {
             return Ok(true);
         }
         let mut finding = self.describe(trial, seen, Stage::Unreduced);
-        if !self.screen(&mut finding, &features(case)) {
+        if !self.screen(&mut finding, &features(case, seen.kind())) {
             return Ok(true);
         }
         let printed = match Printed::new(case, trial.engine) {
@@ -239,6 +239,8 @@ impl Worker<'_> {
         let name =
             format!("{origin} {engine}").bytes().fold(0, |hash, it| mix(hash ^ u64::from(it)));
         let statements = trial.case.as_ref().map_or(0, |case| case.program.statement_count());
+        // One miscompilation shows now as a wrong value, now as a crash or a hang.
+        let symptom = if kind.is_wrong_code() { "wrong-code".into() } else { kind.to_string() };
         let flaky = if divergence.flaky { "flaky " } else { "" };
         let signature = mirdiff_reduce::early_signature(divergence).filter(|_| !divergence.flaky);
         Finding {
@@ -246,7 +248,7 @@ impl Worker<'_> {
             stage,
             count: 0,
             counts: Counts::new(),
-            class: format!("{flaky}{kind} on {engine}"),
+            class: format!("{flaky}{symptom} on {engine}"),
             signature,
             novelty: 0,
             found_at: finding::now(),

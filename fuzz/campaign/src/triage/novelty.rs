@@ -7,16 +7,17 @@
 use std::collections::BTreeSet;
 
 use mirdiff_mir::{Case, Census};
+use mirdiff_oracle::Kind;
 
 use crate::totals::{self, Counts};
 
 pub(crate) type Features = BTreeSet<String>;
 
-/// Its settings, and its constructs both alone and by type.
-pub(crate) fn features(case: &Case) -> Features {
+/// How it fails, its settings, and its constructs both alone and by type.
+pub(crate) fn features(case: &Case, kind: Kind) -> Features {
     let mut census = Census::default();
     census.add_program(&case.program);
-    let mut features = Features::new();
+    let mut features = Features::from([kind.to_string()]);
     for (construct, by_type) in census.by_name() {
         features.extend(by_type.keys().map(|ty| format!("{construct} {ty}")));
         features.insert(construct);

@@ -6,7 +6,7 @@ use crate::folder::Shelf;
 
 /// Divergences of one class that wait for reduction.
 pub(super) const QUEUE_LENGTH: usize = 8;
-/// Findings of one class that nothing will reduce, and so nothing can tell apart.
+/// Findings of one class and kind that nothing will reduce, and so nothing can tell apart.
 pub(super) const UNREDUCED_FINDINGS: usize = 5;
 /// Findings of one class past which its signatures are evidently not telling causes apart.
 pub(super) const FINDINGS_PER_CLASS: usize = 50;
@@ -44,7 +44,10 @@ impl Triage {
             None => UNREDUCED_FINDINGS.max(self.wanted),
         };
         // Findings of earlier runs must not keep this one from reaching `--max-findings`.
-        let counts = |it: &Entry| will_be_reduced || self.wanted == 0 || it.is_current;
+        let counts = |it: &Entry| {
+            let is_alike = it.finding.example.kind == new.example.kind;
+            will_be_reduced || (is_alike && (self.wanted == 0 || it.is_current))
+        };
         if self.of_class(&new.class, Shelf::Findings).filter(|(_, it)| counts(it)).count() < room {
             return Placement::Finding;
         }
