@@ -19,12 +19,19 @@ impl Layout {
     }
 
     pub fn array<T>(count: usize) -> Result<Layout, LayoutError> {
-        Layout::from_size_align(size_of::<T>().checked_mul(count).ok_or(LayoutError)?, align_of::<T>())
+        Layout::from_size_align(
+            size_of::<T>().checked_mul(count).ok_or(LayoutError)?,
+            align_of::<T>(),
+        )
     }
 
     pub fn from_size_align(size: usize, align: usize) -> Result<Layout, LayoutError> {
         let fits = align.is_power_of_two() && size <= isize::MAX as usize - (align - 1);
-        if fits { Ok(Layout { size, align }) } else { Err(LayoutError) }
+        if fits {
+            Ok(Layout { size, align })
+        } else {
+            Err(LayoutError)
+        }
     }
 
     pub fn from_size_align_unchecked(size: usize, align: usize) -> Layout {

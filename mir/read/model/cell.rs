@@ -75,11 +75,11 @@ impl<T> Cell<T> {
     }
 
     pub fn get_mut(&mut self) -> &mut T {
-        &mut self.0.0
+        &mut self.0 .0
     }
 
     pub fn into_inner(self) -> T {
-        self.0.0
+        self.0 .0
     }
 }
 

@@ -40,14 +40,22 @@ pub trait Ord {
     where
         Self: Sized + std::cmp::PartialOrd,
     {
-        if other < self { self } else { other }
+        if other < self {
+            self
+        } else {
+            other
+        }
     }
 
     fn min(self, other: Self) -> Self
     where
         Self: Sized + std::cmp::PartialOrd,
     {
-        if other < self { other } else { self }
+        if other < self {
+            other
+        } else {
+            self
+        }
     }
 
     fn clamp(self, min: Self, max: Self) -> Self
@@ -138,11 +146,19 @@ pub mod types {
         }
 
         pub fn then(self, other: Ordering) -> Ordering {
-            if self.is_eq() { other } else { self }
+            if self.is_eq() {
+                other
+            } else {
+                self
+            }
         }
 
         pub fn then_with<F: FnOnce() -> Ordering>(self, other: F) -> Ordering {
-            if self.is_eq() { other() } else { self }
+            if self.is_eq() {
+                other()
+            } else {
+                self
+            }
         }
     }
 
@@ -179,7 +195,8 @@ mod compounds {
 
     /// Two types are equal if the views that `|a, b|` gives of them are.
     macro_rules! equal_as {
-        ($([$($generics:tt)*] $Left:ty, $Right:ty: |$a:ident, $b:ident| $left:expr, $right:expr;)+) => {
+        ($([$($generics:tt)*] $Left:ty, $Right:ty: |$a:ident, $b:ident| $left:expr,
+            $right:expr;)+) => {
             $(impl<A: real::PartialEq<B>, B, $($generics)*> PartialEq<$Right> for $Left {
                 fn eq(&self, $b: &$Right) -> bool {
                     let $a = self;
@@ -315,7 +332,10 @@ mod remaining {
     /// For `bool`, `char` and pointers.
     impl<T: super::Scalar> Ord for T {
         fn cmp(&self, other: &T) -> Ordering {
-            intrinsics::Cmp(intrinsics::Gt(*self, *other) as u8, intrinsics::Lt(*self, *other) as u8)
+            intrinsics::Cmp(
+                intrinsics::Gt(*self, *other) as u8,
+                intrinsics::Lt(*self, *other) as u8,
+            )
         }
     }
 }

@@ -111,7 +111,7 @@ mod lossless {
 }
 
 mod checked {
-    use super::{Int, TryFromIntError, convert};
+    use super::{convert, Int, TryFromIntError};
     use crate::array::TryFromSliceError;
     use crate::char::{CharTryFromError, TryFromCharError};
 
@@ -126,8 +126,13 @@ mod checked {
 
         fn try_from(value: T) -> Result<U, TryFromIntError> {
             let result: U = convert(value);
-            let is_same = convert::<U, T>(result) == value && (result < U::ZERO) == (value < T::ZERO);
-            if is_same { Ok(result) } else { Err(TryFromIntError(())) }
+            let is_same =
+                convert::<U, T>(result) == value && (result < U::ZERO) == (value < T::ZERO);
+            if is_same {
+                Ok(result)
+            } else {
+                Err(TryFromIntError(()))
+            }
         }
     }
 
@@ -143,7 +148,11 @@ mod checked {
         type Error = TryFromCharError;
 
         fn try_from(c: char) -> Result<u8, TryFromCharError> {
-            if c as u32 <= 0xff { Ok(c as u8) } else { Err(TryFromCharError(())) }
+            if c as u32 <= 0xff {
+                Ok(c as u8)
+            } else {
+                Err(TryFromCharError(()))
+            }
         }
     }
 

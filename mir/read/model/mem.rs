@@ -57,10 +57,6 @@ pub fn zeroed<T>() -> T {
     MaybeUninit::zeroed().assume_init()
 }
 
-pub fn uninitialized<T>() -> T {
-    MaybeUninit::uninit().assume_init()
-}
-
 pub struct Discriminant<T>(i128, PhantomData<T>);
 
 pub fn discriminant<T>(value: &T) -> Discriminant<T> {

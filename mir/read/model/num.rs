@@ -82,7 +82,11 @@ pub struct NonZero<T>(T);
 
 impl<T: Int> NonZero<T> {
     pub fn new(value: T) -> Option<NonZero<T>> {
-        if value == T::ZERO { None } else { Some(NonZero(value)) }
+        if value == T::ZERO {
+            None
+        } else {
+            Some(NonZero(value))
+        }
     }
 
     pub fn new_unchecked(value: T) -> NonZero<T> {
@@ -107,8 +111,10 @@ macro_rules! aliases {
 }
 
 aliases! {
-    NonZeroU8 u8, NonZeroU16 u16, NonZeroU32 u32, NonZeroU64 u64, NonZeroU128 u128, NonZeroUsize usize,
-    NonZeroI8 i8, NonZeroI16 i16, NonZeroI32 i32, NonZeroI64 i64, NonZeroI128 i128, NonZeroIsize isize,
+    NonZeroU8 u8, NonZeroU16 u16, NonZeroU32 u32, NonZeroU64 u64, NonZeroU128 u128,
+        NonZeroUsize usize,
+    NonZeroI8 i8, NonZeroI16 i16, NonZeroI32 i32, NonZeroI64 i64, NonZeroI128 i128,
+        NonZeroIsize isize,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]

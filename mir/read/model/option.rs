@@ -29,11 +29,19 @@ impl<T> Option<T> {
     }
 
     pub fn as_ref(&self) -> Option<&T> {
-        if let Some(value) = self { Some(value) } else { None }
+        if let Some(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn as_mut(&mut self) -> Option<&mut T> {
-        if let Some(value) = self { Some(value) } else { None }
+        if let Some(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn as_deref(&self) -> Option<&T::Target>
@@ -51,7 +59,11 @@ impl<T> Option<T> {
     }
 
     pub fn expect(self, message: &str) -> T {
-        if let Some(value) = self { value } else { panic!("{message}") }
+        if let Some(value) = self {
+            value
+        } else {
+            panic!("{message}")
+        }
     }
 
     pub fn unwrap(self) -> T {
@@ -60,15 +72,27 @@ impl<T> Option<T> {
     }
 
     pub fn unwrap_unchecked(self) -> T {
-        if let Some(value) = self { value } else { crate::intrinsics::unreachable_unchecked() }
+        if let Some(value) = self {
+            value
+        } else {
+            crate::intrinsics::unreachable_unchecked()
+        }
     }
 
     pub fn unwrap_or(self, default: T) -> T {
-        if let Some(value) = self { value } else { default }
+        if let Some(value) = self {
+            value
+        } else {
+            default
+        }
     }
 
     pub fn unwrap_or_else<F: FnOnce() -> T>(self, default: F) -> T {
-        if let Some(value) = self { value } else { default() }
+        if let Some(value) = self {
+            value
+        } else {
+            default()
+        }
     }
 
     pub fn unwrap_or_default(self) -> T
@@ -79,15 +103,27 @@ impl<T> Option<T> {
     }
 
     pub fn map<U, F: FnOnce(T) -> U>(self, f: F) -> Option<U> {
-        if let Some(value) = self { Some(f(value)) } else { None }
+        if let Some(value) = self {
+            Some(f(value))
+        } else {
+            None
+        }
     }
 
     pub fn map_or<U, F: FnOnce(T) -> U>(self, default: U, f: F) -> U {
-        if let Some(value) = self { f(value) } else { default }
+        if let Some(value) = self {
+            f(value)
+        } else {
+            default
+        }
     }
 
     pub fn map_or_else<U, D: FnOnce() -> U, F: FnOnce(T) -> U>(self, default: D, f: F) -> U {
-        if let Some(value) = self { f(value) } else { default() }
+        if let Some(value) = self {
+            f(value)
+        } else {
+            default()
+        }
     }
 
     pub fn inspect<F: FnOnce(&T)>(self, f: F) -> Option<T> {
@@ -96,39 +132,75 @@ impl<T> Option<T> {
     }
 
     pub fn ok_or<E>(self, error: E) -> Result<T, E> {
-        if let Some(value) = self { Ok(value) } else { Err(error) }
+        if let Some(value) = self {
+            Ok(value)
+        } else {
+            Err(error)
+        }
     }
 
     pub fn ok_or_else<E, F: FnOnce() -> E>(self, error: F) -> Result<T, E> {
-        if let Some(value) = self { Ok(value) } else { Err(error()) }
+        if let Some(value) = self {
+            Ok(value)
+        } else {
+            Err(error())
+        }
     }
 
     pub fn and<U>(self, other: Option<U>) -> Option<U> {
-        if self.is_some() { other } else { None }
+        if self.is_some() {
+            other
+        } else {
+            None
+        }
     }
 
     pub fn and_then<U, F: FnOnce(T) -> Option<U>>(self, f: F) -> Option<U> {
-        if let Some(value) = self { f(value) } else { None }
+        if let Some(value) = self {
+            f(value)
+        } else {
+            None
+        }
     }
 
     pub fn filter<P: FnOnce(&T) -> bool>(self, keep: P) -> Option<T> {
-        if self.as_ref().is_some_and(keep) { self } else { None }
+        if self.as_ref().is_some_and(keep) {
+            self
+        } else {
+            None
+        }
     }
 
     pub fn or(self, other: Option<T>) -> Option<T> {
-        if self.is_some() { self } else { other }
+        if self.is_some() {
+            self
+        } else {
+            other
+        }
     }
 
     pub fn or_else<F: FnOnce() -> Option<T>>(self, other: F) -> Option<T> {
-        if self.is_some() { self } else { other() }
+        if self.is_some() {
+            self
+        } else {
+            other()
+        }
     }
 
     pub fn xor(self, other: Option<T>) -> Option<T> {
-        if self.is_some() == other.is_some() { None } else { self.or(other) }
+        if self.is_some() == other.is_some() {
+            None
+        } else {
+            self.or(other)
+        }
     }
 
     pub fn zip<U>(self, other: Option<U>) -> Option<(T, U)> {
-        if let (Some(a), Some(b)) = (self, other) { Some((a, b)) } else { None }
+        if let (Some(a), Some(b)) = (self, other) {
+            Some((a, b))
+        } else {
+            None
+        }
     }
 
     pub fn insert(&mut self, value: T) -> &mut T {
@@ -152,7 +224,11 @@ impl<T> Option<T> {
     }
 
     pub fn take_if<P: FnOnce(&mut T) -> bool>(&mut self, wanted: P) -> Option<T> {
-        if self.as_mut().is_some_and(wanted) { self.take() } else { None }
+        if self.as_mut().is_some_and(wanted) {
+            self.take()
+        } else {
+            None
+        }
     }
 
     pub fn replace(&mut self, value: T) -> Option<T> {
@@ -199,7 +275,11 @@ impl<T> Option<Option<T>> {
 
 impl<T, E> Option<Result<T, E>> {
     pub fn transpose(self) -> Result<Option<T>, E> {
-        if let Some(result) = self { result.map(Some) } else { Ok(None) }
+        if let Some(result) = self {
+            result.map(Some)
+        } else {
+            Ok(None)
+        }
     }
 }
 

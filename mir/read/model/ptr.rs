@@ -111,7 +111,11 @@ macro_rules! like_raw {
 
 impl<T> NonNull<T> {
     pub fn new(pointer: *mut T) -> Option<NonNull<T>> {
-        if pointer.is_null() { None } else { Some(NonNull { pointer }) }
+        if pointer.is_null() {
+            None
+        } else {
+            Some(NonNull { pointer })
+        }
     }
 
     pub fn new_unchecked(pointer: *mut T) -> NonNull<T> {

@@ -56,11 +56,19 @@ impl<T, E> Result<T, E> {
     }
 
     pub fn ok(self) -> Option<T> {
-        if let Ok(value) = self { Some(value) } else { None }
+        if let Ok(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn err(self) -> Option<E> {
-        if let Err(error) = self { Some(error) } else { None }
+        if let Err(error) = self {
+            Some(error)
+        } else {
+            None
+        }
     }
 
     pub fn as_ref(&self) -> Result<&T, &E> {
@@ -92,7 +100,11 @@ impl<T, E> Result<T, E> {
     }
 
     pub fn map_or<U, F: FnOnce(T) -> U>(self, default: U, f: F) -> U {
-        if let Ok(value) = self { f(value) } else { default }
+        if let Ok(value) = self {
+            f(value)
+        } else {
+            default
+        }
     }
 
     pub fn map_or_else<U, D: FnOnce(E) -> U, F: FnOnce(T) -> U>(self, default: D, f: F) -> U {
@@ -113,7 +125,11 @@ impl<T, E> Result<T, E> {
     }
 
     pub fn and<U>(self, other: Result<U, E>) -> Result<U, E> {
-        if let Err(error) = self { Err(error) } else { other }
+        if let Err(error) = self {
+            Err(error)
+        } else {
+            other
+        }
     }
 
     pub fn and_then<U, F: FnOnce(T) -> Result<U, E>>(self, f: F) -> Result<U, E> {
@@ -124,7 +140,11 @@ impl<T, E> Result<T, E> {
     }
 
     pub fn or<F>(self, other: Result<T, F>) -> Result<T, F> {
-        if let Ok(value) = self { Ok(value) } else { other }
+        if let Ok(value) = self {
+            Ok(value)
+        } else {
+            other
+        }
     }
 
     pub fn or_else<F, O: FnOnce(E) -> Result<T, F>>(self, other: O) -> Result<T, F> {
@@ -135,7 +155,11 @@ impl<T, E> Result<T, E> {
     }
 
     pub fn unwrap_or(self, default: T) -> T {
-        if let Ok(value) = self { value } else { default }
+        if let Ok(value) = self {
+            value
+        } else {
+            default
+        }
     }
 
     pub fn unwrap_or_else<F: FnOnce(E) -> T>(self, default: F) -> T {
@@ -149,11 +173,19 @@ impl<T, E> Result<T, E> {
     where
         T: Default,
     {
-        if let Ok(value) = self { value } else { T::default() }
+        if let Ok(value) = self {
+            value
+        } else {
+            T::default()
+        }
     }
 
     pub fn unwrap_unchecked(self) -> T {
-        if let Ok(value) = self { value } else { crate::intrinsics::unreachable_unchecked() }
+        if let Ok(value) = self {
+            value
+        } else {
+            crate::intrinsics::unreachable_unchecked()
+        }
     }
 }
 

@@ -81,7 +81,10 @@ pub mod ranges {
 
         fn fail(&self, slice: *const [T]) -> ! {
             let ((start, end), len) = (limits(self, slice.len()), slice.len());
-            assert!(start <= len, "range start index {start} out of range for slice of length {len}");
+            assert!(
+                start <= len,
+                "range start index {start} out of range for slice of length {len}"
+            );
             let written = if let Bound::Included(last) = self.end_bound() { *last } else { end };
             assert!(end <= len, "range end index {written} out of range for slice of length {len}");
             panic!("slice index starts at {start} but ends at {end}")

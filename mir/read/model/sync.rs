@@ -46,7 +46,8 @@ pub mod atomic {
     }
 
     aliases! {
-        AtomicU8 u8, AtomicU16 u16, AtomicU32 u32, AtomicU64 u64, AtomicUsize usize, AtomicBool bool,
+        AtomicU8 u8, AtomicU16 u16, AtomicU32 u32, AtomicU64 u64, AtomicUsize usize,
+            AtomicBool bool,
         AtomicI8 i8, AtomicI16 i16, AtomicI32 i32, AtomicI64 i64, AtomicIsize isize,
     }
 
@@ -64,7 +65,8 @@ pub mod atomic {
                 if T::MIN < T::ZERO {
                     convert(intrinsics::$signed(self.0.get().cast::<T::Signed>(), convert(value)))
                 } else {
-                    convert(intrinsics::$unsigned(self.0.get().cast::<T::Unsigned>(), convert(value)))
+                    convert(intrinsics::$unsigned(self.0.get().cast::<T::Unsigned>(),
+                        convert(value)))
                 }
             })+
         };
@@ -118,17 +120,39 @@ pub mod atomic {
             fetch_and atomic_and fetch_or atomic_or fetch_xor atomic_xor
         }
 
-        pub fn compare_exchange(&self, current: T, new: T, _: Ordering, _: Ordering) -> Result<T, T> {
-            let (old, stored) = intrinsics::atomic_cxchg(self.bits(), convert(current), convert(new));
+        pub fn compare_exchange(
+            &self,
+            current: T,
+            new: T,
+            _: Ordering,
+            _: Ordering,
+        ) -> Result<T, T> {
+            let (old, stored) =
+                intrinsics::atomic_cxchg(self.bits(), convert(current), convert(new));
             let old = intrinsics::transmute(old);
-            if stored { Ok(old) } else { Err(old) }
+            if stored {
+                Ok(old)
+            } else {
+                Err(old)
+            }
         }
 
-        pub fn compare_exchange_weak(&self, current: T, new: T, yes: Ordering, no: Ordering) -> Result<T, T> {
+        pub fn compare_exchange_weak(
+            &self,
+            current: T,
+            new: T,
+            yes: Ordering,
+            no: Ordering,
+        ) -> Result<T, T> {
             self.compare_exchange(current, new, yes, no)
         }
 
-        pub fn fetch_update<F: FnMut(T) -> Option<T>>(&self, set: Ordering, fetch: Ordering, mut f: F) -> Result<T, T> {
+        pub fn fetch_update<F: FnMut(T) -> Option<T>>(
+            &self,
+            set: Ordering,
+            fetch: Ordering,
+            mut f: F,
+        ) -> Result<T, T> {
             loop {
                 let old = self.load(fetch);
                 let Some(new) = f(old) else { return Err(old) };
@@ -150,7 +174,11 @@ pub mod atomic {
         }
 
         pub fn fetch_nand(&self, value: bool, order: Ordering) -> bool {
-            if value { self.fetch_not(order) } else { self.swap(true, order) }
+            if value {
+                self.fetch_not(order)
+            } else {
+                self.swap(true, order)
+            }
         }
     }
 
@@ -170,8 +198,18 @@ pub mod atomic {
             unsafe { self.0.get().replace(pointer) }
         }
 
-        pub fn compare_exchange(&self, current: *mut T, new: *mut T, yes: Ordering, no: Ordering) -> Result<*mut T, *mut T> {
-            if self.load(no) == current { Ok(self.swap(new, yes)) } else { Err(self.load(no)) }
+        pub fn compare_exchange(
+            &self,
+            current: *mut T,
+            new: *mut T,
+            yes: Ordering,
+            no: Ordering,
+        ) -> Result<*mut T, *mut T> {
+            if self.load(no) == current {
+                Ok(self.swap(new, yes))
+            } else {
+                Err(self.load(no))
+            }
         }
     }
 }

@@ -7,6 +7,8 @@ pub(crate) const MAX_NESTING: u32 = 256;
 pub(crate) const MAX_LOCALS: u32 = 1 << 17;
 /// Of one body.
 pub(crate) const MAX_BLOCKS: u32 = 1 << 18;
+/// Structs, enums and unions in one file.
+pub(crate) const MAX_DECLARED_TYPES: usize = 1 << 14;
 /// Numbers of locals and blocks that a program's bodies skip, each of which still takes memory.
 pub(crate) const MAX_SKIPPED: usize = 1 << 18;
 

@@ -178,13 +178,16 @@ forward! {
 }
 
 backward! {
-    [I: DoubleEndedIterator, F: FnMut(I::Item) -> B, B] Map<I, F>, |it| Some(it.1(it.0.next_back()?));
+    [I: DoubleEndedIterator, F: FnMut(I::Item) -> B, B] Map<I, F>,
+        |it| Some(it.1(it.0.next_back()?));
     [I: DoubleEndedIterator, P: FnMut(&I::Item) -> bool] Filter<I, P>, |it| it.0.rfind(&mut it.1);
     [I: DoubleEndedIterator, F: FnMut(I::Item) -> Option<B>, B] FilterMap<I, F>,
         |it| Rev(&mut it.0).find_map(&mut it.1);
     [I: DoubleEndedIterator] Rev<I>, |it| it.0.next();
-    ['a, I: DoubleEndedIterator<Item = &'a T>, T: Copy + 'a] Copied<I>, |it| it.0.next_back().copied();
-    ['a, I: DoubleEndedIterator<Item = &'a T>, T: Clone + 'a] Cloned<I>, |it| it.0.next_back().cloned();
+    ['a, I: DoubleEndedIterator<Item = &'a T>, T: Copy + 'a] Copied<I>,
+        |it| it.0.next_back().copied();
+    ['a, I: DoubleEndedIterator<Item = &'a T>, T: Clone + 'a] Cloned<I>,
+        |it| it.0.next_back().cloned();
     [I: DoubleEndedIterator] Fuse<I>, |it| if it.1 { None } else { it.0.next_back() };
     [I: DoubleEndedIterator] Skip<I>, |it| if it.len() > 0 { it.0.next_back() } else { None };
     [A: DoubleEndedIterator, B: DoubleEndedIterator<Item = A::Item>] Chain<A, B>,
@@ -223,13 +226,21 @@ impl<I: Iterator> Peekable<I> {
     }
 
     pub fn next_if<F: FnOnce(&I::Item) -> bool>(&mut self, wanted: F) -> Option<I::Item> {
-        if wanted(self.peek()?) { self.next() } else { None }
+        if wanted(self.peek()?) {
+            self.next()
+        } else {
+            None
+        }
     }
 
     pub fn next_if_eq<T>(&mut self, expected: &T) -> Option<I::Item>
     where
         I::Item: PartialEq<T>,
     {
-        if *self.peek()? == *expected { self.next() } else { None }
+        if *self.peek()? == *expected {
+            self.next()
+        } else {
+            None
+        }
     }
 }

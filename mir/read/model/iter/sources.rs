@@ -2,8 +2,8 @@
 
 use std::marker::PhantomData;
 
-use super::adapters::{Zip, backward, forward};
-use super::{DoubleEndedIterator, IntoIterator, Iterator, exactly};
+use super::adapters::{backward, forward, Zip};
+use super::{exactly, DoubleEndedIterator, IntoIterator, Iterator};
 use crate::intrinsics::{self, convert};
 use crate::num::Int;
 use crate::ops::{Range, RangeFrom, RangeInclusive};
@@ -47,7 +47,11 @@ impl Step for char {
 }
 
 fn counted(steps: u128) -> SizeHint {
-    if steps <= usize::MAX as u128 { exactly(steps as usize) } else { (usize::MAX, None) }
+    if steps <= usize::MAX as u128 {
+        exactly(steps as usize)
+    } else {
+        (usize::MAX, None)
+    }
 }
 
 forward! {
@@ -58,7 +62,8 @@ forward! {
         }
         range.start = start.after();
         Some(start)
-    }, counted(if intrinsics::Lt(range.start, range.end) { range.start.steps_to(range.end) } else { 0 });
+    }, counted(if intrinsics::Lt(range.start,
+        range.end) { range.start.steps_to(range.end) } else { 0 });
 
     [T: Step + PartialOrd] RangeInclusive<T> => T, |range| {
         let start = range.start;
@@ -70,7 +75,8 @@ forward! {
             range.start = start.after();
         }
         Some(start)
-    }, counted(if range.is_empty() { 0 } else { range.start.steps_to(range.end).saturating_add(1) });
+    },
+        counted(if range.is_empty() { 0 } else { range.start.steps_to(range.end).saturating_add(1) });
 
     [T: Int] RangeFrom<T> => T, |range| {
         let start = range.start;

@@ -108,7 +108,10 @@ pub trait Iterator: Sized {
         R::from_output(total)
     }
 
-    fn try_for_each<F: FnMut(Self::Item) -> R, R: Try<Output = ()> + FromResidual>(&mut self, mut f: F) -> R {
+    fn try_for_each<F: FnMut(Self::Item) -> R, R: Try<Output = ()> + FromResidual>(
+        &mut self,
+        mut f: F,
+    ) -> R {
         self.try_fold((), move |(), item| f(item))
     }
 
@@ -116,7 +119,10 @@ pub trait Iterator: Sized {
         self.fold((), move |(), item| f(item))
     }
 
-    fn reduce<F: FnMut(Self::Item, Self::Item) -> Self::Item>(mut self, f: F) -> Option<Self::Item> {
+    fn reduce<F: FnMut(Self::Item, Self::Item) -> Self::Item>(
+        mut self,
+        f: F,
+    ) -> Option<Self::Item> {
         let first = self.next()?;
         Some(self.fold(first, f))
     }
@@ -177,11 +183,17 @@ pub trait Iterator: Sized {
         !self.any(move |item| !f(item))
     }
 
-    fn max_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut order: F) -> Option<Self::Item> {
+    fn max_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(
+        self,
+        mut order: F,
+    ) -> Option<Self::Item> {
         self.reduce(move |best, item| if order(&best, &item).is_gt() { best } else { item })
     }
 
-    fn min_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(self, mut order: F) -> Option<Self::Item> {
+    fn min_by<F: FnMut(&Self::Item, &Self::Item) -> Ordering>(
+        self,
+        mut order: F,
+    ) -> Option<Self::Item> {
         self.reduce(move |best, item| if order(&best, &item).is_gt() { item } else { best })
     }
 
@@ -304,7 +316,8 @@ macro_rules! totals {
 
         impl<T: $Trait<A>, A> $Trait<Option<A>> for Option<T> {
             fn $method<I: Iterator<Item = Option<A>>>(items: I) -> Option<T> {
-                <Result<T, ()> as $Trait<_>>::$method(Map(items, |item: Option<A>| item.ok_or(()))).ok()
+                <Result<T, ()> as $Trait<_>>::$method(Map(items,
+                    |item: Option<A>| item.ok_or(()))).ok()
             }
         }
 

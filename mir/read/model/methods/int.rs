@@ -1,4 +1,4 @@
-//! The methods of all twelve integer types. rustc has checked that a type has the one it is asked for.
+//! The methods of all twelve integer types. rustc has checked that each exists where it is used.
 
 use crate::intrinsics::{self, convert};
 use crate::num::Int;
@@ -14,7 +14,11 @@ macro_rules! methods {
 pub(crate) use methods;
 
 fn unless<T>((value, overflowed): (T, bool)) -> Option<T> {
-    if overflowed { None } else { Some(value) }
+    if overflowed {
+        None
+    } else {
+        Some(value)
+    }
 }
 
 fn is_signed<T: Int>() -> bool {
@@ -27,7 +31,11 @@ pub fn division_overflows<T: Int>(a: T, b: T) -> bool {
 
 /// The bound that a result of this sign ran into.
 fn limit<T: Int>(is_negative: bool) -> T {
-    if is_negative { T::MIN } else { T::MAX }
+    if is_negative {
+        T::MIN
+    } else {
+        T::MAX
+    }
 }
 
 pub fn is_big_endian() -> bool {
@@ -65,23 +73,31 @@ methods! { Int:
     fn overflowing_add(a: T, b: T) -> (T, bool) = intrinsics::AddWithOverflow(a, b);
     fn overflowing_sub(a: T, b: T) -> (T, bool) = intrinsics::SubWithOverflow(a, b);
     fn overflowing_mul(a: T, b: T) -> (T, bool) = intrinsics::MulWithOverflow(a, b);
-    fn overflowing_div(a: T, b: T) -> (T, bool) = if division_overflows(a, b) { (a, true) } else { (a / b, false) };
-    fn overflowing_rem(a: T, b: T) -> (T, bool) = if division_overflows(a, b) { (T::ZERO, true) } else { (a % b, false) };
+    fn overflowing_div(a: T, b: T) -> (T, bool) =
+        if division_overflows(a, b) { (a, true) } else { (a / b, false) };
+    fn overflowing_rem(a: T, b: T) -> (T, bool) =
+        if division_overflows(a, b) { (T::ZERO, true) } else { (a % b, false) };
     fn overflowing_neg(a: T) -> (T, bool) = overflowing_sub(T::ZERO, a);
-    fn overflowing_abs(a: T) -> (T, bool) = if a < T::ZERO { overflowing_neg(a) } else { (a, false) };
+    fn overflowing_abs(a: T) -> (T, bool) =
+        if a < T::ZERO { overflowing_neg(a) } else { (a, false) };
     fn overflowing_shl(a: T, by: u32) -> (T, bool) = (wrapping_shl(a, by), by >= T::BITS);
     fn overflowing_shr(a: T, by: u32) -> (T, bool) = (wrapping_shr(a, by), by >= T::BITS);
-    fn overflowing_add_signed(a: T, b: T::Signed) -> (T, bool) = with_other_sign(overflowing_add(a, convert(b)), b);
-    fn overflowing_add_unsigned(a: T, b: T::Unsigned) -> (T, bool) = with_other_sign(overflowing_add(a, convert(b)), b);
-    fn overflowing_sub_unsigned(a: T, b: T::Unsigned) -> (T, bool) = with_other_sign(overflowing_sub(a, convert(b)), b);
+    fn overflowing_add_signed(a: T, b: T::Signed) -> (T, bool) =
+        with_other_sign(overflowing_add(a, convert(b)), b);
+    fn overflowing_add_unsigned(a: T, b: T::Unsigned) -> (T, bool) =
+        with_other_sign(overflowing_add(a, convert(b)), b);
+    fn overflowing_sub_unsigned(a: T, b: T::Unsigned) -> (T, bool) =
+        with_other_sign(overflowing_sub(a, convert(b)), b);
 
     fn wrapping_add(a: T, b: T) -> T = intrinsics::Add(a, b);
     fn wrapping_sub(a: T, b: T) -> T = intrinsics::Sub(a, b);
     fn wrapping_mul(a: T, b: T) -> T = intrinsics::Mul(a, b);
     fn wrapping_div(a: T, b: T) -> T = overflowing_div(a, b).0;
     fn wrapping_rem(a: T, b: T) -> T = overflowing_rem(a, b).0;
-    fn wrapping_div_euclid(a: T, b: T) -> T = if division_overflows(a, b) { a } else { div_euclid(a, b) };
-    fn wrapping_rem_euclid(a: T, b: T) -> T = if division_overflows(a, b) { T::ZERO } else { rem_euclid(a, b) };
+    fn wrapping_div_euclid(a: T, b: T) -> T =
+        if division_overflows(a, b) { a } else { div_euclid(a, b) };
+    fn wrapping_rem_euclid(a: T, b: T) -> T =
+        if division_overflows(a, b) { T::ZERO } else { rem_euclid(a, b) };
     fn wrapping_neg(a: T) -> T = intrinsics::Sub(T::ZERO, a);
     fn wrapping_abs(a: T) -> T = overflowing_abs(a).0;
     fn wrapping_shl(a: T, by: u32) -> T = intrinsics::Shl(a, by);
@@ -94,33 +110,46 @@ methods! { Int:
     fn checked_add(a: T, b: T) -> Option<T> = unless(overflowing_add(a, b));
     fn checked_sub(a: T, b: T) -> Option<T> = unless(overflowing_sub(a, b));
     fn checked_mul(a: T, b: T) -> Option<T> = unless(overflowing_mul(a, b));
-    fn checked_div(a: T, b: T) -> Option<T> = if b == T::ZERO { None } else { unless(overflowing_div(a, b)) };
-    fn checked_rem(a: T, b: T) -> Option<T> = if b == T::ZERO { None } else { unless(overflowing_rem(a, b)) };
-    fn checked_div_euclid(a: T, b: T) -> Option<T> = checked_div(a, b).and_then(|_| Some(div_euclid(a, b)));
-    fn checked_rem_euclid(a: T, b: T) -> Option<T> = checked_rem(a, b).and_then(|_| Some(rem_euclid(a, b)));
+    fn checked_div(a: T, b: T) -> Option<T> =
+        if b == T::ZERO { None } else { unless(overflowing_div(a, b)) };
+    fn checked_rem(a: T, b: T) -> Option<T> =
+        if b == T::ZERO { None } else { unless(overflowing_rem(a, b)) };
+    fn checked_div_euclid(a: T, b: T) -> Option<T> =
+        checked_div(a, b).and_then(|_| Some(div_euclid(a, b)));
+    fn checked_rem_euclid(a: T, b: T) -> Option<T> =
+        checked_rem(a, b).and_then(|_| Some(rem_euclid(a, b)));
     fn checked_neg(a: T) -> Option<T> = unless(overflowing_neg(a));
     fn checked_abs(a: T) -> Option<T> = unless(overflowing_abs(a));
     fn checked_shl(a: T, by: u32) -> Option<T> = unless(overflowing_shl(a, by));
     fn checked_shr(a: T, by: u32) -> Option<T> = unless(overflowing_shr(a, by));
     fn checked_pow(a: T, exponent: u32) -> Option<T> = unless(overflowing_pow(a, exponent));
     fn checked_add_signed(a: T, b: T::Signed) -> Option<T> = unless(overflowing_add_signed(a, b));
-    fn checked_add_unsigned(a: T, b: T::Unsigned) -> Option<T> = unless(overflowing_add_unsigned(a, b));
-    fn checked_sub_unsigned(a: T, b: T::Unsigned) -> Option<T> = unless(overflowing_sub_unsigned(a, b));
-    fn checked_ilog2(a: T) -> Option<u32> = if a > T::ZERO { Some(T::BITS - 1 - leading_zeros(a)) } else { None };
+    fn checked_add_unsigned(a: T, b: T::Unsigned) -> Option<T> =
+        unless(overflowing_add_unsigned(a, b));
+    fn checked_sub_unsigned(a: T, b: T::Unsigned) -> Option<T> =
+        unless(overflowing_sub_unsigned(a, b));
+    fn checked_ilog2(a: T) -> Option<u32> =
+        if a > T::ZERO { Some(T::BITS - 1 - leading_zeros(a)) } else { None };
     fn checked_ilog10(a: T) -> Option<u32> = checked_ilog(a, convert(10));
     fn checked_next_power_of_two(a: T) -> Option<T> =
-        if a <= T::ONE { Some(T::ONE) } else { checked_shl(T::ONE, T::BITS - leading_zeros(a - T::ONE)) };
+        if a <= T::ONE { Some(T::ONE) } else { checked_shl(T::ONE,
+            T::BITS - leading_zeros(a - T::ONE)) };
 
     fn saturating_add(a: T, b: T) -> T = intrinsics::saturating_add(a, b);
     fn saturating_sub(a: T, b: T) -> T = intrinsics::saturating_sub(a, b);
-    fn saturating_mul(a: T, b: T) -> T = checked_mul(a, b).unwrap_or(limit((a < T::ZERO) != (b < T::ZERO)));
+    fn saturating_mul(a: T, b: T) -> T =
+        checked_mul(a, b).unwrap_or(limit((a < T::ZERO) != (b < T::ZERO)));
     fn saturating_div(a: T, b: T) -> T = unless(overflowing_div(a, b)).unwrap_or(T::MAX);
     fn saturating_neg(a: T) -> T = saturating_sub(T::ZERO, a);
     fn saturating_abs(a: T) -> T = checked_abs(a).unwrap_or(T::MAX);
-    fn saturating_pow(a: T, exponent: u32) -> T = checked_pow(a, exponent).unwrap_or(limit(a < T::ZERO && exponent % 2 == 1));
-    fn saturating_add_signed(a: T, b: T::Signed) -> T = checked_add_signed(a, b).unwrap_or(limit(is_negative(b)));
-    fn saturating_add_unsigned(a: T, b: T::Unsigned) -> T = checked_add_unsigned(a, b).unwrap_or(T::MAX);
-    fn saturating_sub_unsigned(a: T, b: T::Unsigned) -> T = checked_sub_unsigned(a, b).unwrap_or(T::MIN);
+    fn saturating_pow(a: T, exponent: u32) -> T =
+        checked_pow(a, exponent).unwrap_or(limit(a < T::ZERO && exponent % 2 == 1));
+    fn saturating_add_signed(a: T, b: T::Signed) -> T =
+        checked_add_signed(a, b).unwrap_or(limit(is_negative(b)));
+    fn saturating_add_unsigned(a: T, b: T::Unsigned) -> T =
+        checked_add_unsigned(a, b).unwrap_or(T::MAX);
+    fn saturating_sub_unsigned(a: T, b: T::Unsigned) -> T =
+        checked_sub_unsigned(a, b).unwrap_or(T::MIN);
 
     fn unchecked_add(a: T, b: T) -> T = intrinsics::AddUnchecked(a, b);
     fn unchecked_sub(a: T, b: T) -> T = intrinsics::SubUnchecked(a, b);
@@ -139,16 +168,22 @@ methods! { Int:
     fn signum(a: T) -> T = convert(a.cmp(&T::ZERO) as i8);
     fn abs(a: T) -> T = checked_abs(a).expect("attempt to negate with overflow");
     fn unsigned_abs(a: T) -> T::Unsigned = convert(wrapping_abs(a));
-    fn abs_diff(a: T, b: T) -> T::Unsigned = convert(if a < b { wrapping_sub(b, a) } else { wrapping_sub(a, b) });
-    fn pow(a: T, exponent: u32) -> T = checked_pow(a, exponent).expect("attempt to multiply with overflow");
-    fn div_euclid(a: T, b: T) -> T = { let quotient = a / b; if a % b < T::ZERO { quotient - signum(b) } else { quotient } };
-    fn rem_euclid(a: T, b: T) -> T = if a % b < T::ZERO { wrapping_add(a % b, wrapping_abs(b)) } else { a % b };
+    fn abs_diff(a: T, b: T) -> T::Unsigned =
+        convert(if a < b { wrapping_sub(b, a) } else { wrapping_sub(a, b) });
+    fn pow(a: T, exponent: u32) -> T =
+        checked_pow(a, exponent).expect("attempt to multiply with overflow");
+    fn div_euclid(a: T, b: T) -> T =
+        { let quotient = a / b; if a % b < T::ZERO { quotient - signum(b) } else { quotient } };
+    fn rem_euclid(a: T, b: T) -> T =
+        if a % b < T::ZERO { wrapping_add(a % b, wrapping_abs(b)) } else { a % b };
     fn div_ceil(a: T, b: T) -> T = a / b + convert(a % b != T::ZERO);
     fn next_multiple_of(a: T, b: T) -> T = if a % b == T::ZERO { a } else { a + (b - a % b) };
     fn is_multiple_of(a: T, b: T) -> bool = checked_rem(a, b).unwrap_or(a) == T::ZERO;
     fn is_power_of_two(a: T) -> bool = count_ones(a) == 1;
-    fn next_power_of_two(a: T) -> T = checked_next_power_of_two(a).expect("attempt to add with overflow");
-    fn ilog2(a: T) -> u32 = checked_ilog2(a).expect("argument of integer logarithm must be positive");
+    fn next_power_of_two(a: T) -> T =
+        checked_next_power_of_two(a).expect("attempt to add with overflow");
+    fn ilog2(a: T) -> u32 =
+        checked_ilog2(a).expect("argument of integer logarithm must be positive");
     fn ilog10(a: T) -> u32 = ilog(a, convert(10));
 }
 
@@ -204,7 +239,11 @@ pub fn isqrt<T: Int>(a: T) -> T {
 /// Rounds towards zero.
 pub fn midpoint<T: Int>(a: T, b: T) -> T {
     let floor = (a & b) + ((a ^ b) >> 1);
-    if floor < T::ZERO { floor + ((a ^ b) & T::ONE) } else { floor }
+    if floor < T::ZERO {
+        floor + ((a ^ b) & T::ONE)
+    } else {
+        floor
+    }
 }
 
 /// The ASCII methods of `u8` are those of `char`.
@@ -226,5 +265,6 @@ methods! { Int:
     fn to_ascii_lowercase(byte: &u8) -> u8 = (*byte as char).to_ascii_lowercase() as u8;
     fn make_ascii_uppercase(byte: &mut u8) -> () = *byte = byte.to_ascii_uppercase();
     fn make_ascii_lowercase(byte: &mut u8) -> () = *byte = byte.to_ascii_lowercase();
-    fn eq_ignore_ascii_case(a: &u8, b: &u8) -> bool = a.to_ascii_lowercase() == b.to_ascii_lowercase();
+    fn eq_ignore_ascii_case(a: &u8, b: &u8) -> bool =
+        a.to_ascii_lowercase() == b.to_ascii_lowercase();
 }

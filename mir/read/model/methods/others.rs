@@ -14,7 +14,8 @@ pub mod float {
         fn ceil(a: T) -> T = intrinsics::ceil(a);
         fn trunc(a: T) -> T = intrinsics::trunc(a);
         fn round_ties_even(a: T) -> T = intrinsics::round_ties_even(a);
-        fn round(a: T) -> T = if abs(fract(a)) >= convert(0.5) { trunc(a) + signum(a) } else { trunc(a) };
+        fn round(a: T) -> T =
+            if abs(fract(a)) >= convert(0.5) { trunc(a) + signum(a) } else { trunc(a) };
         fn fract(a: T) -> T = a - trunc(a);
         fn sqrt(a: T) -> T = intrinsics::sqrt(a);
         fn recip(a: T) -> T = T::ONE / a;
@@ -24,7 +25,8 @@ pub mod float {
         fn min(a: T, b: T) -> T = intrinsics::minnum(a, b);
         fn max(a: T, b: T) -> T = intrinsics::maxnum(a, b);
         fn rem_euclid(a: T, b: T) -> T = if a % b < T::ZERO { a % b + abs(b) } else { a % b };
-        fn div_euclid(a: T, b: T) -> T = if a % b < T::ZERO { trunc(a / b) - signum(b) } else { trunc(a / b) };
+        fn div_euclid(a: T, b: T) -> T =
+            if a % b < T::ZERO { trunc(a / b) - signum(b) } else { trunc(a / b) };
 
         fn is_nan(a: T) -> bool = a != a;
         fn is_finite(a: T) -> bool = abs(a) < T::INFINITY;
@@ -41,14 +43,20 @@ pub mod float {
         fn to_le_bytes(a: T) -> T::Bytes = intrinsics::transmute(int::to_le(to_bits(a)));
         fn to_be_bytes(a: T) -> T::Bytes = intrinsics::transmute(int::to_be(to_bits(a)));
         fn from_ne_bytes(bytes: T::Bytes) -> T = intrinsics::transmute(bytes);
-        fn from_le_bytes(bytes: T::Bytes) -> T = from_bits(int::to_le(intrinsics::transmute(bytes)));
-        fn from_be_bytes(bytes: T::Bytes) -> T = from_bits(int::to_be(intrinsics::transmute(bytes)));
+        fn from_le_bytes(bytes: T::Bytes) -> T =
+            from_bits(int::to_le(intrinsics::transmute(bytes)));
+        fn from_be_bytes(bytes: T::Bytes) -> T =
+            from_bits(int::to_be(intrinsics::transmute(bytes)));
     }
 
     /// Increases with the float's place in the total order.
     fn rank<T: Float>(a: T) -> T::Signed {
         let bits: T::Signed = intrinsics::transmute(a);
-        if int::is_negative(bits) { bits ^ <T::Signed as Int>::MAX } else { bits }
+        if int::is_negative(bits) {
+            bits ^ <T::Signed as Int>::MAX
+        } else {
+            bits
+        }
     }
 
     pub fn to_int_unchecked<T: Float, I: Int>(a: T) -> I {
@@ -78,17 +86,29 @@ pub mod float {
             }
             (base, rest) = (base * base, rest >> 1);
         }
-        if exponent < 0 { recip(result) } else { result }
+        if exponent < 0 {
+            recip(result)
+        } else {
+            result
+        }
     }
 }
 
 pub mod bool {
     pub fn then<T, F: FnOnce() -> T>(condition: bool, f: F) -> Option<T> {
-        if condition { Some(f()) } else { None }
+        if condition {
+            Some(f())
+        } else {
+            None
+        }
     }
 
     pub fn then_some<T>(condition: bool, value: T) -> Option<T> {
-        if condition { Some(value) } else { None }
+        if condition {
+            Some(value)
+        } else {
+            None
+        }
     }
 }
 
@@ -121,11 +141,19 @@ pub mod char {
     }
 
     pub fn to_ascii_uppercase(c: &char) -> char {
-        if is_ascii_lowercase(c) { (*c as u8 ^ 0x20) as char } else { *c }
+        if is_ascii_lowercase(c) {
+            (*c as u8 ^ 0x20) as char
+        } else {
+            *c
+        }
     }
 
     pub fn to_ascii_lowercase(c: &char) -> char {
-        if is_ascii_uppercase(c) { (*c as u8 ^ 0x20) as char } else { *c }
+        if is_ascii_uppercase(c) {
+            (*c as u8 ^ 0x20) as char
+        } else {
+            *c
+        }
     }
 
     pub fn eq_ignore_ascii_case(a: &char, b: &char) -> bool {
@@ -133,7 +161,11 @@ pub mod char {
     }
 
     pub fn from_u32(code: u32) -> Option<char> {
-        if matches!(code, 0..0xd800 | 0xe000..0x110000) { Some(from_u32_unchecked(code)) } else { None }
+        if matches!(code, 0..0xd800 | 0xe000..0x110000) {
+            Some(from_u32_unchecked(code))
+        } else {
+            None
+        }
     }
 
     pub fn from_u32_unchecked(code: u32) -> char {
@@ -143,7 +175,11 @@ pub mod char {
     pub fn from_digit(digit: u32, radix: u32) -> Option<char> {
         assert!(radix <= 36, "from_digit: radix is too high (maximum 36)");
         let first = if digit < 10 { b'0' } else { b'a' - 10 };
-        if digit < radix { Some((first + digit as u8) as char) } else { None }
+        if digit < radix {
+            Some((first + digit as u8) as char)
+        } else {
+            None
+        }
     }
 
     pub fn to_digit(c: char, radix: u32) -> Option<u32> {
@@ -173,7 +209,11 @@ pub mod char {
     }
 
     pub fn len_utf16(c: char) -> usize {
-        if (c as u32) < 0x10000 { 1 } else { 2 }
+        if (c as u32) < 0x10000 {
+            1
+        } else {
+            2
+        }
     }
 }
 
@@ -214,11 +254,19 @@ pub mod str {
     }
 
     pub fn is_char_boundary(text: &str, index: usize) -> bool {
-        if index < len(text) { as_bytes(text)[index] & 0xc0 != 0x80 } else { index == len(text) }
+        if index < len(text) {
+            as_bytes(text)[index] & 0xc0 != 0x80
+        } else {
+            index == len(text)
+        }
     }
 
     pub fn get<I: SliceIndex<str>>(text: &str, index: I) -> Option<&I::Output> {
-        if index.is_within(text) { Some(crate::ops::Index::index(text, index)) } else { None }
+        if index.is_within(text) {
+            Some(crate::ops::Index::index(text, index))
+        } else {
+            None
+        }
     }
 
     pub fn split_at(text: &str, mid: usize) -> (&str, &str) {
@@ -234,11 +282,16 @@ pub mod str {
     }
 
     pub fn ends_with<P: Pattern>(text: &str, mut pattern: P) -> bool {
-        (0..=len(text)).rev().filter_map(|start| text.get(start..)).any(|end| pattern.match_length(end) == Some(len(end)))
+        (0..=len(text))
+            .rev()
+            .filter_map(|start| text.get(start..))
+            .any(|end| pattern.match_length(end) == Some(len(end)))
     }
 
     pub fn find<P: Pattern>(text: &str, mut pattern: P) -> Option<usize> {
-        (0..=len(text)).find(|start| text.get(*start..).is_some_and(|rest| pattern.match_length(rest).is_some()))
+        (0..=len(text)).find(|start| {
+            text.get(*start..).is_some_and(|rest| pattern.match_length(rest).is_some())
+        })
     }
 
     pub fn contains<P: Pattern>(text: &str, pattern: P) -> bool {
@@ -275,101 +328,5 @@ pub mod array {
     pub fn map<T, const N: usize, F: FnMut(T) -> U, U>(array: [T; N], f: F) -> [U; N] {
         let mut mapped = array.into_iter().map(f);
         std::array::from_fn(|_| unsafe { mapped.next().unwrap_unchecked() })
-    }
-}
-
-/// What `*const T` and `*mut T` both have.
-macro_rules! pointer_methods {
-    ($kind:tt) => {
-        use super::int::methods;
-        use crate::{intrinsics, ptr};
-
-        methods! { Sized:
-            fn is_null(p: *$kind T) -> bool = p as *const () == std::ptr::null();
-            fn addr(p: *$kind T) -> usize = intrinsics::transmute(p as *const ());
-            fn expose_provenance(p: *$kind T) -> usize = p as *const () as usize;
-            fn with_addr(p: *$kind T, address: usize) -> *$kind T = wrapping_byte_add(p, address.wrapping_sub(addr(p)));
-            fn is_aligned(p: *$kind T) -> bool = addr(p) & (align_of::<T>() - 1) == 0;
-            fn len(p: *$kind T) -> usize = intrinsics::PtrMetadata(p);
-            fn is_empty(p: *$kind T) -> bool = len(p) == 0;
-
-            fn offset(p: *$kind T, count: isize) -> *$kind T = intrinsics::Offset(p, count);
-            fn add(p: *$kind T, count: usize) -> *$kind T = intrinsics::Offset(p, count);
-            fn sub(p: *$kind T, count: usize) -> *$kind T = offset(p, (count as isize).wrapping_neg());
-            fn wrapping_offset(p: *$kind T, count: isize) -> *$kind T = intrinsics::arith_offset(p, count);
-            fn wrapping_add(p: *$kind T, count: usize) -> *$kind T = wrapping_offset(p, count as isize);
-            fn wrapping_sub(p: *$kind T, count: usize) -> *$kind T = wrapping_offset(p, (count as isize).wrapping_neg());
-            fn byte_offset(p: *$kind T, count: isize) -> *$kind T = offset(p as *$kind u8, count) as _;
-            fn byte_add(p: *$kind T, count: usize) -> *$kind T = add(p as *$kind u8, count) as _;
-            fn byte_sub(p: *$kind T, count: usize) -> *$kind T = sub(p as *$kind u8, count) as _;
-            fn wrapping_byte_offset(p: *$kind T, count: isize) -> *$kind T = wrapping_offset(p as *$kind u8, count) as _;
-            fn wrapping_byte_add(p: *$kind T, count: usize) -> *$kind T = wrapping_add(p as *$kind u8, count) as _;
-            fn wrapping_byte_sub(p: *$kind T, count: usize) -> *$kind T = wrapping_sub(p as *$kind u8, count) as _;
-            fn offset_from(p: *$kind T, origin: *const T) -> isize = intrinsics::ptr_offset_from(p, origin);
-
-            fn read(p: *$kind T) -> T = intrinsics::read_via_copy(p);
-            fn read_unaligned(p: *$kind T) -> T = intrinsics::read_unaligned(p);
-            fn read_volatile(p: *$kind T) -> T = intrinsics::volatile_load(p);
-            fn copy_to(p: *$kind T, to: *mut T, count: usize) -> () = ptr::copy(p, to, count);
-            fn copy_to_nonoverlapping(p: *$kind T, to: *mut T, count: usize) -> () = ptr::copy_nonoverlapping(p, to, count);
-        }
-
-        pub fn cast<T, U>(p: *$kind T) -> *$kind U {
-            p as _
-        }
-
-        pub fn map_addr<T, F: FnOnce(usize) -> usize>(p: *$kind T, f: F) -> *$kind T {
-            with_addr(p, f(addr(p)))
-        }
-
-        pub fn byte_offset_from<T, U>(p: *$kind T, origin: *const U) -> isize {
-            offset_from(p as *$kind u8, origin as *const u8)
-        }
-
-        pub fn offset_from_unsigned<T>(p: *$kind T, origin: *const T) -> usize {
-            let distance = offset_from(p, origin);
-            intrinsics::assume(distance >= 0);
-            distance as usize
-        }
-
-        pub fn align_offset<T>(p: *$kind T, align: usize) -> usize {
-            assert!(align.is_power_of_two(), "align_offset: align is not a power-of-two");
-            let misalignment = addr(p) & (align - 1);
-            let is_aligned = move |count: &usize| (misalignment + count * size_of::<T>()) % align == 0;
-            (0..align).find(is_aligned).unwrap_or(usize::MAX)
-        }
-
-        pub unsafe fn as_ref<'a, T>(p: *$kind T) -> Option<&'a T> {
-            if is_null(p) { None } else { Some(&*p) }
-        }
-    };
-}
-
-pub mod const_ptr {
-    pointer_methods!(const);
-
-    pub fn cast_mut<T>(p: *const T) -> *mut T {
-        p as _
-    }
-}
-
-pub mod mut_ptr {
-    pointer_methods!(mut);
-
-    methods! { Sized:
-        fn cast_const(p: *mut T) -> *const T = p;
-        fn write(p: *mut T, value: T) -> () = intrinsics::write_via_move(p, value);
-        fn write_unaligned(p: *mut T, value: T) -> () = intrinsics::write_unaligned(p, value);
-        fn write_volatile(p: *mut T, value: T) -> () = intrinsics::volatile_store(p, value);
-        fn write_bytes(p: *mut T, byte: u8, count: usize) -> () = intrinsics::write_bytes(p, byte, count);
-        fn copy_from(p: *mut T, from: *const T, count: usize) -> () = ptr::copy(from, p, count);
-        fn copy_from_nonoverlapping(p: *mut T, from: *const T, count: usize) -> () = ptr::copy_nonoverlapping(from, p, count);
-        fn replace(p: *mut T, value: T) -> T = ptr::replace(p, value);
-        fn swap(p: *mut T, other: *mut T) -> () = ptr::swap(p, other);
-        fn drop_in_place(p: *mut T) -> () = intrinsics::drop_in_place(p);
-    }
-
-    pub unsafe fn as_mut<'a, T>(p: *mut T) -> Option<&'a mut T> {
-        if is_null(p) { None } else { Some(&mut *p) }
     }
 }

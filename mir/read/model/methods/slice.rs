@@ -11,11 +11,14 @@ methods! { Sized:
     fn is_empty(slice: &[T]) -> bool = len(slice) == 0;
     fn as_ptr(slice: &[T]) -> *const T = slice as *const [T] as *const T;
     fn as_mut_ptr(slice: &mut [T]) -> *mut T = slice as *mut [T] as *mut T;
-    fn as_ptr_range(slice: &[T]) -> Range<*const T> = as_ptr(slice)..intrinsics::Offset(as_ptr(slice), len(slice));
+    fn as_ptr_range(slice: &[T]) -> Range<*const T> =
+        as_ptr(slice)..intrinsics::Offset(as_ptr(slice), len(slice));
     fn first(slice: &[T]) -> Option<&T> = if let [it, ..] = slice { Some(it) } else { None };
-    fn first_mut(slice: &mut [T]) -> Option<&mut T> = if let [it, ..] = slice { Some(it) } else { None };
+    fn first_mut(slice: &mut [T]) -> Option<&mut T> =
+        if let [it, ..] = slice { Some(it) } else { None };
     fn last(slice: &[T]) -> Option<&T> = if let [.., it] = slice { Some(it) } else { None };
-    fn last_mut(slice: &mut [T]) -> Option<&mut T> = if let [.., it] = slice { Some(it) } else { None };
+    fn last_mut(slice: &mut [T]) -> Option<&mut T> =
+        if let [.., it] = slice { Some(it) } else { None };
     fn split_first(slice: &[T]) -> Option<(&T, &[T])> =
         if let [it, rest @ ..] = slice { Some((it, rest)) } else { None };
     fn split_first_mut(slice: &mut [T]) -> Option<(&mut T, &mut [T])> =
@@ -24,11 +27,15 @@ methods! { Sized:
         if let [rest @ .., it] = slice { Some((it, rest)) } else { None };
     fn split_last_mut(slice: &mut [T]) -> Option<(&mut T, &mut [T])> =
         if let [rest @ .., it] = slice { Some((it, rest)) } else { None };
-    fn split_at(slice: &[T], mid: usize) -> (&[T], &[T]) = split_at_checked(slice, mid).expect("mid > len");
-    fn split_at_checked(slice: &[T], mid: usize) -> Option<(&[T], &[T])> = Some((slice.get(..mid)?, &slice[mid..]));
+    fn split_at(slice: &[T], mid: usize) -> (&[T], &[T]) =
+        split_at_checked(slice, mid).expect("mid > len");
+    fn split_at_checked(slice: &[T], mid: usize) -> Option<(&[T], &[T])> =
+        Some((slice.get(..mid)?, &slice[mid..]));
     fn iter(slice: &[T]) -> Iter<'_, T> = Iter(Rest::of(slice), PhantomData);
-    fn iter_mut(slice: &mut [T]) -> IterMut<'_, T> = IterMut(Rest::of(slice as *mut [T]), PhantomData);
-    fn swap(slice: &mut [T], a: usize, b: usize) -> () = crate::ptr::swap(&raw mut slice[a], &raw mut slice[b]);
+    fn iter_mut(slice: &mut [T]) -> IterMut<'_, T> =
+        IterMut(Rest::of(slice as *mut [T]), PhantomData);
+    fn swap(slice: &mut [T], a: usize, b: usize) -> () =
+        crate::ptr::swap(&raw mut slice[a], &raw mut slice[b]);
 }
 
 methods! { PartialEq:
@@ -42,15 +49,24 @@ methods! { Ord:
     fn sort(slice: &mut [T]) -> () = insertion_sort(slice, T::lt);
     fn sort_unstable(slice: &mut [T]) -> () = sort(slice);
     fn is_sorted(slice: &[T]) -> bool = slice.windows(2).all(|pair| pair[0] <= pair[1]);
-    fn binary_search(slice: &[T], wanted: &T) -> Result<usize, usize> = binary_search_by(slice, move |it| it.cmp(wanted));
+    fn binary_search(slice: &[T], wanted: &T) -> Result<usize, usize> =
+        binary_search_by(slice, move |it| it.cmp(wanted));
 }
 
 pub fn get<T, I: SliceIndex<[T]>>(slice: &[T], index: I) -> Option<&I::Output> {
-    if index.is_within(slice) { Some(get_unchecked(slice, index)) } else { None }
+    if index.is_within(slice) {
+        Some(get_unchecked(slice, index))
+    } else {
+        None
+    }
 }
 
 pub fn get_mut<T, I: SliceIndex<[T]>>(slice: &mut [T], index: I) -> Option<&mut I::Output> {
-    if index.is_within(slice) { Some(get_unchecked_mut(slice, index)) } else { None }
+    if index.is_within(slice) {
+        Some(get_unchecked_mut(slice, index))
+    } else {
+        None
+    }
 }
 
 pub fn get_unchecked<T, I: SliceIndex<[T]>>(slice: &[T], index: I) -> &I::Output {
@@ -180,17 +196,32 @@ pub fn partition_point<T, P: FnMut(&T) -> bool>(slice: &[T], mut is_before: P) -
     let (mut low, mut high) = (0, slice.len());
     while low < high {
         let mid = low + (high - low) / 2;
-        if is_before(&slice[mid]) { low = mid + 1 } else { high = mid }
+        if is_before(&slice[mid]) {
+            low = mid + 1
+        } else {
+            high = mid
+        }
     }
     low
 }
 
 /// Of equal elements this finds the last.
-pub fn binary_search_by<T, F: FnMut(&T) -> Ordering>(slice: &[T], mut order: F) -> Result<usize, usize> {
+pub fn binary_search_by<T, F: FnMut(&T) -> Ordering>(
+    slice: &[T],
+    mut order: F,
+) -> Result<usize, usize> {
     let after = partition_point(slice, |it| order(it).is_le());
-    if after > 0 && order(&slice[after - 1]).is_eq() { Ok(after - 1) } else { Err(after) }
+    if after > 0 && order(&slice[after - 1]).is_eq() {
+        Ok(after - 1)
+    } else {
+        Err(after)
+    }
 }
 
-pub fn binary_search_by_key<T, B: Ord, F: FnMut(&T) -> B>(slice: &[T], wanted: &B, mut key: F) -> Result<usize, usize> {
+pub fn binary_search_by_key<T, B: Ord, F: FnMut(&T) -> B>(
+    slice: &[T],
+    wanted: &B,
+    mut key: F,
+) -> Result<usize, usize> {
     binary_search_by(slice, move |it| key(it).cmp(wanted))
 }

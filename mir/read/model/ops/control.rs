@@ -18,11 +18,19 @@ impl<B, C> ControlFlow<B, C> {
     }
 
     pub fn break_value(self) -> Option<B> {
-        if let ControlFlow::Break(value) = self { Some(value) } else { None }
+        if let ControlFlow::Break(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 
     pub fn continue_value(self) -> Option<C> {
-        if let ControlFlow::Continue(value) = self { Some(value) } else { None }
+        if let ControlFlow::Continue(value) = self {
+            Some(value)
+        } else {
+            None
+        }
     }
 }
 

@@ -26,7 +26,8 @@ macro_rules! binary_traits {
 }
 
 macro_rules! binary {
-    ($($Trait:ident $method:ident [$($generics:tt)+] $Lhs:ty, $Rhs:ty => $Output:ty, |$a:ident, $b:ident| $body:expr;)+) => {
+    ($($Trait:ident $method:ident [$($generics:tt)+] $Lhs:ty, $Rhs:ty => $Output:ty, |$a:ident,
+        $b:ident| $body:expr;)+) => {
         $(impl<$($generics)+> $Trait<$Rhs> for $Lhs {
             type Output = $Output;
 
@@ -53,9 +54,12 @@ fn fits_shift<T: Int, U: Int>(amount: U) -> bool {
 binary_traits!();
 
 binary! {
-    Add add [T: Int] T, T => T, |a, b| checked!(AddWithOverflow(a, b), "attempt to add with overflow");
-    Sub sub [T: Int] T, T => T, |a, b| checked!(SubWithOverflow(a, b), "attempt to subtract with overflow");
-    Mul mul [T: Int] T, T => T, |a, b| checked!(MulWithOverflow(a, b), "attempt to multiply with overflow");
+    Add add [T: Int] T, T => T,
+        |a, b| checked!(AddWithOverflow(a, b), "attempt to add with overflow");
+    Sub sub [T: Int] T, T => T,
+        |a, b| checked!(SubWithOverflow(a, b), "attempt to subtract with overflow");
+    Mul mul [T: Int] T, T => T,
+        |a, b| checked!(MulWithOverflow(a, b), "attempt to multiply with overflow");
     Div div [T: Int] T, T => T, |a, b| {
         assert!(b != T::ZERO, "attempt to divide by zero");
         assert!(!crate::methods::int::division_overflows(a, b), "attempt to divide with overflow");
@@ -120,7 +124,7 @@ unary! {
 }
 
 mod floats {
-    use super::{Float, intrinsics};
+    use super::{intrinsics, Float};
 
     binary_traits!();
     unary_traits!();

@@ -156,7 +156,7 @@ impl<'s> Parser<'s> {
         Ok(constant)
     }
 
-    /// `<static(DefId(0:3 ~ name[211f]::X))>`, which is how rustc refers to a static array of bytes.
+    /// `<static(DefId(0:3 ~ name[211f]::X))>`, as rustc refers to a static array of bytes.
     fn static_bytes(&mut self) -> Result<Constant<'s>> {
         self.skip_past("]::");
         let path = self.path()?;

@@ -191,7 +191,7 @@ impl<'s> Parser<'s> {
         Ok(Impl { of, self_ty, methods })
     }
 
-    /// `alloc1 (size: 1, align: 1) { … }`. What cannot be understood matters only once it is used.
+    /// `alloc1 (size: 1, align: 1) { … }`. One that is not understood matters only if used.
     fn allocation(&mut self, file: &mut File<'s>) {
         let (name, mut inside) = (self.text, self.ahead().ahead());
         let (head, rest) = self.rest().split_once('\n').unwrap_or((self.rest(), ""));

@@ -9,6 +9,7 @@ use super::scope::unknown;
 use super::{Resolver, names};
 use crate::ast;
 use crate::error::{Result, fail};
+use crate::limits::MAX_DECLARED_TYPES;
 use crate::literal;
 
 /// A variant, and for each of its fields which type argument it holds.
@@ -31,6 +32,9 @@ const LIBRARY_TYPES: &[(&str, usize, &[LibraryVariant])] = &[
 impl Resolver<'_, '_> {
     pub(super) fn declare_types(&mut self) -> Result<()> {
         let file = self.file;
+        if let Some(extra) = file.adts.get(MAX_DECLARED_TYPES) {
+            fail!(extra.name.at, "more types are declared than the limit of {MAX_DECLARED_TYPES}");
+        }
         let mut ids = Vec::new();
         for ast::Adt { name, kind, repr, role, .. } in &file.adts {
             let name = names::declared(name, self.text);

@@ -39,5 +39,12 @@ pub fn case() -> ([bool; 3], u32, [i8; 6], Result<usize, usize>, usize, u8) {
     let (mut a, mut b) = (1u8, 2u8);
     let pointer = AtomicPtr::new(&raw mut a);
     let pointed = unsafe { *pointer.swap(&mut b, SeqCst) * 10 + *pointer.load(SeqCst) };
-    ([first, second, third], lock.entries.load(SeqCst), history, updated, TICKETS.load(SeqCst), pointed)
+    (
+        [first, second, third],
+        lock.entries.load(SeqCst),
+        history,
+        updated,
+        TICKETS.load(SeqCst),
+        pointed,
+    )
 }

@@ -57,5 +57,6 @@ impl Parser<'_> {
 }
 
 pub fn case() -> [Result<i32, Error>; 5] {
-    ["2*(3+ 4)+-10", "1/0", "99999*99999", "(1", "1+é"].map(|text| Parser(text.chars().peekable()).sum())
+    ["2*(3+ 4)+-10", "1/0", "99999*99999", "(1", "1+é"]
+        .map(|text| Parser(text.chars().peekable()).sum())
 }

@@ -33,7 +33,8 @@ impl Clone for Counted {
 
 pub fn case() -> (Reading, [bool; 8], Option<std::cmp::Ordering>, u8) {
     let reading = Reading { samples: [1.0, f32::NAN], ..Default::default() };
-    let newer = Reading { version: Version(0, 1).max(Version(1, 0)), samples: [0.5; 2], ..reading.clone() };
+    let newer =
+        Reading { version: Version(0, 1).max(Version(1, 0)), samples: [0.5; 2], ..reading.clone() };
     let data = Event::Data(&[1, 2], Box::new(3));
     let stop = Event::Stop { code: -1, reason: "done" };
     let facts = [

@@ -62,9 +62,17 @@ impl dyn Expr {
 
 pub fn case() -> (i64, i64, u8, usize, i64, i64) {
     let product = Binary(Box::new(Variable), i64::wrapping_mul, Box::new(Number(3)));
-    let mut sum: Box<dyn Expr> = Box::new(Binary(Box::new(product), |a, b| a + b, Box::new(Number(4))));
+    let mut sum: Box<dyn Expr> =
+        Box::new(Binary(Box::new(product), |a, b| a + b, Box::new(Number(4))));
     sum.scale(2);
     let number: Box<dyn Expr + Send> = Box::new(Number(9));
     let named: &dyn Named = &*number;
-    (sum.eval(5), sum.slope(), named.code(), size_of_val(&*sum), sum.into_value(), number.into_value())
+    (
+        sum.eval(5),
+        sum.slope(),
+        named.code(),
+        size_of_val(&*sum),
+        sum.into_value(),
+        number.into_value(),
+    )
 }

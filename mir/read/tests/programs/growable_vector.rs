@@ -27,7 +27,8 @@ impl<T> Vector<T> {
                 alloc::realloc(self.start.as_ptr().cast(), old, layout.size())
             },
         };
-        self.start = NonNull::new(memory.cast()).unwrap_or_else(|| alloc::handle_alloc_error(layout));
+        self.start =
+            NonNull::new(memory.cast()).unwrap_or_else(|| alloc::handle_alloc_error(layout));
         self.capacity = capacity;
     }
 
@@ -69,7 +70,10 @@ impl<T> Drop for Vector<T> {
         unsafe {
             ptr::drop_in_place(&mut **self);
             if self.capacity > 0 {
-                alloc::dealloc(self.start.as_ptr() as *mut u8, Layout::array::<T>(self.capacity).unwrap());
+                alloc::dealloc(
+                    self.start.as_ptr() as *mut u8,
+                    Layout::array::<T>(self.capacity).unwrap(),
+                );
             }
         }
     }

@@ -1,7 +1,8 @@
 //! The methods of every integer type, at the values where they differ.
 
 fn mix(hash: &mut u64, value: u128) {
-    *hash = (hash.rotate_left(7) ^ value as u64 ^ (value >> 64) as u64).wrapping_mul(0x9e3779b97f4a7c15);
+    *hash = (hash.rotate_left(7) ^ value as u64 ^ (value >> 64) as u64)
+        .wrapping_mul(0x9e3779b97f4a7c15);
 }
 
 trait Digest {
@@ -61,18 +62,36 @@ macro_rules! survey {
 
 macro_rules! signed {
     ($ty:ident) => {
-        survey!($ty, |a, b| a.signum(), a.unsigned_abs(), a.checked_abs(), a.wrapping_abs(),
-            a.saturating_neg(), a.saturating_abs(), a.is_negative(), a.wrapping_div(b | 1),
-            a.wrapping_rem_euclid(b | 1), a.overflowing_add_unsigned(b as _),
-            a.checked_sub_unsigned(b as _), a.saturating_add_unsigned(b.cast_unsigned()))
+        survey!(
+            $ty,
+            |a, b| a.signum(),
+            a.unsigned_abs(),
+            a.checked_abs(),
+            a.wrapping_abs(),
+            a.saturating_neg(),
+            a.saturating_abs(),
+            a.is_negative(),
+            a.wrapping_div(b | 1),
+            a.wrapping_rem_euclid(b | 1),
+            a.overflowing_add_unsigned(b as _),
+            a.checked_sub_unsigned(b as _),
+            a.saturating_add_unsigned(b.cast_unsigned())
+        )
     };
 }
 
 macro_rules! unsigned {
     ($ty:ident) => {
-        survey!($ty, |a, b| a.is_power_of_two(), a.checked_next_power_of_two(), a.div_ceil(b | 1),
-            a.is_multiple_of(b), (a / 2).next_multiple_of(b % 9 + 1), a.checked_add_signed(b as _),
-            a.saturating_add_signed(b.cast_signed()))
+        survey!(
+            $ty,
+            |a, b| a.is_power_of_two(),
+            a.checked_next_power_of_two(),
+            a.div_ceil(b | 1),
+            a.is_multiple_of(b),
+            (a / 2).next_multiple_of(b % 9 + 1),
+            a.checked_add_signed(b as _),
+            a.saturating_add_signed(b.cast_signed())
+        )
     };
 }
 

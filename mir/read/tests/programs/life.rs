@@ -9,7 +9,9 @@ impl Grid {
     fn neighbours(&self, row: usize, column: usize) -> usize {
         let wrap = |at: usize, step: isize| (at as isize + step).rem_euclid(SIZE as isize) as usize;
         let steps = (-1..=1).flat_map(|dy| (-1..=1).map(move |dx| (dy, dx)));
-        steps.filter(|&(dy, dx)| (dy, dx) != (0, 0) && self.0[wrap(row, dy)][wrap(column, dx)]).count()
+        steps
+            .filter(|&(dy, dx)| (dy, dx) != (0, 0) && self.0[wrap(row, dy)][wrap(column, dx)])
+            .count()
     }
 
     fn step(&self) -> Grid {

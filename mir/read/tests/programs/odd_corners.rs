@@ -101,7 +101,8 @@ fn sum_some(items: &mut dyn Iterator<Item = u8>) -> u8 {
 }
 
 fn longest<'a, T: Debug + 'a, const N: usize>(rows: [&'a [T]; N]) -> usize {
-    let pick: &dyn for<'b> Fn(&'b [T], &'b [T]) -> &'b [T] = &|a, b| if a.len() < b.len() { b } else { a };
+    let pick: &dyn for<'b> Fn(&'b [T], &'b [T]) -> &'b [T] =
+        &|a, b| if a.len() < b.len() { b } else { a };
     rows.into_iter().reduce(pick).map_or(N, <[T]>::len)
 }
 
@@ -112,7 +113,11 @@ pub fn case() -> ([u8; 2], [u8; 3], u8, i8, u32, u8, usize, bool) {
     let address = diverge as fn() -> ! as usize;
     (
         boxed.twice(),
-        [classify(ORIGIN, "origin", b"xy"), classify(Point(-1, 2), "", &[]), classify(ORIGIN, NAME, b"x")],
+        [
+            classify(ORIGIN, "origin", b"xy"),
+            classify(Point(-1, 2), "", &[]),
+            classify(ORIGIN, NAME, b"x"),
+        ],
         DIGITS[index] + Tagged::<u8, 2>::CODE + Tagged::code(),
         total(&Point(3, 4)),
         through(&mut &mut 5),

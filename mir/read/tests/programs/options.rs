@@ -11,7 +11,9 @@ fn quarter_sum(a: u8, b: u8) -> Option<u8> {
 }
 
 fn first_over(limit: u8, values: &[u8]) -> ControlFlow<u8> {
-    values.iter().try_for_each(|&n| if n > limit { ControlFlow::Break(n) } else { ControlFlow::Continue(()) })?;
+    values.iter().try_for_each(|&n| {
+        if n > limit { ControlFlow::Break(n) } else { ControlFlow::Continue(()) }
+    })?;
     ControlFlow::Continue(())
 }
 
@@ -46,5 +48,15 @@ pub fn case() -> ([Option<u8>; 12], [Result<u8, i8>; 6], [u8; 5]) {
     for n in some.iter().chain(&none) {
         count += n;
     }
-    (options, results, [none.unwrap_or_default(), some.map_or(0, |n| n + 1), bad.unwrap_or(8), count, good.is_ok_and(|n| n == 4) as u8])
+    (
+        options,
+        results,
+        [
+            none.unwrap_or_default(),
+            some.map_or(0, |n| n + 1),
+            bad.unwrap_or(8),
+            count,
+            good.is_ok_and(|n| n == 4) as u8,
+        ],
+    )
 }

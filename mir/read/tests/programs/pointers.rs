@@ -35,6 +35,7 @@ pub fn case() -> ([u16; 6], isize, u64, u32, [bool; 4], u32) {
         wide.len() == 4 && !wide.is_null() && start.is_aligned(),
         bytes.as_ptr_range().contains(&ptr::addr_of!(bytes[4])),
     ];
-    let unaligned = u32::from_le(unsafe { wide.cast::<u8>().add(1).cast::<u32>().read_unaligned() });
+    let unaligned =
+        u32::from_le(unsafe { wide.cast::<u8>().add(1).cast::<u32>().read_unaligned() });
     (words, distance, tagged_read(&100), last.value, facts, unaligned)
 }

@@ -57,6 +57,7 @@ pub fn case() -> (u64, u32, usize, Ordering) {
     let mut tree = Tree::Leaf;
     let fresh = hand.into_iter().filter(|&(suit, rank)| tree.insert(Card { suit, rank })).count();
     let mut digits = 0;
-    tree.clone().walk(&mut |card| digits = digits * 100 + card.suit as u64 * 10 + u64::from(card.rank));
+    tree.clone()
+        .walk(&mut |card| digits = digits * 100 + card.suit as u64 * 10 + u64::from(card.rank));
     (digits, tree.height(), fresh, Clubs.cmp(&Clubs).then(3.cmp(&2)).reverse())
 }

@@ -73,5 +73,11 @@ pub fn case() -> (u32, u32, u32, f32, u32) {
     let lengths: [&dyn Unit; 3] = [&Centimetres(3), &make(2), &Some(4).map(Inches).unwrap()];
     let foreign: extern "C" fn(f32, u8) -> f32 = average;
     let reader: unsafe fn(*const u32) -> u32 = read;
-    (door.uses, steps, lengths.into_iter().map(Unit::in_millimetres).sum(), foreign(1.5, 3), unsafe { reader(&n) })
+    (
+        door.uses,
+        steps,
+        lengths.into_iter().map(Unit::in_millimetres).sum(),
+        foreign(1.5, 3),
+        unsafe { reader(&n) },
+    )
 }

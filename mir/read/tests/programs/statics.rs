@@ -41,9 +41,19 @@ fn width<T>() -> usize {
 }
 
 pub fn case() -> (u32, u32, u32, u8, usize, [Option<u8>; 2]) {
-    let ring = std::iter::successors(Some(&FIRST), |it| Some(it.next)).take(5).map(|it| it.value).sum();
-    let handled = HANDLERS.iter().chain(&HANDLERS).fold(2, |n, (name, f)| f(n) % 1000 + name.len() as u32);
-    let crc = b"abc".iter().fold(0u8, |crc, byte| crc >> 4 ^ CRC_TABLE[usize::from((crc ^ byte) & 15)]);
+    let ring =
+        std::iter::successors(Some(&FIRST), |it| Some(it.next)).take(5).map(|it| it.value).sum();
+    let handled =
+        HANDLERS.iter().chain(&HANDLERS).fold(2, |n, (name, f)| f(n) % 1000 + name.len() as u32);
+    let crc =
+        b"abc".iter().fold(0u8, |crc, byte| crc >> 4 ^ CRC_TABLE[usize::from((crc ^ byte) & 15)]);
     let boxes = [const { None::<Box<u8>> }; 2];
-    (ring, handled, unsafe { CALLS }, crc, width::<u16>() + width::<[u8; 3]>(), boxes.map(|it| it.map(|b| *b)))
+    (
+        ring,
+        handled,
+        unsafe { CALLS },
+        crc,
+        width::<u16>() + width::<[u8; 3]>(),
+        boxes.map(|it| it.map(|b| *b)),
+    )
 }

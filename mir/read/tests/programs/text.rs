@@ -35,7 +35,11 @@ pub fn case() -> (u32, [u8; 4], [Option<char>; 5], [Option<usize>; 3], (usize, u
             char::from_digit(11, 16).map(|c| c.to_ascii_uppercase()),
             char::try_from(0x20acu32).ok(),
         ],
-        [line.find("3€"), line.char_indices().find(|(_, c)| c.len_utf8() == 4).map(|it| it.0), line.get(3..).map(str::len)],
+        [
+            line.find("3€"),
+            line.char_indices().find(|(_, c)| c.len_utf8() == 4).map(|it| it.0),
+            line.get(3..).map(str::len),
+        ],
         (line.len(), line.chars().count()),
         name < "h" && line.ends_with("🦀") && !line.contains(|c: char| c.is_ascii_uppercase()),
     )

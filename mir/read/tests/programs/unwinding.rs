@@ -33,7 +33,11 @@ pub fn case() -> (u64, [bool; 7], u8) {
         fails(|| i32::MIN / (zero - 1)),
         fails(|| assert_ne!(zero, 1)),
         fails(|| (log.borrow(), log.borrow_mut()).0.clone()),
-        fails(|| std::array::from_fn::<_, 3, _>(|i| if i < 2 { Guard(&log, 7 + i as u64) } else { todo!() })),
+        fails(|| {
+            std::array::from_fn::<_, 3, _>(
+                |i| if i < 2 { Guard(&log, 7 + i as u64) } else { todo!() },
+            )
+        }),
         fails(|| {
             let inner = panic::catch_unwind(|| unreachable!("zero is {zero}"));
             panic::resume_unwind(inner.unwrap_err())

@@ -132,5 +132,7 @@ fn input_past_a_limit_is_refused() {
     let sparse = |n| format!("fn f{n}() {{ let _130000: u8; bb0: {{ return; }} }}");
     let sparse: String = (0..100).map(sparse).chain([with_local("u8")]).collect();
     assert_refused(parse(&sparse), &["skipped than the limit"]);
+    let types: String = (0..=1 << 14).map(|n| format!("struct S{n};")).collect();
+    assert_refused(parse(&types), &["more types are declared than the limit"]);
     assert_refused(parse(&" ".repeat((32 << 20) + 1)), &["limit of 32 MiB"]);
 }

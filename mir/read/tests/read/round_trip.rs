@@ -6,11 +6,12 @@ use crate::{EVERY_CONSTRUCT, parse};
 
 #[rustfmt::skip]
 const PIECES: &[&str] = &[
-    "a", "B", "é", "日", "_", "1", "::", "<", ">", "::<u8>", "<T, U>", "{closure#0}", "promoted[0]",
-    "`", "\"", "'", "\\", " ", "\n", "\r", "\0", "//", "/*", "//@ x", "{}", "(", "r#", "b", "\u{301}",
-    "copy", "move", "const", "fn", "impl", "at", "dyn", "bb", "alloc", "u8", "str", "Add", "Not", "Fn",
-    "Ordering", "Option", "Drop", "Arguments", "new", "panic", "exit", "observe", "size_of", "std",
-    "transmute", "inf", "NaN", "_f32", "true", "Indirect", "variant", "subtype", "fake", "main",
+    "a", "B", "é", "日", "_", "1", "::", "<", ">", "::<u8>", "<T, U>", "{closure#0}",
+    "promoted[0]", "`", "\"", "'", "\\", " ", "\n", "\r", "\0", "//", "/*", "//@ x", "{}", "(",
+    "r#", "b", "\u{301}", "copy", "move", "const", "fn", "impl", "at", "dyn", "bb", "alloc",
+    "u8", "str", "Add", "Not", "Fn", "Ordering", "Option", "Drop", "Arguments", "new", "panic",
+    "exit", "observe", "size_of", "std", "transmute", "inf", "NaN", "_f32", "true", "Indirect",
+    "variant", "subtype", "fake", "main",
 ];
 
 fn odd_text(random: &mut fastrand::Rng) -> String {

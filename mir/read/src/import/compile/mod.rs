@@ -14,7 +14,11 @@ use crate::error::Result;
 
 macro_rules! modules {
     ($($name:literal),+ $(,)?) => {
-        concat!($("pub mod ", $name, " {\n", include_str!(concat!("../../../model/", $name, ".rs")), "}\n"),+)
+        concat!($(
+            "pub mod ", $name, " {\n",
+            include_str!(concat!("../../../model/", $name, ".rs")),
+            "}\n"
+        ),+)
     };
 }
 
@@ -63,6 +67,7 @@ const MODEL: &str = concat!(
     include_str!("../../../model/methods/slice.rs"),
     "}\n",
     include_str!("../../../model/methods/others.rs"),
+    include_str!("../../../model/methods/pointers.rs"),
     "}\n",
 );
 
@@ -132,7 +137,8 @@ pub(super) fn model() -> Result<&'static Printed, Error> {
         let flags = &["--edition=2021", "-Zmir-opt-level=1"];
         Input { text: MODEL, path: None, flags }.print().map_err(|failure| match failure {
             Failure::Rejected(report) => Error::plain(format!(
-                "this rustc cannot compile mirdiff's model of the standard library; use Rust {}:\n{report}",
+                "this rustc cannot compile mirdiff's model of the standard library; \
+                 use Rust {}:\n{report}",
                 env!("CARGO_PKG_RUST_VERSION")
             )),
             Failure::Tool(message) => Error::plain(message),

@@ -93,7 +93,10 @@ impl Scope for BodyScope<'_, '_> {
 
     fn constructed_ty(&mut self, path: &ast::Path) -> Result<Option<Ty>> {
         let (importer, view) = (&mut *self.importer, PathView::from(path));
-        let is_enum = |ty: &Type| matches!(ty.head(), Head::Adt(def) if matches!(importer.items.defs[*def].kind, DefKind::Enum(_)));
+        let is_enum = |ty: &Type| match ty.head() {
+            Head::Adt(def) => matches!(importer.items.defs[*def].kind, DefKind::Enum(_)),
+            _ => false,
+        };
         let ty = match importer.dump_adt(self.instance, view)?.filter(|ty| !is_enum(ty)) {
             Some(record) => Some(record),
             None => {

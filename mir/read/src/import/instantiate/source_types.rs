@@ -245,7 +245,7 @@ impl<'a> Importer<'a> {
         }
     }
 
-    /// The bound of `parameter` that has this associated type or constant, itself or by a supertrait.
+    /// The bound of `parameter` that has this associated type, itself or by a supertrait.
     pub(super) fn bound_declaring(
         &mut self,
         context: &Context<'a>,

@@ -1,4 +1,4 @@
-//! What a path in the source names. rustc has accepted the crate, so privacy and errors are ignored.
+//! What a path in the source names. rustc has accepted the crate, so privacy is ignored.
 
 use super::{DefId, DefKind, Items, Namespace, ScopeId};
 
