@@ -32,7 +32,7 @@ const FAMILIES: &[Family] = &[
         actions: &[
             (25, memory::store),
             (15, memory::load),
-            (8, memory::update),
+            (14, memory::update),
             (4, memory::store_back),
             (14, memory::view),
             (3, memory::buffer),

@@ -11,8 +11,20 @@ use crate::literals;
 use crate::scope::{Catalog, Scope};
 use crate::swarm::Swarm;
 
+/// How a further set of arguments is drawn.
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    /// Keeps some of the first arguments, so that operands aimed with them still hit.
+    Near,
+    Extremes,
+    Edges,
+    /// Makes arguments equal or neighbours.
+    Alike,
+}
+
 /// Compiling costs far more than running, so each program runs several times.
-const ARGUMENT_SETS: usize = 5;
+const STYLES: [Style; 5] =
+    [Style::Near, Style::Extremes, Style::Extremes, Style::Edges, Style::Alike];
 
 struct Parameter {
     first: Scalar,
@@ -28,9 +40,7 @@ pub(crate) fn program(mut dice: Dice, target: Target) -> Case {
         })
         .collect();
     let mut args = vec![parameters.iter().map(|it| it.first).collect::<Vec<_>>()];
-    while args.len() < ARGUMENT_SETS && !dice.is_spent() {
-        args.push(other_arguments(&mut dice, &parameters));
-    }
+    args.extend(STYLES.map(|style| other_arguments(&mut dice, &parameters, style)));
 
     let mut program = Program::empty(target);
     let types: Vec<Ty> = args[0].iter().map(|arg| Ty::scalar(arg.ty)).collect();
@@ -67,22 +77,23 @@ fn finish(g: &mut Generator) {
     }
 }
 
-/// Keeps some of the first arguments, so that operands aimed with them still hit.
-fn other_arguments(dice: &mut Dice, parameters: &[Parameter]) -> Vec<Scalar> {
-    let changed = dice.of(&[60, 100, 100]);
+fn other_arguments(dice: &mut Dice, parameters: &[Parameter], style: Style) -> Vec<Scalar> {
     let mut args: Vec<Scalar> = Vec::new();
     for &Parameter { first, steady } in parameters {
         let is_int = |arg: &Scalar| matches!(arg.ty, ScalarTy::Int(_));
         let peers = args.iter().filter(|arg| arg.ty == first.ty || is_int(arg) && is_int(&first));
-        let arg = if steady || !dice.chance(changed) {
-            first
-        } else if let Some(peer) = dice.among(peers).filter(|_| dice.chance(15)) {
-            let step = if is_int(peer) { dice.of(&[0, 0, 1, u128::MAX]) } else { 0 };
-            Scalar::new(first.ty, peer.bits.wrapping_add(step))
-        } else {
-            literals::input(dice, first.ty)
-        };
-        args.push(arg);
+        let peer = dice.among(peers).filter(|_| style == Style::Alike && dice.chance(65));
+        args.push(match (style, peer) {
+            _ if steady => first,
+            (_, Some(peer)) => {
+                let step = if is_int(peer) { dice.of(&[0, 0, 1, u128::MAX]) } else { 0 };
+                Scalar::new(first.ty, peer.bits.wrapping_add(step))
+            }
+            (Style::Near, _) if dice.flip() => first,
+            (Style::Extremes, _) => literals::extreme(dice, first.ty),
+            (Style::Edges, _) => literals::edge(dice, first.ty),
+            _ => literals::input(dice, first.ty),
+        });
     }
     args
 }

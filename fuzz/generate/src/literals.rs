@@ -20,6 +20,44 @@ pub(crate) fn edge(dice: &mut Dice, ty: ScalarTy) -> Scalar {
     }
 }
 
+/// One of the few values at which nearly every operation has a special case.
+pub(crate) fn extreme(dice: &mut Dice, ty: ScalarTy) -> Scalar {
+    match ty {
+        ScalarTy::Int(int) => {
+            let sign = 1 << (int.bits() - 1);
+            Scalar::int(int, dice.of(&[0, 1, u128::MAX, sign, sign - 1]))
+        }
+        ScalarTy::Float(float) => {
+            let special = dice.of(&[0.0, -0.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN, -1.0]);
+            float_literal(float, special).as_observed()
+        }
+        ScalarTy::Bool | ScalarTy::Char => edge(dice, ty),
+    }
+}
+
+/// Where converting a value of type `from` to a type of `to_width` bits rounds or saturates.
+pub(crate) fn conversion_edge(dice: &mut Dice, from: ScalarTy, to_width: u32) -> Scalar {
+    let (width, negative) = (from.size() as u32 * 8, dice.chance(35));
+    let step = dice.of(&[0, 1, u128::MAX]);
+    let digits = |width| if width == 32 { f32::MANTISSA_DIGITS } else { f64::MANTISSA_DIGITS };
+    match from {
+        ScalarTy::Float(float) => {
+            let bound = 2f64.powi(dice.of(&[to_width, to_width - 1, to_width - 1, 0]) as i32);
+            let near = bound + dice.of(&[0.0, 0.0, 1.0, -1.0, -0.5]);
+            let literal = float_literal(float, if negative { -near } else { near });
+            let step = if near == 0.0 { 0 } else { step };
+            Scalar::new(from, literal.bits.wrapping_add(step))
+        }
+        _ => {
+            // Halfway between two floats, and one to either side.
+            let top = width - 1 - dice.of(&[0, 0, 1, 2]);
+            let half = top.saturating_sub(digits(to_width));
+            let tie = (1 << top | dice.bits(1) << (half + 1) | 1 << half).wrapping_add(step);
+            Scalar::new(from, if negative { tie.wrapping_neg() } else { tie })
+        }
+    }
+}
+
 /// A run-time input: an edge, or noise that makes every bit of a result count.
 pub(crate) fn input(dice: &mut Dice, ty: ScalarTy) -> Scalar {
     match ty {

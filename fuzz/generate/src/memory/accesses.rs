@@ -4,6 +4,7 @@ use mirdiff_interp::Peek;
 use mirdiff_mir::{AtomicOp, BinOp, Intrinsic, Rvalue, ScalarTy, Ty, TyKind};
 
 use super::Spot;
+use super::buffers::read_around;
 use crate::actions::Action;
 use crate::builder::{Generator, copy};
 use crate::values::Value;
@@ -21,6 +22,8 @@ pub(crate) fn store(g: &mut Generator) -> Option<()> {
     // A store that nothing reads at once may be taken for dead, or moved.
     if g.dice.chance(40) {
         g.scope.backlog.push(spot.place);
+    } else if g.dice.chance(25) {
+        read_around(g);
     }
     Some(())
 }
@@ -28,15 +31,15 @@ pub(crate) fn store(g: &mut Generator) -> Option<()> {
 /// Load, operate, store; at times with another store in between.
 pub(crate) fn update(g: &mut Generator) -> Option<()> {
     let spot = g.writable_spot()?;
+    let other = g.any_value(g.program.types.as_scalar(spot.ty)?)?;
     let old = g.load_from(&spot)?;
-    if g.dice.chance(30) {
+    if g.dice.chance(25) {
         store(g);
     }
     let new = match old.int() {
-        Some(_) if g.dice.flip() => {
+        Some(_) if g.dice.chance(65) => {
             let op =
                 g.dice.of(&[BinOp::Add, BinOp::Sub, BinOp::BitAnd, BinOp::BitOr, BinOp::BitXor]);
-            let other = g.any_value(old.ty)?;
             if g.dice.chance(25) { g.binary(op, other, old)? } else { g.binary(op, old, other)? }
         }
         _ => g.derived(old)?,
@@ -45,7 +48,7 @@ pub(crate) fn update(g: &mut Generator) -> Option<()> {
     let target = elsewhere.filter(|it| it.ty == spot.ty).unwrap_or(spot);
     g.assign(target.place.clone(), Rvalue::Use(new.into()))?;
     g.scope.backlog.push(target.place);
-    Some(())
+    if g.dice.flip() { read_around(g) } else { Some(()) }
 }
 
 /// Puts back a value that was there before, whatever happened in between.
@@ -116,6 +119,9 @@ pub(crate) fn atomic(g: &mut Generator) -> Option<()> {
         }
     };
     g.scope.backlog.push(spot.place);
+    if g.dice.chance(30) {
+        read_around(g);
+    }
     // An unused result gets other instructions.
     if g.dice.chance(70) { g.keep_local(result) } else { Some(()) }
 }

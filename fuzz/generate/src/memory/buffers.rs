@@ -8,6 +8,7 @@ use super::Spot;
 use crate::builder::{Generator, copy};
 use crate::literals;
 use crate::scope::Duty;
+use crate::swarm::int_of;
 use crate::values::{Value, literal, usize_literal};
 
 /// Initialized bytes with no padding and no invalid values.
@@ -156,6 +157,16 @@ pub(crate) fn bulk(g: &mut Generator) -> Option<()> {
     g.effect(intrinsic, args.into())?;
     g.scope.backlog.push(to.into());
     load_soon(g)
+}
+
+/// Reads the widest word around a buffer's focus, which shows a store that was too wide.
+pub(super) fn read_around(g: &mut Generator) -> Option<()> {
+    let buffer = *g.scope.buffers.last()?;
+    let word = int_of(8 << buffer.align.min(buffer.size).min(16).ilog2(), false);
+    let offset = buffer.focus.min(buffer.size - word.size()) / word.size() * word.size();
+    let pointer = g.pointer_into(buffer, offset, Ty::int(word))?;
+    g.scope.backlog.push(g.target(pointer)?.place);
+    Some(())
 }
 
 fn load_soon(g: &mut Generator) -> Option<()> {

@@ -111,6 +111,13 @@ impl Generator<'_> {
                 let whole = width + self.dice.of(&[1, 1, 1, 1, 1, 1, 0, 2]) - 1;
                 Scalar::new(ty, u128::from(whole).wrapping_sub(near.bits)).into()
             }
+            Leaf::ConversionEdge(width) => {
+                let edge = literals::conversion_edge(dice, ty, width);
+                match bindings.inputs {
+                    Inputs::Literal => edge.into(),
+                    Inputs::Any | Inputs::Steady => self.aim(edge, true)?,
+                }
+            }
             Leaf::Variable(_) => self.variable(bindings, ty, other)?,
         };
         bindings.leaves.push((class, leaf, value));

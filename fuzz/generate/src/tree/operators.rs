@@ -168,7 +168,7 @@ impl Generator<'_> {
         let minimum = 1 << (int.bits() - 1);
         let overflows =
             int.is_signed() && b.bits == int.mask() && (a.bits == minimum || self.dice.flip());
-        if b.bits != 0 && !overflows && (b.steady || self.dice.chance(15)) {
+        if b.bits != 0 && !overflows && (b.steady || self.dice.chance(6)) {
             return Some(b);
         }
         let replacement = literal(int, self.dice.between(2, 13));
@@ -179,10 +179,18 @@ impl Generator<'_> {
             return self.hidden(replacement.scalar());
         }
         if self.dice.flip() {
+            // Without its lowest bit it is not -1 either.
+            let b = if int.is_signed() { self.with_literal(BinOp::BitAnd, b, !1)? } else { b };
             return self.with_literal(BinOp::BitOr, b, 1 << replacement.bits.min(6));
         }
-        let is_zero = self.with_literal(BinOp::Eq, b, 0)?;
-        self.select(is_zero, replacement, b)
+        let is_unsafe = if int.is_signed() {
+            let next = self.with_literal(BinOp::Add, b, 1)?;
+            let next = self.with_sign(next, false)?;
+            self.with_literal(BinOp::Le, next, 1)?
+        } else {
+            self.with_literal(BinOp::Eq, b, 0)?
+        };
+        self.select(is_unsafe, replacement, b)
     }
 
     fn negate(&mut self, value: Value) -> Option<Value> {

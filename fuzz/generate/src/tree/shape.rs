@@ -41,6 +41,8 @@ impl Class {
 pub(super) enum Leaf {
     Variable(u8),
     Constant(u8),
+    /// A run-time value at which a conversion to a type of this width rounds or saturates.
+    ConversionEdge(u32),
     /// A constant distance to shift a value of `width` bits by.
     Distance {
         index: u8,
@@ -95,14 +97,24 @@ struct Drawing<'d, 'a> {
     signed: bool,
     variables: u8,
     theme: Option<&'static Theme>,
+    /// The class that most integer variables are converted from, if any.
+    origin: Option<Class>,
 }
 
 impl Shape {
     pub(super) fn draw(dice: &mut Dice, swarm: &Swarm, class: Class, size: u32) -> (Shape, NodeId) {
         let signed = dice.flip();
         let theme = (size >= 2 && dice.chance(30)).then(|| dice.weighted(THEMES));
-        let mut drawing =
-            Drawing { dice, swarm, nodes: Vec::with_capacity(16), signed, variables: 0, theme };
+        let origin = dice.chance(16).then(|| Class::Int(dice.of(&[8, 16, 32, 32, 64, 64, 128])));
+        let mut drawing = Drawing {
+            dice,
+            swarm,
+            nodes: Vec::with_capacity(16),
+            signed,
+            variables: 0,
+            theme,
+            origin,
+        };
         let root = drawing.node(class, size);
         (Shape { nodes: drawing.nodes, signed }, root)
     }
@@ -151,7 +163,13 @@ impl Drawing<'_, '_> {
             false => self.dice.below(self.variables.into()) as u8,
         };
         self.variables += u8::from(is_new);
-        self.leaf(class, Leaf::Variable(index))
+        match (class, self.origin) {
+            (Class::Int(_), Some(origin)) if origin != class && self.dice.chance(85) => {
+                let variable = self.leaf(origin, Leaf::Variable(index));
+                self.operation(class, Group::Resize, Op::Convert, &[variable])
+            }
+            _ => self.leaf(class, Leaf::Variable(index)),
+        }
     }
 
     fn constant(&mut self, class: Class) -> NodeId {
@@ -183,9 +201,19 @@ impl Drawing<'_, '_> {
             [first, self.twin(first)]
         } else {
             let smaller = self.dice.between(0, size / 2);
-            [self.node(class, size - smaller), self.beside(class, smaller)]
+            let first = self.node(class, size - smaller);
+            let part = self.part_of(first).filter(|_| smaller == 0 && self.dice.chance(20));
+            [first, part.unwrap_or_else(|| self.beside(class, smaller))]
         };
         if self.dice.chance(25) { [second, first] } else { [first, second] }
+    }
+
+    /// An operand of the node that has the node's own class.
+    fn part_of(&mut self, id: NodeId) -> Option<NodeId> {
+        let (class, Node::Operation(operation)) = &self.nodes[id] else { return None };
+        let parts = operation.operands().iter().filter(|part| self.nodes[**part].0 == *class);
+        let last = self.dice.chance(30);
+        if last { parts.last() } else { { parts }.next() }.copied()
     }
 
     /// A copy with one operator or one operand changed.
@@ -220,7 +248,7 @@ impl Drawing<'_, '_> {
         } else {
             let changed = if self.dice.flip() { 0 } else { self.dice.below(operation.count) };
             operation.operands[changed] = self.twin(operation.operands[changed]);
-            operation.signed ^= self.dice.chance(10);
+            operation.signed ^= self.dice.chance(if operation.op == Op::Convert { 35 } else { 10 });
         }
         self.nodes.push((class, Node::Operation(operation)));
         self.nodes.len() - 1
@@ -324,7 +352,11 @@ impl Drawing<'_, '_> {
             (Group::Resize, ..) => (op, self.other_size(class)),
             _ => (Op::Convert, self.number_class(group == Group::FromFloat)),
         };
-        let operand = self.node(source, rest.max(u32::from(source == Class::Bool)));
+        let rounds = op == Op::Convert && matches!(group, Group::FromFloat | Group::FromInt);
+        let operand = match rounds && self.dice.chance(35) {
+            true => self.leaf(source, Leaf::ConversionEdge(class.width())),
+            false => self.node(source, rest.max(u32::from(source == Class::Bool))),
+        };
         self.operation(class, group, op, &[operand])
     }
 
