@@ -42,7 +42,7 @@ impl Globals {
     }
 
     /// As [`image`], for the program that these globals belong to.
-    pub fn image(&self, _: &Program) -> Image {
+    pub fn image(&self) -> Image {
         self.0.image()
     }
 

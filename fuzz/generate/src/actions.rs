@@ -14,7 +14,8 @@ struct Family {
     actions: &'static [(u32, Action)],
 }
 
-const EXPRESSIONS: &[(u32, Action)] = &[(24, tree::compute), (1, tree::reassign), (2, tree::fold)];
+const EXPRESSIONS: &[(u32, Action)] =
+    &[(18, tree::compute), (5, tree::web), (1, tree::reassign), (2, tree::fold)];
 
 const FAMILIES: &[Family] = &[
     Family {
@@ -34,6 +35,7 @@ const FAMILIES: &[Family] = &[
             (15, memory::load),
             (14, memory::update),
             (4, memory::store_back),
+            (5, memory::alias),
             (14, memory::view),
             (3, memory::buffer),
             (4, memory::indexed_view),

@@ -117,7 +117,7 @@ pub(crate) fn edge_int(dice: &mut Dice, width: u32) -> u128 {
         }
         17 => {
             let period = dice.of(&[2, 4, 8, 16, 32]).min(width / 2);
-            u128::MAX / mask(period) * mask(dice.between(1, period - 1)) << dice.below(8)
+            (u128::MAX / mask(period) * mask(dice.between(1, period - 1))) << dice.below(8)
         }
         18 if width > 16 => edge_int(dice, width / 2) << (width / 2) | edge_int(dice, width / 2),
         _ => dice.bits(width) >> (dice.of(&[0, 0, 1, 2, 3]) * width / 4),

@@ -155,7 +155,7 @@ impl Runs {
             case.runs().iter().map(|args| globals.run(&case.program, args)).collect();
         let accepted = case.runs().iter().zip(&all).filter(|(_, run)| run.result.is_ok());
         let accepted = accepted.map(|(args, _)| args.clone()).collect();
-        let image = globals.image(&case.program);
+        let image = globals.image();
         Ok(Runs { image, all, accepted, cpu_time: thread_cpu_time() - start })
     }
 

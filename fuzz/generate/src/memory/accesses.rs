@@ -63,6 +63,25 @@ pub(crate) fn store_back(g: &mut Generator) -> Option<()> {
     Some(())
 }
 
+/// A fresh local, reached in turn by its name and by a pointer that came a roundabout way.
+pub(crate) fn alias(g: &mut Generator) -> Option<()> {
+    let ty = Ty::scalar(g.swarm.number_ty(&mut g.dice));
+    let local = g.new_object(ty)?;
+    let pointer = g.raw_pointer(&g.spot(local))?;
+    let pointer = g.launder(pointer)?;
+    let mut routes = [g.spot(local), g.target(pointer)?];
+    routes.rotate_left(g.dice.below(2));
+    // Drawn first, so that nothing comes between the accesses.
+    let values = [g.storable(ty)?, g.storable(ty)?];
+    for (route, value) in routes.iter().zip(values) {
+        g.assign(route.place.clone(), Rvalue::Use(value.into()))?;
+    }
+    let seen = g.load_from(&routes[0])?;
+    g.keep(seen);
+    routes.into_iter().for_each(|route| g.scope.heat(route));
+    Some(())
+}
+
 pub(crate) fn conditional_store(g: &mut Generator) -> Option<()> {
     let spot = g.writable_spot()?;
     if g.dice.flip() {

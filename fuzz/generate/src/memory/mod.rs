@@ -9,7 +9,9 @@ mod places;
 mod pointers;
 mod types;
 
-pub(crate) use accesses::{atomic, conditional_store, load, store, store_back, update, volatile};
+pub(crate) use accesses::{
+    alias, atomic, conditional_store, load, store, store_back, update, volatile,
+};
 pub(crate) use aggregates::{cell, choose, inspect, large_array, object, overwrite, reinterpret};
 pub(crate) use buffers::{Buffer, buffer, bulk, indexed_view, reallocate, unaligned, view};
 pub(crate) use globals::global;

@@ -10,7 +10,7 @@ mod operators;
 mod palette;
 mod shape;
 
-use mirdiff_mir::{Rvalue, ScalarTy};
+use mirdiff_mir::{BinOp, Rvalue, ScalarTy};
 
 use self::leaves::{Bindings, Inputs};
 pub(crate) use self::palette::Palette;
@@ -39,6 +39,30 @@ fn root(g: &mut Generator, inputs: Inputs, size: u32) -> Option<()> {
     Some(())
 }
 
+/// Many trees over the same few values. A tree then costs one operator, and one more to observe.
+pub(crate) fn web(g: &mut Generator) -> Option<()> {
+    let ty = g.swarm.number_ty(&mut g.dice);
+    let (shape, roots) = Shape::web(&mut g.dice, &g.swarm, Class::of(ty)?);
+    let mut bindings = Bindings::new(&shape, Inputs::Any, None);
+    let mut sum: Option<Value> = None;
+    for root in roots {
+        let Some(value) = g.write_node(&shape, &mut bindings, root, None) else { continue };
+        match (sum, value.ty) {
+            (Some(so_far), ScalarTy::Int(_) | ScalarTy::Bool)
+                if value.width() <= so_far.width() =>
+            {
+                let term = g.convert(value, so_far.ty)?;
+                let op = g.dice.of(&[BinOp::Add, BinOp::Sub, BinOp::BitXor]);
+                sum = Some(g.binary(op, so_far, term)?);
+            }
+            (None, ScalarTy::Int(_)) => sum = Some(value),
+            _ => g.keep(value),
+        }
+    }
+    g.keep(sum?);
+    Some(())
+}
+
 /// Gives a variable a new value, which makes block parameters of it in branches and loops.
 pub(crate) fn reassign(g: &mut Generator) -> Option<()> {
     let variable = g.find_value(|value| !value.steady && value.ty != ScalarTy::Char)?;
@@ -51,7 +75,7 @@ pub(crate) fn reassign(g: &mut Generator) -> Option<()> {
 impl Generator<'_> {
     /// The result has `ty`'s width, but maybe not its sign.
     fn tree(&mut self, ty: ScalarTy, size: u32, inputs: Inputs, x: Option<Value>) -> Option<Value> {
-        let (shape, root) = Shape::draw(&mut self.dice, &self.swarm, Class::of(ty)?, size);
+        let (shape, root) = Shape::tree(&mut self.dice, &self.swarm, Class::of(ty)?, size);
         let mut bindings = Bindings::new(&shape, inputs, x);
         self.write_node(&shape, &mut bindings, root, None)
     }

@@ -34,7 +34,7 @@ impl Generator<'_> {
         }
         let result = self.operate(operation.op, operation.signed, class, operands)?;
         // A second use changes which rules fire, and shows a value that the root might mask.
-        if id + 1 < shape.nodes.len() && self.dice.chance(6) {
+        if id + 1 < shape.nodes.len() && self.dice.chance(4) {
             self.keep(result);
         }
         bindings.results[id] = Some(result);

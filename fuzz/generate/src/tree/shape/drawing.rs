@@ -1,132 +1,47 @@
-//! Drawing the shape of a tree.
+//! Growing a tree from its root down, with operands that repeat.
 
-use mirdiff_mir::{BinOp, FloatTy, ScalarTy};
+use mirdiff_mir::FloatTy;
 
-use super::palette::{Group, Op, THEMES, Theme};
+use super::{Class, Leaf, Node, NodeId, Operation, Shape};
 use crate::dice::Dice;
-use crate::swarm::{Swarm, WIDTHS, int_of};
+use crate::swarm::{Swarm, WIDTHS};
+use crate::tree::palette::{Group, Op, THEMES, Theme};
 
-/// A type without its sign.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Class {
-    Int(u32),
-    Float(FloatTy),
-    Bool,
-}
-
-impl Class {
-    pub(super) fn of(ty: ScalarTy) -> Option<Class> {
-        match ty {
-            ScalarTy::Int(int) => Some(Class::Int(int.bits())),
-            ScalarTy::Float(float) => Some(Class::Float(float)),
-            ScalarTy::Bool => Some(Class::Bool),
-            ScalarTy::Char => None,
-        }
-    }
-
-    pub(super) fn ty(self, signed: bool) -> ScalarTy {
-        match self {
-            Class::Int(width) => ScalarTy::Int(int_of(width, signed)),
-            Class::Float(float) => ScalarTy::Float(float),
-            Class::Bool => ScalarTy::Bool,
-        }
-    }
-
-    pub(super) fn width(self) -> u32 {
-        self.ty(false).size() as u32 * 8
-    }
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Leaf {
-    Variable(u8),
-    Constant(u8),
-    /// A run-time value at which a conversion to a type of this width rounds or saturates.
-    ConversionEdge(u32),
-    /// A constant distance to shift a value of `width` bits by.
-    Distance {
-        index: u8,
-        width: u32,
-    },
-    /// `width` less the distance of that index.
-    Complement {
-        index: u8,
-        width: u32,
-    },
-    /// `width`, or the mask of the distances below it.
-    Width {
-        less: u32,
-        width: u32,
-    },
-}
-
-pub(super) type NodeId = usize;
-
-#[derive(Clone, Copy)]
-pub(super) struct Operation {
-    pub(super) op: Op,
-    group: Group,
-    pub(super) signed: bool,
-    operands: [NodeId; 3],
-    count: usize,
-}
-
-impl Operation {
-    pub(super) fn operands(&self) -> &[NodeId] {
-        &self.operands[..self.count]
-    }
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Node {
-    Leaf(Leaf),
-    Operation(Operation),
-}
-
-/// Nodes may be shared.
-pub(super) struct Shape {
+pub(super) struct Drawing<'d, 'a> {
+    pub(super) dice: &'d mut Dice<'a>,
+    pub(super) swarm: &'d Swarm,
     pub(super) nodes: Vec<(Class, Node)>,
-    /// The sign of most of its operators.
-    pub(super) signed: bool,
-}
-
-struct Drawing<'d, 'a> {
-    dice: &'d mut Dice<'a>,
-    swarm: &'d Swarm,
-    nodes: Vec<(Class, Node)>,
     signed: bool,
     variables: u8,
-    theme: Option<&'static Theme>,
+    pub(super) theme: Option<&'static Theme>,
     /// The class that most integer variables are converted from, if any.
     origin: Option<Class>,
 }
 
-impl Shape {
-    pub(super) fn draw(dice: &mut Dice, swarm: &Swarm, class: Class, size: u32) -> (Shape, NodeId) {
+impl<'d, 'a> Drawing<'d, 'a> {
+    pub(super) fn new(dice: &'d mut Dice<'a>, swarm: &'d Swarm, theme_percent: u32) -> Self {
         let signed = dice.flip();
-        let theme = (size >= 2 && dice.chance(30)).then(|| dice.weighted(THEMES));
+        let theme = dice.chance(theme_percent).then(|| dice.weighted(THEMES));
         let origin = dice.chance(16).then(|| Class::Int(dice.of(&[8, 16, 32, 32, 64, 64, 128])));
-        let mut drawing = Drawing {
-            dice,
-            swarm,
-            nodes: Vec::with_capacity(16),
-            signed,
-            variables: 0,
-            theme,
-            origin,
-        };
-        let root = drawing.node(class, size);
-        (Shape { nodes: drawing.nodes, signed }, root)
+        Drawing { dice, swarm, nodes: Vec::with_capacity(16), signed, variables: 0, theme, origin }
     }
-}
 
-impl Drawing<'_, '_> {
-    fn leaf(&mut self, class: Class, leaf: Leaf) -> NodeId {
+    pub(super) fn finish(self) -> Shape {
+        Shape { nodes: self.nodes, signed: self.signed }
+    }
+
+    pub(super) fn leaf(&mut self, class: Class, leaf: Leaf) -> NodeId {
         self.nodes.push((class, Node::Leaf(leaf)));
         self.nodes.len() - 1
     }
 
-    fn operation(&mut self, class: Class, group: Group, op: Op, operands: &[NodeId]) -> NodeId {
+    pub(super) fn operation(
+        &mut self,
+        class: Class,
+        group: Group,
+        op: Op,
+        operands: &[NodeId],
+    ) -> NodeId {
         let (signed, count) = (self.signed ^ self.dice.chance(25), operands.len());
         let operands = std::array::from_fn(|i| operands[i % count]);
         self.nodes.push((class, Node::Operation(Operation { op, group, signed, operands, count })));
@@ -134,7 +49,7 @@ impl Drawing<'_, '_> {
     }
 
     /// An operator of the group, often one that the tree already has.
-    fn op(&mut self, group: Group) -> Op {
+    pub(super) fn op(&mut self, group: Group) -> Op {
         let earlier = self.nodes.iter().rev().find_map(|(_, node)| match node {
             Node::Operation(operation) if operation.group == group => Some(operation.op),
             _ => None,
@@ -150,19 +65,23 @@ impl Drawing<'_, '_> {
         }
     }
 
-    fn of_group(&mut self, class: Class, group: Group, operands: &[NodeId]) -> NodeId {
+    pub(super) fn of_group(&mut self, class: Class, group: Group, operands: &[NodeId]) -> NodeId {
         let op = self.op(group);
         self.operation(class, group, op, operands)
     }
 
     /// The second variable is nearly always new, and a third seldom.
-    fn variable(&mut self, class: Class) -> NodeId {
+    pub(super) fn variable(&mut self, class: Class) -> NodeId {
         let is_new = self.dice.chance([100, 72, 22, 0][usize::from(self.variables)]);
         let index = match is_new {
             true => self.variables,
             false => self.dice.below(self.variables.into()) as u8,
         };
         self.variables += u8::from(is_new);
+        self.numbered_variable(class, index)
+    }
+
+    pub(super) fn numbered_variable(&mut self, class: Class, index: u8) -> NodeId {
         match (class, self.origin) {
             (Class::Int(_), Some(origin)) if origin != class && self.dice.chance(85) => {
                 let variable = self.leaf(origin, Leaf::Variable(index));
@@ -172,13 +91,13 @@ impl Drawing<'_, '_> {
         }
     }
 
-    fn constant(&mut self, class: Class) -> NodeId {
+    pub(super) fn constant(&mut self, class: Class) -> NodeId {
         let index = self.dice.of(&[0, 0, 1, 2]);
         self.leaf(class, Leaf::Constant(index))
     }
 
     /// An operand beside another: it may be a constant, or a part of the tree so far.
-    fn beside(&mut self, class: Class, size: u32) -> NodeId {
+    pub(super) fn beside(&mut self, class: Class, size: u32) -> NodeId {
         if size == 0
             && class != Class::Bool
             && self.dice.chance(self.swarm.palette.constant_percent)
@@ -195,7 +114,7 @@ impl Drawing<'_, '_> {
     }
 
     /// Two operands with `size` operators between them, which are often near twins.
-    fn pair(&mut self, class: Class, size: u32) -> [NodeId; 2] {
+    pub(super) fn pair(&mut self, class: Class, size: u32) -> [NodeId; 2] {
         let [first, second] = if size >= 2 && self.dice.chance(50) {
             let first = self.node(class, size / 2);
             [first, self.twin(first)]
@@ -217,7 +136,7 @@ impl Drawing<'_, '_> {
     }
 
     /// A copy with one operator or one operand changed.
-    fn twin(&mut self, id: NodeId) -> NodeId {
+    pub(super) fn twin(&mut self, id: NodeId) -> NodeId {
         let (class, Node::Operation(mut operation)) = self.nodes[id] else {
             return match self.nodes[id] {
                 (class @ Class::Int(_), _) if self.dice.chance(12) => {
@@ -254,7 +173,7 @@ impl Drawing<'_, '_> {
         self.nodes.len() - 1
     }
 
-    fn node(&mut self, class: Class, size: u32) -> NodeId {
+    pub(super) fn node(&mut self, class: Class, size: u32) -> NodeId {
         let Some(rest) = size.checked_sub(1) else { return self.variable(class) };
         let (palette, floats) = (&self.swarm.palette, self.swarm.float_percent);
         if class == Class::Bool
@@ -327,7 +246,7 @@ impl Drawing<'_, '_> {
         }
     }
 
-    fn other_size(&mut self, class: Class) -> Class {
+    pub(super) fn other_size(&mut self, class: Class) -> Class {
         match class {
             Class::Float(FloatTy::F32) => Class::Float(FloatTy::F64),
             Class::Float(FloatTy::F64) => Class::Float(FloatTy::F32),
@@ -342,7 +261,7 @@ impl Drawing<'_, '_> {
         }
     }
 
-    fn conversion(&mut self, class: Class, group: Group, rest: u32) -> NodeId {
+    pub(super) fn conversion(&mut self, class: Class, group: Group, rest: u32) -> NodeId {
         let op = self.op(group);
         let (op, source) = match (group, op, class) {
             (Group::FromBool, ..) => (op, Class::Bool),
@@ -358,120 +277,5 @@ impl Drawing<'_, '_> {
             false => self.node(source, rest.max(u32::from(source == Class::Bool))),
         };
         self.operation(class, group, op, &[operand])
-    }
-
-    fn distance_class(&mut self, class: Class) -> Class {
-        if self.dice.flip() { class } else { Class::Int(self.dice.of(&[32, 32, 8, 16, 64, 128])) }
-    }
-
-    fn shift(&mut self, class: Class, rest: u32) -> NodeId {
-        let (of, width) = (self.distance_class(class), class.width());
-        if self.dice.chance(45 + self.swarm.palette.constant_percent / 2) {
-            let value = self.node(class, rest);
-            let index = self.dice.of(&[0, 0, 1]);
-            let distance = self.leaf(of, Leaf::Distance { index, width });
-            return self.of_group(class, Group::Shift, &[value, distance]);
-        }
-        let inner = self.dice.between(0, rest);
-        let value = match rest == inner && self.dice.chance(20) {
-            true => self.constant(class),
-            false => self.node(class, rest - inner),
-        };
-        let distance = if inner > 0 && self.dice.chance(40) {
-            let (variable, less) = (self.node(of, inner - 1), self.dice.of(&[0, 1, 1]));
-            let mut operands = [variable, self.leaf(of, Leaf::Width { less, width })];
-            operands.rotate_left(self.dice.of(&[0, 0, 1]));
-            self.of_group(of, Group::Arithmetic, &operands)
-        } else {
-            self.node(of, inner)
-        };
-        self.of_group(class, Group::Shift, &[value, distance])
-    }
-
-    fn shift_pair(&mut self, class: Class, rest: u32) -> NodeId {
-        let (of, width) = (self.distance_class(class), class.width());
-        let first = self.node(class, rest);
-        let second = if self.dice.chance(80) { first } else { self.node(class, 0) };
-        let (near, far) = if self.dice.chance(70) {
-            let near = self.leaf(of, Leaf::Distance { index: 0, width });
-            (near, self.leaf(of, Leaf::Complement { index: 0, width }))
-        } else {
-            let (near, whole) = (self.variable(of), self.leaf(of, Leaf::Width { less: 0, width }));
-            (near, self.operation(of, Group::Arithmetic, Op::Binary(BinOp::Sub), &[whole, near]))
-        };
-        let mut directions = [BinOp::Shl, BinOp::Shr];
-        directions.rotate_left(self.dice.below(2));
-        let halves =
-            [(directions[0], first, near), (directions[1], second, far)].map(|(op, value, by)| {
-                self.operation(class, Group::Shift, Op::Binary(op), &[value, by])
-            });
-        let join = self.dice.of(&[BinOp::BitOr, BinOp::BitOr, BinOp::BitXor, BinOp::Add]);
-        self.operation(class, Group::Arithmetic, Op::Binary(join), &halves)
-    }
-
-    fn detour(&mut self, class: Class, rest: u32) -> NodeId {
-        let other = self.other_size(class);
-        let there = self.node(class, rest / 2);
-        let mut value = self.operation(other, Group::Resize, Op::Convert, &[there]);
-        for _ in 0..self.dice.of(&[0, 1, 1, 1, 2]) {
-            let (group, second) = match self.dice.below(4) {
-                0 => (
-                    Group::Shift,
-                    self.leaf(other, Leaf::Distance { index: 0, width: other.width() }),
-                ),
-                1 => (Group::Arithmetic, self.constant(other)),
-                2 => (Group::Arithmetic, self.twin(value)),
-                _ => (Group::Arithmetic, self.beside(other, 0)),
-            };
-            value = self.of_group(other, group, &[value, second]);
-        }
-        self.operation(class, Group::Resize, Op::Convert, &[value])
-    }
-
-    fn select(&mut self, class: Class, rest: u32) -> NodeId {
-        let (condition, mut arms) = match self.dice.below(10) {
-            0..=4 if class != Class::Bool => self.select_of_compared(class, rest),
-            0..=7 => {
-                let condition = self.node(Class::Bool, 1);
-                let other = match self.dice.below(if rest > 0 { 4 } else { 1 }) {
-                    0 => self.leaf(class, Leaf::Constant(1)),
-                    1 | 2 if class == Class::Bool => self.node(class, rest),
-                    1 if matches!(class, Class::Int(_)) => {
-                        self.conversion(class, Group::FromBool, 1)
-                    }
-                    _ => self.select(class, rest - 1),
-                };
-                (condition, [self.leaf(class, Leaf::Constant(rest as u8 * 2)), other])
-            }
-            _ => {
-                let tested = self.dice.between(0, rest);
-                (self.node(Class::Bool, tested.max(1)), self.pair(class, rest - tested))
-            }
-        };
-        arms.rotate_left(self.dice.below(2));
-        self.operation(class, Group::Select, Op::Select, &[condition, arms[0], arms[1]])
-    }
-
-    /// A comparison, and arms that are what it compares, or are made of that.
-    fn select_of_compared(&mut self, class: Class, rest: u32) -> (NodeId, [NodeId; 2]) {
-        let compared = self.pair(class, rest / 2);
-        let [compare, unary, binary] = match class {
-            Class::Float(_) => [Group::FloatCompare, Group::FloatUnary, Group::FloatArithmetic],
-            Class::Int(_) | Class::Bool => [Group::IntCompare, Group::Unary, Group::Arithmetic],
-        };
-        let condition = self.of_group(Class::Bool, compare, &compared);
-        let arms = match self.dice.below(16) {
-            0 | 1 => [compared[0], self.of_group(class, unary, &compared[..1])],
-            2 => [compared[self.dice.below(2)], self.of_group(class, binary, &compared)],
-            3 => [compared[0], self.twin(compared[1])],
-            4 => [compared[0], self.beside(class, rest - rest / 2)],
-            5 => {
-                let other = self.beside(class, 0);
-                let first = self.of_group(class, binary, &[other, compared[0]]);
-                [first, self.of_group(class, binary, &[other, compared[1]])]
-            }
-            _ => compared,
-        };
-        (condition, arms)
     }
 }

@@ -1,0 +1,112 @@
+//! The shape of a tree: operators over numbered leaves.
+
+mod compounds;
+mod drawing;
+mod web;
+
+use mirdiff_mir::{FloatTy, ScalarTy};
+
+use self::drawing::Drawing;
+use super::palette::{Group, Op};
+use crate::dice::Dice;
+use crate::swarm::{Swarm, int_of};
+
+/// A type without its sign.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Class {
+    Int(u32),
+    Float(FloatTy),
+    Bool,
+}
+
+impl Class {
+    pub(super) fn of(ty: ScalarTy) -> Option<Class> {
+        match ty {
+            ScalarTy::Int(int) => Some(Class::Int(int.bits())),
+            ScalarTy::Float(float) => Some(Class::Float(float)),
+            ScalarTy::Bool => Some(Class::Bool),
+            ScalarTy::Char => None,
+        }
+    }
+
+    pub(super) fn ty(self, signed: bool) -> ScalarTy {
+        match self {
+            Class::Int(width) => ScalarTy::Int(int_of(width, signed)),
+            Class::Float(float) => ScalarTy::Float(float),
+            Class::Bool => ScalarTy::Bool,
+        }
+    }
+
+    pub(super) fn width(self) -> u32 {
+        self.ty(false).size() as u32 * 8
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Leaf {
+    Variable(u8),
+    Constant(u8),
+    /// A run-time value at which a conversion to a type of this width rounds or saturates.
+    ConversionEdge(u32),
+    /// A constant distance to shift a value of `width` bits by.
+    Distance {
+        index: u8,
+        width: u32,
+    },
+    /// `width` less the distance of that index.
+    Complement {
+        index: u8,
+        width: u32,
+    },
+    /// `width`, or the mask of the distances below it.
+    Width {
+        less: u32,
+        width: u32,
+    },
+}
+
+pub(super) type NodeId = usize;
+
+#[derive(Clone, Copy)]
+pub(super) struct Operation {
+    pub(super) op: Op,
+    group: Group,
+    pub(super) signed: bool,
+    operands: [NodeId; 3],
+    count: usize,
+}
+
+impl Operation {
+    pub(super) fn operands(&self) -> &[NodeId] {
+        &self.operands[..self.count]
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Node {
+    Leaf(Leaf),
+    Operation(Operation),
+}
+
+/// Nodes may be shared.
+pub(super) struct Shape {
+    pub(super) nodes: Vec<(Class, Node)>,
+    /// The sign of most of its operators.
+    pub(super) signed: bool,
+}
+
+impl Shape {
+    /// A tree of about `size` operators, and its root.
+    pub(super) fn tree(dice: &mut Dice, swarm: &Swarm, class: Class, size: u32) -> (Shape, NodeId) {
+        let mut drawing = Drawing::new(dice, swarm, if size >= 2 { 30 } else { 0 });
+        let root = drawing.node(class, size);
+        (drawing.finish(), root)
+    }
+
+    /// Many shallow trees that share their lower parts, and their roots.
+    pub(super) fn web(dice: &mut Dice, swarm: &Swarm, class: Class) -> (Shape, Vec<NodeId>) {
+        let mut drawing = Drawing::new(dice, swarm, 55);
+        let roots = drawing.web(class);
+        (drawing.finish(), roots)
+    }
+}
