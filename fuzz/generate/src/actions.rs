@@ -41,7 +41,7 @@ const FAMILIES: &[Family] = &[
             (4, memory::indexed_view),
             (2, memory::unaligned),
             (2, memory::volatile),
-            (6, memory::atomic),
+            (12, memory::atomic),
             (2, memory::bulk),
             (2, memory::pointer_arithmetic),
             (1, memory::reallocate),

@@ -150,7 +150,10 @@ impl Generator<'_> {
 
     /// A value in scope for which `fits` holds, with what it holds now.
     pub(crate) fn find_value(&mut self, fits: impl Fn(&Value) -> bool) -> Option<Value> {
-        let found = *self.dice.among(self.scope.values.iter().filter(|value| fits(value)))?;
+        // The oldest are the arguments, which the other sets push to their extremes.
+        let oldest = if self.dice.chance(60) { 3 } else { usize::MAX };
+        let fitting = self.scope.values.iter().filter(|value| fits(value));
+        let found = *self.dice.among(fitting.take(oldest))?;
         self.value_of(found.local?, found.ty, found.steady)
     }
 

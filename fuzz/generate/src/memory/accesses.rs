@@ -7,6 +7,7 @@ use super::Spot;
 use super::buffers::read_around;
 use crate::actions::Action;
 use crate::builder::{Generator, copy};
+use crate::swarm::int_of;
 use crate::values::Value;
 
 pub(crate) fn load(g: &mut Generator) -> Option<()> {
@@ -110,7 +111,9 @@ pub(crate) fn volatile(g: &mut Generator) -> Option<()> {
 
 pub(crate) fn atomic(g: &mut Generator) -> Option<()> {
     use AtomicOp::{And, Max, Min, Nand, Or, Umax, Umin, Xadd, Xchg, Xor, Xsub};
-    let spot = g.writable_spot().filter(|spot| !spot.packed)?;
+    let any_width = ScalarTy::Int(int_of(8 << g.dice.below(4), g.dice.flip()));
+    let spot = if g.dice.flip() { g.view_as(any_width) } else { g.hot_spot() };
+    let spot = spot.filter(|spot| spot.writable && !spot.packed)?;
     let int = g.program.types.as_int(spot.ty).filter(|int| int.bits() <= 64)?;
     let ty = ScalarTy::Int(int);
     let (greatest, least) = if int.is_signed() { (Max, Min) } else { (Umax, Umin) };

@@ -14,7 +14,8 @@ pub(super) struct Drawing<'d, 'a> {
     signed: bool,
     variables: u8,
     pub(super) theme: Option<&'static Theme>,
-    /// The class that most integer variables are converted from, if any.
+    /// Whether most integer variables are converted from another width, and which, once drawn.
+    converts: bool,
     origin: Option<Class>,
 }
 
@@ -22,8 +23,17 @@ impl<'d, 'a> Drawing<'d, 'a> {
     pub(super) fn new(dice: &'d mut Dice<'a>, swarm: &'d Swarm, theme_percent: u32) -> Self {
         let signed = dice.flip();
         let theme = dice.chance(theme_percent).then(|| dice.weighted(THEMES));
-        let origin = dice.chance(16).then(|| Class::Int(dice.of(&[8, 16, 32, 32, 64, 64, 128])));
-        Drawing { dice, swarm, nodes: Vec::with_capacity(16), signed, variables: 0, theme, origin }
+        let (converts, origin) = (dice.chance(18), None);
+        Drawing {
+            dice,
+            swarm,
+            nodes: Vec::with_capacity(16),
+            signed,
+            variables: 0,
+            theme,
+            converts,
+            origin,
+        }
     }
 
     pub(super) fn finish(self) -> Shape {
@@ -82,9 +92,15 @@ impl<'d, 'a> Drawing<'d, 'a> {
     }
 
     pub(super) fn numbered_variable(&mut self, class: Class, index: u8) -> NodeId {
+        if self.converts && self.origin.is_none() && matches!(class, Class::Int(_)) {
+            let half = (class.width() > 8 && self.dice.chance(40)).then(|| class.width() / 2);
+            self.origin = Some(half.map_or_else(|| self.other_size(class), Class::Int));
+        }
         match (class, self.origin) {
             (Class::Int(_), Some(origin)) if origin != class && self.dice.chance(85) => {
                 let variable = self.leaf(origin, Leaf::Variable(index));
+                // Here signs are mixed more often than elsewhere.
+                self.signed ^= self.dice.chance(20);
                 self.operation(class, Group::Resize, Op::Convert, &[variable])
             }
             _ => self.leaf(class, Leaf::Variable(index)),
