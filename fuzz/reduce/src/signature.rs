@@ -2,8 +2,8 @@
 //!
 //! A failure to compile is known by its message and location. Wrong code is known by the shape of
 //! its reduced program: the operations that are left, and the compiler's settings that are still
-//! needed. Types, literals and the way in which the error shows are left out, since they vary from
-//! one hit of a bug to the next.
+//! needed. Exact types, literals and the way in which the error shows are left out, since they vary
+//! from one hit of a bug to the next.
 
 use std::collections::BTreeSet;
 
@@ -13,6 +13,16 @@ use mirdiff_oracle::{Divergence, Engine, Kind};
 
 /// Stands between the exact part of a signature and its shape.
 const SHAPE: &str = " with shape: ";
+
+/// What a bug may need around it, the most telling first.
+const CONTEXTS: [&str; 4] = ["inline", "atomic", "call", "memory"];
+
+/// What the reducer is left with when any operation would do.
+#[rustfmt::skip]
+const FILLER: &[&str] = &[
+    "band", "bor", "br_table", "brif", "bxor", "i128", "iadd", "icmp-eq", "icmp-signed",
+    "icmp-unsigned", "imul", "isub", "narrow", "return_call", "select", "sextend", "umin",
+];
 
 /// The signature of a divergence that shows its cause without being reduced.
 pub fn early_signature(divergence: &Divergence) -> Option<String> {
@@ -51,14 +61,51 @@ pub fn signature(case: &Case, divergence: &Divergence) -> String {
 
 /// Whether two signatures are equal, or are of shapes that differ only in what surrounds the bug.
 pub fn same_cause(a: &str, b: &str) -> bool {
-    let (Some((a_rest, a_shape)), Some((b_rest, b_shape))) =
-        (a.split_once(SHAPE), b.split_once(SHAPE))
-    else {
-        return a == b;
-    };
-    let [a_shape, b_shape] = [a_shape, b_shape].map(|it| it.split(' ').collect::<BTreeSet<_>>());
-    let shared = a_shape.intersection(&b_shape).count();
-    a_rest == b_rest && 2 * shared >= a_shape.union(&b_shape).count()
+    match (a.split_once(SHAPE), b.split_once(SHAPE)) {
+        (Some((a_rest, a)), Some((b_rest, b))) => {
+            let (a, b) = (Shape::new(a), Shape::new(b));
+            a_rest == b_rest && (a.is_variant_of(&b) || a.shares_context_with(&b))
+        }
+        _ => a == b,
+    }
+}
+
+/// The words of a shape, but for conversions, which come and go with the type of the result.
+struct Shape<'a>(BTreeSet<&'a str>);
+
+impl<'a> Shape<'a> {
+    fn new(text: &'a str) -> Shape<'a> {
+        Shape(text.split(' ').filter(|word| !["uextend", "ireduce"].contains(word)).collect())
+    }
+
+    /// One is the other and a little more.
+    fn is_variant_of(&self, other: &Shape) -> bool {
+        let (fewer, more) = (self.0.len().min(other.0.len()), self.0.len().max(other.0.len()));
+        let agree_on = |word| self.0.contains(word) == other.0.contains(word);
+        self.0.intersection(&other.0).count() == fewer
+            && 3 * fewer >= 2 * more
+            && ["inline", "narrow"].into_iter().all(agree_on)
+    }
+
+    /// A bug in calls or memory keeps whatever code happens to fill the registers or to use a
+    /// load, so two such shapes are told apart only if each has unusual operations of its own.
+    fn shares_context_with(&self, other: &Shape) -> bool {
+        let (own, others) = (self.unusual(), other.unusual());
+        self.context().is_some_and(|context| other.context() == Some(context))
+            && (own.is_empty() || others.is_empty() || !own.is_disjoint(&others))
+    }
+
+    /// What the bug needs around it, and whether it needs optimization.
+    fn context(&self) -> Option<(&'static str, bool)> {
+        let context = CONTEXTS.into_iter().find(|context| self.0.contains(context))?;
+        Some((context, self.0.iter().any(|word| word.starts_with("opt_level"))))
+    }
+
+    fn unusual(&self) -> BTreeSet<&'a str> {
+        let is_usual =
+            |word: &&str| word.contains('=') || CONTEXTS.contains(word) || FILLER.contains(word);
+        self.0.iter().copied().filter(|word| !is_usual(word)).collect()
+    }
 }
 
 fn compiler(engine: Engine) -> String {
@@ -95,4 +142,59 @@ fn mir_shape(case: &Case) -> BTreeSet<String> {
     let mut census = Census::default();
     census.add_program(&case.program);
     census.by_name().into_keys().filter(|construct| !glue.contains(construct)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use mirdiff_mir::Target;
+    use mirdiff_oracle::Failure;
+
+    use super::*;
+
+    fn same_shape(a: &str, b: &str) -> bool {
+        let [a, b] = [a, b].map(|shape| format!("wrong-code in cranelift x86_64{SHAPE}{shape}"));
+        assert_eq!(same_cause(&a, &b), same_cause(&b, &a));
+        same_cause(&a, &b)
+    }
+
+    /// Each row holds shapes of one fault.
+    #[test]
+    fn hits_of_one_fault_are_joined_and_faults_stay_apart() {
+        let faults: &[&[&str]] = &[
+            &["clz", "clz ireduce"],
+            &["clz narrow uextend", "clz ireduce narrow uextend"],
+            &["opt_level=speed sextend uextend"],
+            &["i128 iadd sextend uextend"],
+            &["i128 ishl uextend"],
+            &["iadd ishl uextend", "iadd ishl memory uextend"],
+            &["narrow opt_level=speed sshr"],
+            &["bor ishl opt_level=speed sshr"],
+            &["ishl opt_level=speed ushr"],
+            &["call inline memory", "brif call icmp-eq inline memory", "call inline umul_overflow"],
+            &["call memory opt_level=speed", "call iadd memory opt_level=speed"],
+            &["call", "call i128 memory", "brif call return_call select"],
+            &["atomic atomic_rmw memory narrow"],
+        ];
+        let all = || faults.iter().enumerate().flat_map(|(i, it)| it.iter().map(move |it| (i, it)));
+        for ((i, a), (j, b)) in all().flat_map(|a| all().map(move |b| (a, b))) {
+            assert_eq!(same_shape(a, b), i == j, "`{a}` and `{b}`");
+        }
+    }
+
+    #[test]
+    fn a_failure_to_compile_is_known_by_its_message_and_place() {
+        let signature = |message: &str, line: u32| {
+            let location = Some(format!("cranelift-codegen/src/lower.rs:{line}"));
+            let failure = Failure { kind: Kind::CompilerPanic, message: message.into(), location };
+            let engine = Engine::Cranelift(Target::S390x);
+            let divergence =
+                Divergence { engine, failure, run: None, difference: None, flaky: false };
+            early_signature(&divergence).unwrap()
+        };
+        let first = signature("no rule for v3 = clz.i8 v1", 10);
+        assert!(same_cause(&first, &signature("no rule for v70 = clz.i16 v2", 10)));
+        assert!(!same_cause(&first, &signature("no rule for v3 = ctz.i8 v1", 10)));
+        assert!(!same_cause(&first, &signature("no rule for v3 = clz.i128 v1", 10)));
+        assert!(!same_cause(&first, &signature("no rule for v3 = clz.i8 v1", 11)));
+    }
 }

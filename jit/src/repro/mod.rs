@@ -3,6 +3,7 @@
 mod file_test;
 mod flags;
 mod interpret;
+mod references;
 #[cfg(test)]
 mod runner;
 mod shape;
@@ -20,7 +21,6 @@ pub use shape::shape;
 
 use crate::lower::{Annotate, Lowered, lower};
 use crate::settings::choices::Inlining;
-use crate::symbol::Symbol;
 use crate::{CompileError, codegen, panics};
 
 pub const CRANELIFT_VERSION: &str = cranelift_codegen::VERSION;
@@ -148,14 +148,4 @@ fn in_cranelift<T>(work: impl FnOnce() -> CodegenResult<T>) -> Result<T, Compile
         Ok(Err(error)) => Err(CompileError::Codegen(error.to_string())),
         Err(panics::Caught { message, location }) => Err(CompileError::Panic { message, location }),
     }
-}
-
-/// The symbol that a function or data reference of `function` names.
-fn symbol(function: &ir::Function, name: &ir::ExternalName) -> Option<Symbol> {
-    let ir::ExternalName::User(name) = name else { return None };
-    Some(Symbol::of(&function.params.user_named_funcs()[*name]))
-}
-
-fn instructions(function: &ir::Function) -> impl Iterator<Item = ir::Inst> + '_ {
-    function.layout.blocks().flat_map(|block| function.layout.block_insts(block))
 }

@@ -24,9 +24,11 @@ pub(super) fn run(text: &str) -> Vec<Result<(), String>> {
     builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(1 << 28).unwrap()));
     let mut module = JITModule::new(builder);
     let declare = |(function, _): &(Function, _)| {
-        module.declare_function(&function.name.to_string(), Linkage::Local, &function.signature)
+        module
+            .declare_function(&function.name.to_string(), Linkage::Local, &function.signature)
+            .unwrap()
     };
-    let ids: Vec<FuncId> = file.functions.iter().map(declare).map(Result::unwrap).collect();
+    let ids: Vec<FuncId> = file.functions.iter().map(declare).collect();
     for ((function, _), id) in file.functions.iter().zip(&ids) {
         let mut context = Context::for_function(linked(function, &module));
         module.define_function(*id, &mut context).unwrap_or_else(|it| panic!("{it:?} in\n{text}"));

@@ -6,10 +6,12 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Function, Inst, Opcode, types};
 use mirdiff_mir::{Image, Program, Settings};
 
-use super::{flags, instructions};
+use super::flags;
+use super::references::{callee, instructions};
 use crate::CompileError;
 use crate::lower::{Annotate, lower};
 use crate::settings::choices::{Chaos, Inlining};
+use crate::symbol::{Helper, Import, Symbol};
 
 /// The kinds of instruction in the program's own functions, and the settings of Cranelift that are
 /// not at their default. This runs none of Cranelift's passes.
@@ -29,13 +31,22 @@ pub fn shape(
     for function in &lowered.functions[..program.functions.len()] {
         for inst in instructions(&function.clif) {
             shape.extend(kind(&function.clif, inst));
-            let dfg = &function.clif.dfg;
-            if dfg.inst_results(inst).iter().any(|it| dfg.value_type(*it) == types::I128) {
-                shape.insert("i128".into());
-            }
+            shape.extend(traits(&function.clif, inst).map(String::from));
         }
     }
     Ok(shape)
+}
+
+/// The reducer tries every plainer type, so an unusual one that is left is part of the bug.
+fn traits(function: &Function, inst: Inst) -> impl Iterator<Item = &'static str> {
+    use Opcode::*;
+    let (opcode, ty) = (function.dfg.insts[inst].opcode(), function.dfg.ctrl_typevar(inst));
+    let is_atomic = matches!(opcode, AtomicRmw | AtomicCas | AtomicLoad | AtomicStore);
+    // These have narrow types on account of a `bool` or of a conversion.
+    let is_glue = matches!(opcode, Iconst | Brif | Uextend | Sextend | Ireduce | Load | Store);
+    let is_narrow = !is_glue && [types::I8, types::I16].contains(&ty);
+    let traits = [("atomic", is_atomic), ("narrow", is_narrow), ("i128", ty == types::I128)];
+    traits.into_iter().filter_map(|(name, holds)| holds.then_some(name))
 }
 
 /// `None` for what nearly every function has.
@@ -52,7 +63,14 @@ fn kind(function: &Function, inst: Inst) -> Option<String> {
         },
         Load | Uload8 | Sload8 | Uload16 | Sload16 | Uload32 | Sload32 | Store | Istore8
         | Istore16 | Istore32 => "memory".into(),
-        Call | CallIndirect => "call".into(),
+        Call | CallIndirect => match callee(function, inst) {
+            // These only show or hide a value.
+            Some(Symbol::Import(
+                Import::Observe(_)
+                | Import::Helper(Helper::BlackBox | Helper::Record | Helper::Finish),
+            )) => return None,
+            _ => "call".into(),
+        },
         other => other.to_string(),
     })
 }

@@ -8,40 +8,10 @@ use cranelift_codegen::ir::{
 use rustc_hash::FxHashMap;
 
 use super::harness::FINISHED;
-use crate::repro::{instructions, symbol};
+use crate::repro::references::{callee, instructions, named, references};
 use crate::symbol::{Helper, Import, Symbol};
 
 const FINISH: Symbol = Symbol::Import(Import::Helper(Helper::Finish));
-
-/// The symbols that a function's instructions name.
-pub(super) fn references(function: &Function) -> Vec<Symbol> {
-    instructions(function).filter_map(|inst| named(function, inst)).collect()
-}
-
-fn named(function: &Function, inst: Inst) -> Option<Symbol> {
-    match function.dfg.insts[inst] {
-        InstructionData::Call { func_ref, .. }
-        | InstructionData::TryCall { func_ref, .. }
-        | InstructionData::FuncAddr { func_ref, .. } => {
-            symbol(function, &function.dfg.ext_funcs[func_ref].name)
-        }
-        InstructionData::UnaryGlobalValue { global_value, .. } => {
-            match &function.global_values[global_value] {
-                GlobalValueData::Symbol { name, .. } => symbol(function, name),
-                _ => None,
-            }
-        }
-        _ => None,
-    }
-}
-
-/// Of a call, if it is known.
-fn callee(function: &Function, call: Inst) -> Option<Symbol> {
-    named(function, call).or_else(|| {
-        let pointer = function.dfg.resolve_aliases(*function.dfg.inst_args(call).first()?);
-        named(function, function.dfg.value_def(pointer).inst()?)
-    })
-}
 
 /// `offsets` gives the place of each data object in the harness's state.
 pub(super) fn to_harness(

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::code::Code;
 use super::{Test, clif_type, listing};
-use crate::repro::symbol;
+use crate::repro::references::symbol;
 use crate::symbol::{Helper, Import, Symbol};
 use crate::trace::Event;
 

@@ -11,7 +11,7 @@ use mirdiff_mir::print;
 
 use super::Test;
 use crate::lower::Lowered;
-use crate::repro::{instructions, symbol};
+use crate::repro::references::{instructions, references, symbol};
 use crate::symbol::{Helper, Import, Symbol};
 
 /// A function's number keeps its name apart from every other, whatever the program calls it.
@@ -44,7 +44,7 @@ pub(super) fn function(test: &Test, index: usize) -> String {
     let mut function = original.clone();
     let name = |symbol| name(&test.lowered, symbol);
     function.name = UserFuncName::testcase(name(Symbol::Function(index as u32)));
-    let used = super::adapt::references(original);
+    let used = references(original);
     for callee in function.dfg.ext_funcs.values_mut() {
         match symbol(original, &callee.name) {
             Some(Symbol::Import(import)) if let Some(libcall) = libcall(import) => {

@@ -17,6 +17,7 @@ use cranelift_codegen::ir::{ArgumentPurpose, Function, Type, types};
 use mirdiff_mir::{Ending, FloatTy, Image, Program, Scalar, ScalarTy, Settings, TerminatorKind};
 
 use self::harness::Harness;
+use super::references::references;
 use super::{CRANELIFT_VERSION, Expectation, Stage, at_stage, flags};
 use crate::CompileError;
 use crate::lower::{Annotate, Lowered, lower};
@@ -108,7 +109,7 @@ impl<'a> Test<'a> {
             } else if seen.insert(symbol) {
                 pending.push((symbol, true));
                 let named = match symbol {
-                    Symbol::Function(index) => adapt::references(&self.functions[index as usize]),
+                    Symbol::Function(index) => references(&self.functions[index as usize]),
                     Symbol::Data(index) => self.lowered.data[index as usize]
                         .relocations
                         .iter()

@@ -16,7 +16,8 @@ use cranelift_interpreter::step::{ControlFlow, step};
 use mirdiff_mir::{Program, Scalar};
 
 use self::state::Machine;
-use super::{Reply, Stage, symbol};
+use super::references::symbol;
+use super::{Reply, Stage};
 use crate::lower::Lowered;
 use crate::symbol::Symbol;
 use crate::{panics, trace};

@@ -18,7 +18,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Halt, trap, unable};
 use crate::lower::Lowered;
-use crate::repro::{Reply, symbol};
+use crate::repro::Reply;
+use crate::repro::references::symbol;
 use crate::symbol::Symbol;
 
 /// Nothing lies below this, so that null and what is near it traps.
