@@ -7,6 +7,9 @@
 //!
 //! Some steps, such as inlining, make a program larger and yet lead to a smaller one. When nothing
 //! else helps, each such detour is taken, followed by a whole search, and kept if that ends lower.
+//!
+//! A bug that depends on register allocation comes and goes with any edit, so the search can stick
+//! at a large program. It then starts over with the passes in another order, if the engine is quick.
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -25,6 +28,9 @@ const GROUP_SIZES: [usize; 5] = [usize::MAX, 128, 32, 8, 3];
 /// How many edits one detour may make, and how many statements it may add.
 const DETOUR_EDITS: usize = 16;
 const DETOUR_STATEMENTS: usize = 600;
+/// How often the search may start over, for as long as its best has more statements than this.
+const ROUTES: usize = 4;
+const SMALL_ENOUGH: usize = 16;
 
 pub(crate) enum Halt {
     Stopped,
@@ -63,7 +69,7 @@ pub(crate) struct Search<'a> {
     judge: &'a mut dyn Judge,
     should_stop: &'a dyn Fn() -> bool,
     pub sweep: Sweep,
-    /// Differs from `best` only during a detour.
+    /// Differs from `best` during a detour, and after starting over.
     current: Failing,
     pub best: Failing,
     /// Hashes of the candidates that did not fail.
@@ -87,17 +93,32 @@ impl<'a> Search<'a> {
         Search { judge, should_stop, sweep: Sweep::Nothing, current, best, rejected }
     }
 
-    /// Ends when no pass and no detour gains anything.
     pub(crate) fn run(&mut self) -> Result<(), Halt> {
-        self.shrink()?;
+        let start = self.current.clone();
+        for route in 0..ROUTES {
+            self.current = start.clone();
+            self.descend(route)?;
+            if self.best.size.statements <= SMALL_ENOUGH || self.judge.batch_size() > 1 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends when no pass and no detour gains anything.
+    fn descend(&mut self, route: usize) -> Result<(), Halt> {
+        self.shrink(route)?;
         let mut in_vain = 0;
         for detour in passes::DETOURS.iter().cycle() {
-            let before = self.best.size;
+            let before = self.current.clone();
             if self.wander(*detour)? {
-                self.shrink()?;
+                self.shrink(route)?;
             }
-            self.current = self.best.clone();
-            in_vain = if self.best.size < before { 0 } else { in_vain + 1 };
+            if self.current.size < before.size {
+                in_vain = 0;
+            } else {
+                (self.current, in_vain) = (before, in_vain + 1);
+            }
             if in_vain == passes::DETOURS.len() {
                 break;
             }
@@ -105,12 +126,18 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    fn shrink(&mut self) -> Result<(), Halt> {
+    fn shrink(&mut self, route: usize) -> Result<(), Halt> {
         let stages =
             |passes: &[Pass], size| passes.iter().map(|it| (*it, size)).collect::<Vec<_>>();
-        let groups = GROUP_SIZES.into_iter().flat_map(|size| stages(passes::IN_GROUPS, size));
-        let coarse: Vec<Stage> = stages(passes::LEAPS, 1).into_iter().chain(groups).collect();
-        let singly = [stages(passes::IN_GROUPS, 1), stages(passes::STRUCTURE, 1)].concat();
+        let mut grouped = passes::IN_GROUPS.to_vec();
+        grouped.rotate_left(route);
+        let sizes = GROUP_SIZES.into_iter().map(|size| size.saturating_add(route));
+        let mut coarse: Vec<Stage> = sizes.flat_map(|size| stages(&grouped, size)).collect();
+        // Every other route leaps last, and so keeps its settings and its callers for longer.
+        let leaps = if route.is_multiple_of(2) { 0 } else { coarse.len() };
+        coarse.splice(leaps..leaps, stages(passes::LEAPS, 1));
+        coarse.insert(0, (passes::FIRST, 1));
+        let singly = [stages(&grouped, 1), stages(passes::STRUCTURE, 1)].concat();
         let polish = stages(passes::POLISH, 1);
         loop {
             self.choose_sweep()?;

@@ -69,6 +69,13 @@ fn kind(function: &Function, inst: Inst) -> Option<String> {
                 Import::Observe(_)
                 | Import::Helper(Helper::BlackBox | Helper::Record | Helper::Finish),
             )) => return None,
+            Some(Symbol::Import(Import::Helper(
+                Helper::Memcpy
+                | Helper::Memmove
+                | Helper::Memset
+                | Helper::HeapAlloc
+                | Helper::HeapAllocZeroed,
+            ))) => "memory".into(),
             _ => "call".into(),
         },
         other => other.to_string(),

@@ -39,13 +39,12 @@ use crate::site::Site;
 pub(crate) type Edit<'a> = Box<dyn Fn(&mut Case) + 'a>;
 pub(crate) type Pass = for<'a> fn(&'a Subject) -> Vec<Edit<'a>>;
 
+/// With several runs, the values of one say little.
+pub(crate) const FIRST: Pass = header::keep_one_run;
+
 /// Few edits, each of which may remove most of the program.
-pub(crate) const LEAPS: &[Pass] = &[
-    header::keep_one_run,
-    observe::end_at_difference,
-    restart::start_later,
-    header::default_all_settings,
-];
+pub(crate) const LEAPS: &[Pass] =
+    &[observe::end_at_difference, restart::start_later, header::default_all_settings];
 
 /// Any run of these edits can be applied together, in order.
 pub(crate) const IN_GROUPS: &[Pass] = &[
