@@ -119,7 +119,9 @@ fn no_engine_panics_on_a_corrupted_program_that_the_validator_accepts() {
             let position = random.usize(..bytes.len());
             let byte = &mut bytes[position];
             *byte = if random.bool() { *byte ^ 1 } else { random.u8(..24) };
-            let Ok(changed) = postcard::from_bytes::<Case>(&bytes) else { continue };
+            // Decoding an index of more than 32 bits panics.
+            let decoded = mirdiff_oracle::catch_own_bug(|| postcard::from_bytes::<Case>(&bytes));
+            let Ok(Ok(changed)) = decoded else { continue };
             if validate::case(&changed).is_err() {
                 rejected += 1;
             } else if changed != case {
