@@ -107,6 +107,24 @@ fn a_new_fault_does_not_drift_into_a_known_issue() {
 }
 
 #[test]
+#[cfg(target_arch = "x86_64")]
+fn real_bugs_are_blamed_on_the_part_that_has_them() {
+    let bugs = [
+        ("inlined_sarg", "Cranelift's inliner"),
+        ("inlined_try_call", "Cranelift's inliner"),
+        ("store_before_endless_loop", "Cranelift's mid-end"),
+        ("i128_min_x86_64", "Cranelift's back end"),
+        // It calls native code, which cranelift-interpreter cannot run.
+        ("x64_i128_argument", "undetermined"),
+    ];
+    for (name, culprit) in bugs {
+        let path = format!("{}/corpus/known/{name}.mir", env!("CARGO_MANIFEST_DIR"));
+        let sandbox = Sandbox::with(&[], &std::fs::read_to_string(path).unwrap());
+        sandbox.expect(0, "reduce a.mir --time 0s").complains(&format!("blame: {culprit}\n"));
+    }
+}
+
+#[test]
 fn emit_gives_a_file_test_and_a_disassembly() {
     let sandbox = Sandbox::with(&[], WIDEN_AND_MULTIPLY);
     sandbox.expect(0, "emit clif a.mir").says("test run\n").says("; run: %run(-3) == [2, ");

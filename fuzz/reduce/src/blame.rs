@@ -11,6 +11,7 @@ use crate::reduce::as_printed;
 
 /// Past this many settings the case is not reduced, and trying each would say little.
 const MAX_SETTINGS_TRIED: usize = 12;
+const LINKERS: [&str; 3] = ["cranelift-jit", "cranelift-module", "cranelift-object"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -182,6 +183,11 @@ impl Inquiry<'_> {
             if let Some(culprit) = culprit {
                 return Ok(culprit);
             }
+        }
+        let location = self.divergence.failure.location.as_deref().unwrap_or_default();
+        if LINKERS.iter().any(|linker| location.starts_with(linker)) {
+            self.evidence.push("it fails in linking, on what any stage may have produced".into());
+            return Ok(Culprit::Undetermined);
         }
         Ok(Culprit::BackEnd)
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{Function, Inst, Opcode, types};
+use cranelift_codegen::ir::{ArgumentPurpose, Function, Inst, Opcode, types};
 use mirdiff_mir::{Image, Program, Settings};
 
 use super::flags;
@@ -29,6 +29,9 @@ pub fn shape(
     shape.extend((!lowered.choices.is(Inlining::Off)).then(|| "inline".into()));
     shape.extend((!lowered.choices.is(Chaos::Off)).then(|| "chaos".into()));
     for function in &lowered.functions[..program.functions.len()] {
+        let mut purposes = function.clif.signature.params.iter().map(|param| param.purpose);
+        let has_sarg = purposes.any(|it| matches!(it, ArgumentPurpose::StructArgument(_)));
+        shape.extend(has_sarg.then(|| "sarg".into()));
         for inst in instructions(&function.clif) {
             shape.extend(kind(&function.clif, inst));
             shape.extend(traits(&function.clif, inst).map(String::from));
@@ -55,7 +58,8 @@ fn kind(function: &Function, inst: Inst) -> Option<String> {
     let data = &function.dfg.insts[inst];
     Some(match data.opcode() {
         Iconst | F32const | F64const | Vconst | Iconcat | Isplit | Jump | Return | Trap | Nop
-        | StackAddr | SymbolValue | FuncAddr => return None,
+        | StackAddr | FuncAddr => return None,
+        SymbolValue => "symbol".into(),
         Icmp => match data.cond_code()? {
             IntCC::Equal | IntCC::NotEqual => "icmp-eq".into(),
             code if code == code.unsigned() => "icmp-unsigned".into(),
