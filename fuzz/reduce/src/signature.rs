@@ -15,14 +15,11 @@ use mirdiff_oracle::{Divergence, Engine, Kind};
 const SHAPE: &str = " with shape: ";
 
 /// What a bug may need around it, the most telling first.
-const CONTEXTS: [&str; 4] = ["inline", "atomic", "call", "memory"];
+const CONTEXTS: [&str; 4] = ["inline", "call", "atomic", "memory"];
 
-/// What the reducer is left with when any operation would do.
-#[rustfmt::skip]
-const FILLER: &[&str] = &[
-    "band", "bor", "br_table", "brif", "bxor", "i128", "iadd", "icmp-eq", "icmp-signed",
-    "icmp-unsigned", "imul", "isub", "narrow", "return_call", "select", "sextend", "umin",
-];
+/// Mechanisms with bugs of their own within a context.
+const MECHANISMS: &[&str] =
+    &["atomic_cas", "atomic_rmw", "enable_probestack=true", "native", "sarg", "symbol", "try_call"];
 
 /// The signature of a divergence that shows its cause without being reduced.
 pub fn early_signature(divergence: &Divergence) -> Option<String> {
@@ -88,9 +85,9 @@ impl<'a> Shape<'a> {
     }
 
     /// A bug in calls or memory keeps whatever code happens to fill the registers or to use a
-    /// load, so two such shapes are told apart only if each has unusual operations of its own.
+    /// load, so two such shapes are told apart only if each has mechanisms of its own.
     fn shares_context_with(&self, other: &Shape) -> bool {
-        let (own, others) = (self.unusual(), other.unusual());
+        let (own, others) = (self.mechanisms(), other.mechanisms());
         self.context().is_some_and(|context| other.context() == Some(context))
             && (own.is_empty() || others.is_empty() || !own.is_disjoint(&others))
     }
@@ -101,10 +98,8 @@ impl<'a> Shape<'a> {
         Some((context, self.0.iter().any(|word| word.starts_with("opt_level"))))
     }
 
-    fn unusual(&self) -> BTreeSet<&'a str> {
-        let is_usual =
-            |word: &&str| word.contains('=') || CONTEXTS.contains(word) || FILLER.contains(word);
-        self.0.iter().copied().filter(|word| !is_usual(word)).collect()
+    fn mechanisms(&self) -> BTreeSet<&'a str> {
+        self.0.iter().copied().filter(|word| MECHANISMS.contains(word)).collect()
     }
 }
 
@@ -170,10 +165,12 @@ mod tests {
             &["narrow opt_level=speed sshr"],
             &["bor ishl opt_level=speed sshr"],
             &["ishl opt_level=speed ushr"],
-            &["call inline memory", "brif call icmp-eq inline memory", "call inline umul_overflow"],
+            &["call inline memory sarg", "brif call inline sarg umul_overflow"],
+            &["call inline memory symbol"],
             &["call memory opt_level=speed", "call iadd memory opt_level=speed"],
             &["call", "call i128 memory", "brif call return_call select"],
             &["atomic atomic_rmw memory narrow"],
+            &["atomic atomic_cas icmp-eq memory"],
         ];
         let all = || faults.iter().enumerate().flat_map(|(i, it)| it.iter().map(move |it| (i, it)));
         for ((i, a), (j, b)) in all().flat_map(|a| all().map(move |b| (a, b))) {

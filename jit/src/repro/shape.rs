@@ -7,7 +7,7 @@ use cranelift_codegen::ir::{ArgumentPurpose, Function, Inst, Opcode, types};
 use mirdiff_mir::{Image, Program, Settings};
 
 use super::flags;
-use super::references::{callee, instructions};
+use super::references::{callee, instructions, named};
 use crate::CompileError;
 use crate::lower::{Annotate, lower};
 use crate::settings::choices::{Chaos, Inlining};
@@ -34,6 +34,9 @@ pub fn shape(
         shape.extend(has_sarg.then(|| "sarg".into()));
         for inst in instructions(&function.clif) {
             shape.extend(kind(&function.clif, inst));
+            let is_native =
+                matches!(named(&function.clif, inst), Some(Symbol::Import(Import::Native(_))));
+            shape.extend(is_native.then(|| "native".into()));
             shape.extend(traits(&function.clif, inst).map(String::from));
         }
     }
