@@ -1,6 +1,6 @@
 //! How a function's arguments and result become CLIF parameters, and the Rust side of that.
 
-use cranelift_codegen::ir::{AbiParam, ArgumentPurpose, Signature, types};
+use cranelift_codegen::ir::{AbiParam, ArgumentExtension, ArgumentPurpose, Signature, types};
 use cranelift_codegen::isa::CallConv;
 use mirdiff_mir::{Abi, FnId, Target, Ty};
 use smallvec::SmallVec;
@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::Cx;
 use super::shape::{Leaf, POINTER};
 use crate::settings::choices::{
-    AvoidPreserveAllProbe, Convention, Extension, StructPassing, WideOps,
+    AvoidAppleStackExtension, AvoidPreserveAllProbe, Convention, Extension, StructPassing, WideOps,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -111,7 +111,21 @@ impl FnAbi {
                 None => abi.push(ty, &[], Pass::Indirect),
             }
         }
+        if conv == CallConv::AppleAarch64 && cx.choices.is(AvoidAppleStackExtension::On) {
+            abi.extend_only_in_registers();
+        }
         abi
+    }
+
+    /// Leaves `uext` and `sext` to the integers in AArch64's eight argument registers.
+    fn extend_only_in_registers(&mut self) {
+        let mut registers = 0;
+        for param in self.signature.params.iter_mut().filter(|it| it.value_type.is_int()) {
+            registers += param.value_type.bits().div_ceil(64);
+            if registers > 8 {
+                param.extension = ArgumentExtension::None;
+            }
+        }
     }
 
     pub(super) fn return_indirectly(&mut self, as_sret: bool) {

@@ -93,6 +93,8 @@ struct Cx<'a> {
     /// Whether panics are exceptions for `try_call`, or a returned flag.
     throws: bool,
     has_vectors: bool,
+    /// RISC-V's basic bit manipulation.
+    has_zbb: bool,
     annotate: Annotate,
 }
 
@@ -126,6 +128,7 @@ fn lower_with(program: &Program, image: &Image, choices: Choices, annotate: Anno
         calls,
         throws,
         has_vectors: target != Target::Riscv64 || has_flag("has_v"),
+        has_zbb: target == Target::Riscv64 && has_flag("has_zbb"),
         annotate,
     };
     let mut items = Items::new(&cx);

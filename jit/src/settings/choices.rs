@@ -76,7 +76,7 @@ choices! {
     /// Whether selects that spell `smin`, `umax`, `iabs` or `bmask` become those instructions.
     "idioms" Idioms { Off "off" 4, On "on" 3 } mixed 1;
     /// How float negation, `fabs` and `copysign` are spelled.
-    "float_signs" FloatSigns { Instruction "instruction" 6, Bits "bits" 1 } mixed 1;
+    "float_signs" FloatSigns { Instruction "instruction" 6, Bits "bits" 1, Masks "masks" 1 } mixed 1;
     /// Whether `minnum` and `maxnum` rest on `fmin` and `fmax`.
     "float_min_max" FloatMinMax { Instruction "instruction" 1, Select "select" 1 };
     /// How a float becomes an integer.
@@ -155,12 +155,24 @@ choices! {
     "avoid_aarch64_i128_argument" AvoidAarch64I128Argument { On "true" 15, Off "false" 1 };
     /// On AArch64 without LSE, `atomic_cas.i32` compares all 64 bits of the expected value.
     "avoid_aarch64_cas" AvoidAarch64Cas { On "true" 7, Off "false" 1 };
+    /// On AArch64 without LSE, a narrow atomic `umin` or `umax` compares 32 bits of its operand.
+    "avoid_aarch64_atomic_min_max" AvoidAarch64AtomicMinMax { On "true" 7, Off "false" 1 };
+    /// Under `apple_aarch64`, an extended argument is stored as 8 bytes into a smaller stack slot.
+    "avoid_apple_stack_extension" AvoidAppleStackExtension { On "true" 7, Off "false" 1 };
     /// On RISC-V, an `i128` on the stack is aligned to 8 bytes where C expects 16.
     "avoid_riscv_i128_argument" AvoidRiscvI128Argument { On "true" 15, Off "false" 1 };
     /// On RISC-V, the ninth float goes on the stack where C expects it in an integer register.
     "avoid_riscv_float_argument" AvoidRiscvFloatArgument { On "true" 15, Off "false" 1 };
     /// On s390x, `fcvt_to_uint_sat.i8` turns 256 into 0.
     "avoid_s390x_u8_saturation" AvoidS390xU8Saturation { On "true" 7, Off "false" 1 };
+    /// Dead-store elimination overlooks a path round a loop. The cure changes every loop, so it
+    /// serves only to recognise the bug.
+    "avoid_store_in_loop" AvoidStoreInLoop { Off "false" 1, On "true" 0 };
+
+    /// qemu 7.2 lets `ctzw` count into the upper half of its register.
+    "avoid_qemu_ctzw" AvoidQemuCtzw { On "true" 1, Off "false" 0 };
+    /// qemu 7.2 can abort on the `vfcvt.rtz` in RISC-V's vector `trunc`.
+    "avoid_qemu_vector_trunc" AvoidQemuVectorTrunc { On "true" 1, Off "false" 0 };
 
     /// A deliberate fault, for tests of the harness.
     "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };

@@ -20,19 +20,30 @@ use cranelift_reader::{IsaSpec, ParseOptions, TestFile, parse_test};
 
 /// How each file fails. A `test run` is for another machine, so here it has its wrong instruction.
 const FAILURES: &[(&str, &str)] = &[
+    ("aarch64_atomic_min_max", "cmp w27, w26\n"),
     ("aarch64_cas_upper_bits", "cmp x27, x26"),
     ("aarch64_i128_argument", "failed not:"),
+    ("apple_stack_extension", "failed check:"),
+    ("i128_bit_index_bzhi", "panicked"),
+    ("i128_bit_index_riscv64", "panicked"),
+    ("i128_bit_index_x86_64", "panicked"),
     ("i128_min_max_aarch64", "panicked"),
     ("i128_min_x86_64", "smin.i128"),
     ("inlined_sarg", "failed not:"),
     ("inlined_symbol", "failed not:"),
     ("inlined_try_call", "does not support exceptions"),
+    ("negative_shift_pair", "ireduce.i16"),
     ("preserve_all_probe", "failed not:"),
     ("riscv_float_argument", "failed not:"),
     ("riscv_i128_argument", "failed check:"),
+    ("s390x_compare_symbol", "panicked"),
+    ("s390x_indexed_address", "failed check:"),
+    ("s390x_indexed_shift", "panicked"),
     ("s390x_u8_saturation", ", 0x100"),
     ("sarg_memcpy_convention", "failed not:"),
     ("store_before_endless_loop", "failed check:"),
+    ("store_in_loop_call", "failed check:"),
+    ("store_in_loop_head", "failed check:"),
     ("x64_i128_argument", "failed check:"),
 ];
 
@@ -57,7 +68,9 @@ fn output(file: &TestFile, isa: &dyn TargetIsa) -> Result<String, String> {
     context.set_disasm(true);
     match file.commands[0].command {
         "inline" => drop(context.inline(Always(&file.functions[0].0)).unwrap()),
-        "optimize" => context.optimize(isa, &mut Default::default()).unwrap(),
+        "optimize" => {
+            context.optimize(isa, &mut Default::default()).map_err(|it| format!("{it:?}"))?;
+        }
         command => {
             let code = context
                 .compile(isa, &mut Default::default())

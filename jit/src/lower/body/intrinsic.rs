@@ -11,7 +11,7 @@ use crate::lower::emit::{Address, CallTarget, Checked, OnUnwind, PlaceRef, Repr,
 use crate::lower::items::{VTABLE_ALIGN, VTABLE_SIZE};
 use crate::lower::shape::POINTER;
 use crate::lower::zeroed::is_zero_valid;
-use crate::settings::choices::{AvoidAarch64Cas, BlackBox};
+use crate::settings::choices::{AvoidAarch64AtomicMinMax, AvoidAarch64Cas, BlackBox};
 use crate::symbol::Helper;
 use crate::trace::{Abort, Event};
 
@@ -96,11 +96,7 @@ impl<'a> Lowering<'a, '_> {
                 emit.ins().atomic_store(flags, arg(1), arg(0));
                 return;
             }
-            AtomicRmw(op) => {
-                let ty = emit.type_of(arg(1));
-                let flags = emit.atomic_flags(arg(0), ty);
-                emit.ins().atomic_rmw(ty, flags, rmw_op(op), arg(0), arg(1))
-            }
+            AtomicRmw(op) => self.read_modify_write(op, arg(0), arg(1)),
             AtomicCxchg => return self.compare_exchange(arg(0), arg(1), arg(2), destination),
             AtomicFence => {
                 emit.ins().fence();
@@ -146,14 +142,25 @@ impl<'a> Lowering<'a, '_> {
     ) {
         let (cx, ty) = (self.emit.cx, self.emit.type_of(new));
         if (cx.target, ty) == (Target::Aarch64, types::I32) && cx.choices.is(AvoidAarch64Cas::On) {
-            let extended = self.emit.ins().uextend(types::I64, expected);
-            let extended = self.emit.opaque(extended, extended);
-            expected = self.emit.ins().ireduce(ty, extended);
+            expected = self.emit.with_clean_register(expected);
         }
         let flags = self.emit.atomic_flags(pointer, ty);
         let old = self.emit.ins().atomic_cas(flags, pointer, expected, new);
         let swapped = self.emit.compare(IntCC::Equal, old, expected);
         self.write_pair(destination, [old, swapped]);
+    }
+
+    fn read_modify_write(&mut self, op: AtomicOp, pointer: Value, mut operand: Value) -> Value {
+        let (cx, ty) = (self.emit.cx, self.emit.type_of(operand));
+        if cx.target == Target::Aarch64
+            && ty.bits() < 32
+            && matches!(op, AtomicOp::Umin | AtomicOp::Umax)
+            && cx.choices.is(AvoidAarch64AtomicMinMax::On)
+        {
+            operand = self.emit.with_clean_register(operand);
+        }
+        let flags = self.emit.atomic_flags(pointer, ty);
+        self.emit.ins().atomic_rmw(ty, flags, rmw_op(op), pointer, operand)
     }
 
     fn black_box(&mut self, value: &Val, destination: PlaceRef) {

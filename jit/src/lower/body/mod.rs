@@ -16,7 +16,9 @@ use super::analysis::flow::Flow;
 use super::analysis::pointers::Pointers;
 use super::emit::{Address, Emitter, PlaceRef, Repr};
 use super::shape::POINTER;
-use crate::settings::choices::{AvoidEndlessLoop, ColdBlocks, FramePadding, Scalars, Slots};
+use crate::settings::choices::{
+    AvoidEndlessLoop, AvoidStoreInLoop, ColdBlocks, FramePadding, Scalars, Slots,
+};
 use crate::settings::scramble;
 
 struct Lowering<'a, 'e> {
@@ -133,6 +135,7 @@ impl Lowering<'_, '_> {
             AvoidEndlessLoop::On => self.flow.endless_loops(self.emit.cx, self.body),
             AvoidEndlessLoop::Off => Vec::new(),
         };
+        let all_get_exits = self.emit.cx.choices.is(AvoidStoreInLoop::On);
         self.chain_from(BlockId::START);
         for block in std::mem::take(&mut self.flow.order) {
             let Some(clif) = self.blocks[block] else { continue };
@@ -140,8 +143,7 @@ impl Lowering<'_, '_> {
             // Sealed early, a block's variables are plain values that patterns can look through.
             if !self.flow.blocks[block].is_loop_head {
                 self.emit.builder.seal_block(clif);
-            }
-            if endless.contains(&block) {
+            } else if all_get_exits || endless.contains(&block) {
                 self.add_unused_exit();
             }
             if let Some(next) = self.block(block) {

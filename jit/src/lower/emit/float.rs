@@ -10,13 +10,13 @@ use crate::symbol::Helper;
 impl Emitter<'_> {
     /// Negation, magnitude, rounding or square root.
     pub(in crate::lower) fn float_unary(&mut self, opcode: Opcode, x: Value) -> Value {
-        let on_bits = self.choose::<FloatSigns>(opcode as u32, x) == FloatSigns::Bits;
-        match opcode {
-            Opcode::Fneg if on_bits => {
-                self.on_bits([x], |this, [x], sign| this.ins().bxor(x, sign))
+        let signs: FloatSigns = self.choose(opcode as u32, x);
+        match (opcode, signs) {
+            (Opcode::Fneg, FloatSigns::Bits | FloatSigns::Masks) => {
+                self.on_bits(signs, [x], |this, [x], sign| this.ins().bxor(x, sign))
             }
-            Opcode::Fabs if on_bits => {
-                self.on_bits([x], |this, [x], sign| this.ins().band_not(x, sign))
+            (Opcode::Fabs, FloatSigns::Bits | FloatSigns::Masks) => {
+                self.on_bits(signs, [x], |this, [x], sign| this.ins().band_not(x, sign))
             }
             _ => self.maybe_in_lanes(opcode, [x], |this, [x]| this.plain_unary(opcode, x)),
         }
@@ -25,21 +25,27 @@ impl Emitter<'_> {
     pub(in crate::lower) fn copysign(&mut self, x: Value, y: Value) -> Value {
         match self.choose(Opcode::Fcopysign as u32, x) {
             FloatSigns::Instruction => self.ins().fcopysign(x, y),
-            FloatSigns::Bits => {
-                self.on_bits([x, y], |this, [x, y], sign| this.ins().bitselect(sign, y, x))
+            signs @ FloatSigns::Bits => {
+                self.on_bits(signs, [x, y], |this, [x, y], sign| this.ins().bitselect(sign, y, x))
             }
+            signs @ FloatSigns::Masks => self.on_bits(signs, [x, y], |this, [x, y], sign| {
+                let parts = [this.ins().band_not(x, sign), this.ins().band(y, sign)];
+                this.ins().bor(parts[0], parts[1])
+            }),
         }
     }
 
-    /// Runs `operation` on the floats as integers, and gives it the sign bit.
+    /// Runs `operation` on the floats, as integers or as they are, and gives it the sign bit.
     fn on_bits<const N: usize>(
         &mut self,
+        signs: FloatSigns,
         floats: [Value; N],
         operation: impl FnOnce(&mut Self, [Value; N], Value) -> Value,
     ) -> Value {
         let ty = self.type_of(floats[0]);
-        let bits = floats.map(|float| self.bitcast(ty.as_int(), float));
-        let sign = self.constant(ty.as_int(), 1 << (ty.bits() - 1));
+        let carrier = if signs == FloatSigns::Masks { ty } else { ty.as_int() };
+        let bits = floats.map(|float| self.bitcast(carrier, float));
+        let sign = self.constant(carrier, 1 << (ty.bits() - 1));
         let result = operation(self, bits, sign);
         self.bitcast(ty, result)
     }

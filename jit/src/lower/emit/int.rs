@@ -6,7 +6,8 @@ use mirdiff_mir::Target;
 
 use super::Emitter;
 use crate::settings::choices::{
-    Counts, Idioms, Lanes, NarrowOps, Rotates, ShiftAmounts, UnaryOps, WideOps,
+    AvoidQemuCtzw, AvoidQemuVectorTrunc, Counts, Idioms, Lanes, NarrowOps, Rotates, ShiftAmounts,
+    UnaryOps, WideOps,
 };
 use crate::symbol::Helper;
 
@@ -105,9 +106,7 @@ impl Emitter<'_> {
     ) -> Value {
         let ty = self.type_of(operands[0]);
         let lanes: Lanes = self.cx.choices.at(opcode as u32, ty);
-        // x86-64 has no multiplication of byte lanes.
-        let is_missing = (opcode, ty, self.cx.target) == (Opcode::Imul, types::I8, Target::X86_64);
-        if lanes == Lanes::Scalar || ty == types::I128 || !self.cx.has_vectors || is_missing {
+        if lanes == Lanes::Scalar || !self.works_in_lanes(opcode, ty) {
             return operation(self, operands);
         }
         let count = 128 / ty.bits();
@@ -126,6 +125,15 @@ impl Emitter<'_> {
         });
         let result = operation(self, operands);
         self.ins().extractlane(result, lane)
+    }
+
+    fn works_in_lanes(&self, opcode: Opcode, ty: Type) -> bool {
+        let is_ruled_out = match (self.cx.target, opcode) {
+            (Target::X86_64, Opcode::Imul) => ty == types::I8,
+            (Target::Riscv64, Opcode::Trunc) => self.cx.choices.is(AvoidQemuVectorTrunc::On),
+            _ => false,
+        };
+        self.cx.has_vectors && ty != types::I128 && !is_ruled_out
     }
 
     pub(in crate::lower) fn divide(
@@ -195,7 +203,8 @@ impl Emitter<'_> {
 
     pub(in crate::lower) fn shift(&mut self, opcode: Opcode, x: Value, amount: Value) -> Value {
         let amount = self.amount(opcode, x, amount);
-        if self.type_of(amount) == types::I128 {
+        let lacks_wide_amounts = matches!(self.cx.target, Target::X86_64 | Target::Aarch64);
+        if self.type_of(amount) == types::I128 && lacks_wide_amounts {
             return self.plain(opcode, x, amount);
         }
         self.maybe_in_lanes(opcode, [x], |this, [x]| this.plain(opcode, x, amount))
@@ -237,6 +246,12 @@ impl Emitter<'_> {
                 let below = self.ins().iadd_imm_s(x, -1);
                 let trailing = self.ins().band_not(below, x);
                 self.ins().popcnt(trailing)
+            }
+            (_, Opcode::Ctz)
+                if ty == types::I32 && self.cx.has_zbb && self.cx.choices.is(AvoidQemuCtzw::On) =>
+            {
+                let x = self.with_clean_register(x);
+                self.ins().ctz(x)
             }
             _ => self.plain_unary(opcode, x),
         };

@@ -29,7 +29,9 @@ impl Emitter<'_> {
         let (value, opposite) = self.condition(flag);
         let (x, y) = if opposite { (if_false, if_true) } else { (if_true, if_false) };
         match self.cx.choices.at(0, ty) {
-            Selects::SpectreGuard if ty.is_int() => self.ins().select_spectre_guard(value, x, y),
+            Selects::SpectreGuard if ty.is_int() || self.cx.target != Target::Riscv64 => {
+                self.ins().select_spectre_guard(value, x, y)
+            }
             Selects::Bitselect if self.has_bitselect(ty) => {
                 let mask = self.ins().bmask(ty.as_int(), value);
                 let mask = self.bitcast(ty, mask);
@@ -56,6 +58,14 @@ impl Emitter<'_> {
         let zero = self.like(bits, 0);
         let hidden = self.ins().select_spectre_guard(witness, bits, zero);
         self.bitcast(ty, hidden)
+    }
+
+    /// The same narrow integer, in a register whose other bits are zero.
+    pub(in crate::lower) fn with_clean_register(&mut self, value: Value) -> Value {
+        let ty = self.type_of(value);
+        let extended = self.ins().uextend(types::I64, value);
+        let extended = self.opaque(extended, extended);
+        self.ins().ireduce(ty, extended)
     }
 
     /// A true flag that the mid-end cannot fold.
