@@ -214,7 +214,9 @@ impl Emitter<'_> {
         let mut values = Values::from_slice(self.builder.block_params(entry)).into_iter();
         let pointer = if abi.ret == Pass::Indirect { values.next() } else { None };
         let args = abi.params.iter().map(|param| {
-            self.assemble(abi, param.ty, &param.pass, &mut values.by_ref().skip(param.padding))
+            // `skip` is lazy, and would leave the padding before a zero-sized argument.
+            values.by_ref().take(param.padding).for_each(drop);
+            self.assemble(abi, param.ty, &param.pass, &mut values)
         });
         let args = args.collect();
         Received {
