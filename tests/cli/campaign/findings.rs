@@ -18,6 +18,20 @@ fn crashes_and_hangs_are_findings_and_the_campaign_goes_on() {
 }
 
 #[test]
+fn a_lowering_that_forgets_provenance_is_caught() {
+    for sabotage in ["provenance", "expose"] {
+        let dir = Sandbox::new();
+        let limits = "--seed 1 --jobs 1 --programs 1500 --max-findings 1 --no-reduce";
+        let settings = "--set opt_level=speed --set alias_regions=all";
+        dir.fuzz(1, &format!("{limits} {settings} --set sabotage={sabotage}"));
+        let program =
+            fs::read_to_string(dir.findings("mirdiff-out")[0].join("program.mir")).unwrap();
+        dir.write("sound.mir", program.replace(&format!("sabotage={sabotage}"), "sabotage=none"));
+        dir.expect(0, "check sound.mir");
+    }
+}
+
+#[test]
 fn a_finding_is_stored_then_reduced_by_a_later_run_then_promoted() {
     let dir = Sandbox::new();
     let found =
