@@ -47,6 +47,7 @@ const FAMILIES: &[Family] = &[
             (1, memory::reallocate),
             (4, calls::writer),
             (3, memory::conditional_store),
+            (3, flow::pointer_loop),
         ],
     },
     Family {

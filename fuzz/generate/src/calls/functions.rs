@@ -6,7 +6,7 @@ use mirdiff_mir::{
 
 use crate::builder::{Generator, copy};
 use crate::flow::two_way;
-use crate::memory::Contents;
+use crate::memory::{Contents, Spot};
 use crate::scope::Callable;
 use crate::values::literal;
 
@@ -62,30 +62,17 @@ fn call(g: &mut Generator, callable: Callable) -> Option<()> {
 /// A callee that writes where the caller has just been, and is about to look.
 pub(crate) fn writer(g: &mut Generator) -> Option<()> {
     let spot = g.writable_spot().filter(|spot| !spot.packed)?;
-    g.attempt(|g| {
-        let args = vec![copy(g.raw_pointer(&spot)?), g.operand(spot.ty)?];
-        match g.dice.below(3) {
-            0 => g.store_to(&spot)?,
-            1 => g.load_from(&spot).map(|old| g.keep(old))?,
-            _ => {}
-        }
-        let id = g.declare_for(&args, Ty::UNIT, Abi::Rust);
-        let callee = g.callee(id)?;
-        g.call_new(id, callee, args, |g| {
-            let target = g.target(Local::new(1))?;
-            if g.dice.flip() {
-                g.observe(target.place.clone());
-            }
-            g.store_to(&target)?;
-            g.leave()
-        })?;
-        g.catalog.functions.push(Callable { id, may_panic: false, counts_down: false });
-        if g.dice.chance(25) {
-            g.store_to(&spot)?;
-        }
-        g.observe(spot.place);
-        Some(())
-    })
+    match g.dice.below(3) {
+        0 => g.store_to(&spot)?,
+        1 => g.load_from(&spot).map(|old| g.keep(old))?,
+        _ => {}
+    }
+    g.lend(spot.clone())?;
+    if g.dice.chance(25) {
+        g.store_to(&spot)?;
+    }
+    g.observe(spot.place);
+    Some(())
 }
 
 /// Written while its first argument is zero and it does not call itself, then called again.
@@ -138,6 +125,27 @@ fn recursive_body(g: &mut Generator) -> Option<()> {
 }
 
 impl Generator<'_> {
+    /// Calls a new function that reads the place, writes it, or does both.
+    pub(crate) fn lend(&mut self, spot: Spot) -> Option<()> {
+        self.attempt(|g| {
+            let args = vec![copy(g.raw_pointer(&spot)?), g.operand(spot.ty)?];
+            let id = g.declare_for(&args, Ty::UNIT, Abi::Rust);
+            let callee = g.callee(id)?;
+            g.call_new(id, callee, args, |g| {
+                let (target, reads) = (g.target(Local::new(1))?, g.dice.flip());
+                if reads {
+                    g.observe(target.place.clone());
+                }
+                if !reads || g.dice.flip() {
+                    g.store_to(&target)?;
+                }
+                g.leave()
+            })?;
+            g.catalog.functions.push(Callable { id, may_panic: false, counts_down: false });
+            Some(())
+        })
+    }
+
     pub(super) fn draw_result_type(&mut self) -> Ty {
         match self.dice.below(10) {
             0 => Ty::UNIT,

@@ -1,10 +1,10 @@
 //! Loops that really iterate.
 
-use mirdiff_mir::{BinOp, Rvalue, ScalarTy, TerminatorKind, Ty};
+use mirdiff_mir::{BinOp, IntTy, Rvalue, ScalarTy, TerminatorKind, Ty, TyKind};
 
 use super::two_way;
 use crate::builder::{Generator, copy};
-use crate::values::literal;
+use crate::values::{literal, usize_literal};
 use crate::{literals, tree};
 
 /// The body is written during the first iteration. If a later one is undefined, the loop goes.
@@ -57,5 +57,39 @@ pub(crate) fn counted_loop(g: &mut Generator) -> Option<()> {
         }
         g.run_to(exit)?;
         g.keep_local(counter)
+    })
+}
+
+/// A loop that leaves from its middle, with a pointer that stays or walks along an array. Memory
+/// is accessed through the pointer before the exit, on the way round, and after the loop.
+pub(crate) fn pointer_loop(g: &mut Generator) -> Option<()> {
+    g.may_rerun().then_some(())?;
+    g.attempt(|g| {
+        let (element, trips) = (Ty::int(g.swarm.int_ty(&mut g.dice)), g.dice.between(2, 3));
+        let array = g.intern(TyKind::Array(element, trips.into()));
+        let array = g.new_object(array)?;
+        let first = g.raw_pointer(&g.spot(array))?;
+        let pointer = g.pointer_cast_to(first, element)?;
+        let (spot, walks) = (g.target(pointer)?, g.dice.flip());
+        let trips = g.hidden(literal(IntTy::U32, trips).scalar())?;
+        let left = g.temp(Ty::U32, Rvalue::Use(trips.into()))?;
+
+        g.continue_after(TerminatorKind::Goto)?;
+        let (header, exit) = (g.scope.block, g.new_block());
+        g.region(|g| g.touch(&spot))?;
+        g.assign(left, Rvalue::BinaryOp(BinOp::Sub, copy(left), literal(IntTy::U32, 1u8).into()))?;
+        let more = g.value_of(left, trips.ty, false)?;
+        g.continue_after(|next| two_way(more, exit, next))?;
+        if walks {
+            g.assign(pointer, Rvalue::BinaryOp(BinOp::Offset, copy(pointer), usize_literal(1)))?;
+        }
+        if g.dice.flip() {
+            g.region(|g| g.touch(&spot))?;
+        }
+        g.terminate(TerminatorKind::Goto(header))?;
+        g.run_to(exit)?;
+        g.touch(&spot)?;
+        g.scope.backlog.push(array.into());
+        Some(())
     })
 }

@@ -6,4 +6,4 @@ mod loops;
 
 pub(crate) use branches::{branch, switch, two_way};
 pub(crate) use exits::{assertion, side_exit};
-pub(crate) use loops::counted_loop;
+pub(crate) use loops::{counted_loop, pointer_loop};

@@ -153,6 +153,15 @@ impl Generator<'_> {
         self.hot_spot().filter(|spot| spot.writable)
     }
 
+    /// One access to the place, by this function or by a callee.
+    pub(crate) fn touch(&mut self, spot: &Spot) -> Option<()> {
+        match self.dice.below(6) {
+            0 => self.load_from(spot).map(|value| self.keep(value)),
+            1 | 2 => self.lend(spot.clone()),
+            _ => self.store_to(spot),
+        }
+    }
+
     pub(crate) fn load_from(&mut self, spot: &Spot) -> Option<Value> {
         let ty = self.program.types.as_scalar(spot.ty)?;
         self.compute(ty, Rvalue::Use(copy(spot.place.clone())), false)

@@ -47,6 +47,7 @@ impl Bindings {
         let pivot = self.pivot(dice, width);
         let distance = match dice.below(16) {
             0 => dice.of(&[width, width + 1, 2 * width - 1, width + pivot, pivot.wrapping_neg()]),
+            15 => (8 * dice.between(1, 8)).wrapping_mul(dice.of(&[1, u32::MAX])),
             _ if is_first => pivot,
             1..=4 => pivot,
             5..=7 => width - pivot,
@@ -105,6 +106,7 @@ impl Generator<'_> {
         let value = match leaf {
             Leaf::Constant(_) => bindings.related(dice, ty, other).into(),
             Leaf::Distance { width, .. } => Scalar::new(ty, bindings.distance(dice, width)).into(),
+            Leaf::Exactly(value) => Scalar::new(ty, value as u128).into(),
             Leaf::Width { less, width } => Scalar::new(ty, (width - less).into()).into(),
             Leaf::Complement { index, width } => {
                 let near = self.bind(bindings, (class, Leaf::Distance { index, width }), None)?;

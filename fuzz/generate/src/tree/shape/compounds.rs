@@ -34,6 +34,28 @@ impl Drawing<'_, '_> {
         self.of_group(class, Group::Shift, &[value, distance])
     }
 
+    /// A bit or a run of bits at a run-time position, or a variable's neighbour: what bit
+    /// manipulation instructions are chosen for.
+    pub(super) fn computed_mask(&mut self, class: Class) -> NodeId {
+        let mut mask = self.numbered_variable(class, 0);
+        let is_shifted = self.dice.chance(65);
+        if is_shifted {
+            let (of, bits) = (self.distance_class(class), self.dice.of(&[1, 1, 1, -1]));
+            let operands = [self.leaf(class, Leaf::Exactly(bits)), self.numbered_variable(of, 1)];
+            mask = self.operation(class, Group::Shift, Op::Binary(BinOp::Shl), &operands);
+        }
+        match self.dice.below(if is_shifted { 4 } else { 2 }) {
+            0 | 1 => {
+                let (op, step) =
+                    self.dice.of(&[(BinOp::Sub, 1), (BinOp::Add, -1), (BinOp::Add, 1)]);
+                let step = self.leaf(class, Leaf::Exactly(step));
+                self.operation(class, Group::Arithmetic, Op::Binary(op), &[mask, step])
+            }
+            2 if self.dice.flip() => self.operation(class, Group::Unary, Op::Not, &[mask]),
+            _ => mask,
+        }
+    }
+
     pub(super) fn shift_pair(&mut self, class: Class, rest: u32) -> NodeId {
         let (of, width) = (self.distance_class(class), class.width());
         let first = self.node(class, rest);

@@ -120,6 +120,9 @@ impl<'d, 'a> Drawing<'d, 'a> {
         {
             return self.constant(class);
         }
+        if size <= 1 && matches!(class, Class::Int(_)) && self.dice.chance(5) {
+            return self.computed_mask(class);
+        }
         if size == 0 && self.dice.chance(8) {
             let earlier = (0..self.nodes.len()).filter(|&id| self.nodes[id].0 == class);
             if let Some(earlier) = self.dice.among(earlier) {
@@ -146,9 +149,8 @@ impl<'d, 'a> Drawing<'d, 'a> {
     /// An operand of the node that has the node's own class.
     fn part_of(&mut self, id: NodeId) -> Option<NodeId> {
         let (class, Node::Operation(operation)) = &self.nodes[id] else { return None };
-        let parts = operation.operands().iter().filter(|part| self.nodes[**part].0 == *class);
-        let last = self.dice.chance(30);
-        if last { parts.last() } else { { parts }.next() }.copied()
+        let mut parts = operation.operands().iter().filter(|part| self.nodes[**part].0 == *class);
+        if self.dice.chance(30) { parts.next_back() } else { parts.next() }.copied()
     }
 
     /// A copy with one operator or one operand changed.

@@ -46,6 +46,7 @@ impl Class {
 pub(super) enum Leaf {
     Variable(u8),
     Constant(u8),
+    Exactly(i8),
     /// A run-time value at which a conversion to a type of this width rounds or saturates.
     ConversionEdge(u32),
     /// A constant distance to shift a value of `width` bits by.

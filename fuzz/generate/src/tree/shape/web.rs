@@ -43,6 +43,9 @@ impl Drawing<'_, '_> {
             let node = self.join(class, group, first, &parts.leaves, &parts);
             parts.add(node, self.nodes[node].0, class);
         }
+        if matches!(class, Class::Int(_)) && self.dice.chance(35) {
+            parts.terms.push(self.computed_mask(class));
+        }
         let operands = [&parts.leaves[..], &parts.terms[..]].concat();
         let roots = (0..self.dice.between(6, 14)).map(|_| {
             let first = self.dice.pick(&parts.terms).copied().unwrap_or(parts.leaves[0]);
