@@ -103,6 +103,18 @@ static void finish(u64 event, u64 value) {
     _longjmp(current->finished, 1);
 }
 
+/* A store that was lost must not be made up for by what an earlier run left in its place. */
+enum { STALE_BYTE = 0xa5, SCRUBBED_BYTES = 48 << 10 };
+
+static void *scrub(void *bytes, u64 size) {
+    return memset(bytes, STALE_BYTE, size < SCRUBBED_BYTES ? size : SCRUBBED_BYTES);
+}
+
+static __attribute__((noinline)) void scrub_stack(void) {
+    u8 frames[SCRUBBED_BYTES];
+    __asm__ volatile("" : : "r"(scrub(frames, sizeof frames)) : "memory");
+}
+
 /* The heap. The first small blocks end at a guard page, so that a widened load faults. */
 
 static void *heap_alloc(u64 size, u64 align) {
@@ -111,7 +123,7 @@ static void *heap_alloc(u64 size, u64 align) {
     int slot = __builtin_ctz(~runtime->guarded_in_use);
     if (slot < GUARDED_BLOCKS && padded <= runtime->page) {
         runtime->guarded_in_use |= 1u << slot;
-        return runtime->guarded + (2 * slot + 1) * runtime->page - padded;
+        return scrub(runtime->guarded + (2 * slot + 1) * runtime->page - padded, size);
     }
     if (align < _Alignof(struct block)) align = _Alignof(struct block);
     void *allocation = or_abort(malloc(sizeof(struct block) + align + size));
@@ -120,7 +132,7 @@ static void *heap_alloc(u64 size, u64 align) {
     *block = (struct block){runtime->blocks, &runtime->blocks, allocation};
     if (block->next) block->next->previous = &block->next;
     runtime->blocks = block;
-    return block + 1;
+    return scrub(block + 1, size);
 }
 
 static void heap_free(void *bytes) {
@@ -251,6 +263,7 @@ const u8 *mirdiff_run(struct runtime *runtime, const struct program *program, co
         runtime->records = or_abort(realloc(runtime->records, RETAINED_RECORDS * RECORD_SIZE));
     }
     u8 *saved = save_statics(program);
+    scrub_stack();
     enter(args);
     restore_statics(program, saved);
     while (runtime->blocks) heap_free(runtime->blocks + 1);

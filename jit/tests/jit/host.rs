@@ -106,3 +106,24 @@ fn observations_past_the_limit_are_dropped_and_the_ending_is_kept() {
     let trace = unsafe { compiled.run(&[], 2) };
     assert_eq!(crate::lines(&case.program, [trace]), ["0_u32", "1_u32", "returned 10000_u32"]);
 }
+
+/// The reads are undefined, and stand in for loads whose stores a compiler lost.
+#[test]
+fn a_run_finds_nothing_that_the_last_one_left_on_the_heap_or_the_stack() {
+    let text = "//@ args: 7_u8
+    //@ args: 7_u8
+    fn main(_1: u8) -> (u8, u8) {
+        let mut _0: (u8, u8); let mut _2: *mut u8; let mut _3: [u8; 2000]; let mut _4: *mut u8;
+        bb0: { _2 = alloc(const 1_usize, const 1_usize) -> [return: bb1, unwind unreachable]; }
+        bb1: {
+            _4 = &raw mut _3[0 of 1];
+            _0 = (copy (*_2), copy (*_4));
+            (*_2) = copy _1;
+            (*_4) = copy _1;
+            return;
+        }
+    }";
+    let case = parse(text, Target::HOST);
+    let lines = run(&mut Jit::new(), &case, &Image::default(), &settings(""));
+    assert_eq!(lines, ["returned (165_u8, 165_u8)"; 2]);
+}
