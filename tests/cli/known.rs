@@ -82,6 +82,27 @@ fn the_built_in_issues_hide_no_other_fault() {
 }
 
 #[test]
+fn two_known_issues_in_one_program_are_known_and_a_third_fault_is_not() {
+    let program = "//@ args: 9223372036854775809_u128, -3_i8
+        static X: u8 = { let mut _0: u8; bb0: { _0 = const 7_u8; return; } }
+        fn get() -> u8 { let mut _0: u8; let _1: &u8; bb0: { _1 = const &X; _0 = copy (*_1); return; } }
+        fn main(_1: u128, _2: i8) -> (u8, i64) {
+            let mut _0: (u8, i64); let _3: ();
+            bb0: { switchInt(copy _1) -> [9223372036854775809: bb1, 9223372036854775810: bb1, otherwise: bb2]; }
+            bb1: { _3 = observe(const true) -> [return: bb2, unwind unreachable]; }
+            bb2: { (_0.0: u8) = get() -> [return: bb3, unwind unreachable]; }
+            bb3: { (_0.1: i64) = copy _2 as i64 (IntToInt); return; }
+        }";
+    let switch = "--set switches=frontend --set avoid_wide_switch=false";
+    let symbol = "--set inline=all --set avoid_inlined_symbol=false";
+    let sandbox = Sandbox::with(&["set: opt_level=none"], program);
+    for settings in [switch, symbol, &format!("{switch} {symbol}")] {
+        sandbox.expect(0, &format!("check a.mir {settings}")).says("1 known");
+        sandbox.expect(1, &format!("check a.mir {settings} --set sabotage=sextend"));
+    }
+}
+
+#[test]
 fn an_issue_that_stops_failing_says_so() {
     let sandbox = Sandbox::with(&BY_CURE[1..], WIDEN_AND_MULTIPLY);
     sandbox.expect(1, "check a.mir").says("known issue widening no longer fails");

@@ -235,7 +235,7 @@ impl<'a> Check<'a> {
         divergence: Divergence,
     ) -> Result<(), ToolError> {
         let issue = match &self.own {
-            Some(own) if own.matches(case, &divergence, oracle)? => {
+            Some(own) if own.matches(case, &divergence, &[], oracle)? => {
                 self.own_was_seen = true;
                 Some(own)
             }

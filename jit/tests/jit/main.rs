@@ -1,5 +1,5 @@
 //! Tests of the lowering, the host JIT and the driver. Expected traces are the corpus's, which
-//! come from rustc, or are written out by hand.
+//! come from rustc, or follow from the language's rules.
 
 mod choices;
 mod emulated;

@@ -5,6 +5,7 @@ use std::str::FromStr;
 use mirdiff_mir::{Case, Census, Construct, Settings, Target};
 use strum::VariantArray;
 
+use super::{KnownIssue, first_match};
 use crate::verdict::normalize;
 use crate::{Divergence, Kind, Oracle, ToolError, Verdict};
 
@@ -106,10 +107,12 @@ impl Condition {
         }
     }
 
+    /// `others` may explain what is left after a cure, since one program can hit two known bugs.
     pub(super) fn holds(
         &self,
         case: &Case,
         divergence: &Divergence,
+        others: &[KnownIssue],
         oracle: &mut Oracle,
     ) -> Result<bool, ToolError> {
         let failure = &divergence.failure;
@@ -133,8 +136,23 @@ impl Condition {
             Condition::CuredBy(settings) => {
                 let mut cured = case.clone();
                 cured.header.settings.extend(settings.clone());
-                cured.header.settings != case.header.settings
-                    && matches!(oracle.judge(&cured, divergence.engine)?, Verdict::Agree)
+                if cured.header.settings == case.header.settings {
+                    return Ok(false);
+                }
+                match oracle.judge(&cured, divergence.engine)? {
+                    Verdict::Agree => true,
+                    Verdict::Diverge(left) if *left == *divergence => false,
+                    // The program did not compile before, so nothing that it now shows is hidden.
+                    Verdict::Diverge(left)
+                        if left.kind().is_wrong_code() && !failure.kind.is_wrong_code() =>
+                    {
+                        true
+                    }
+                    Verdict::Diverge(left) => {
+                        first_match(others.iter(), &[], &cured, &left, oracle)?.is_some()
+                    }
+                    Verdict::NoVerdict(_) | Verdict::Unsupported(_) => false,
+                }
             }
         })
     }

@@ -64,13 +64,14 @@ impl KnownIssue {
         &self,
         case: &Case,
         divergence: &Divergence,
+        others: &[KnownIssue],
         oracle: &mut Oracle,
     ) -> Result<bool, ToolError> {
         if divergence.flaky || self.about_rustc != matches!(divergence.engine, Engine::Rustc(_)) {
             return Ok(false);
         }
         for condition in &self.conditions {
-            if !oracle.uncounted(|oracle| condition.holds(case, divergence, oracle))? {
+            if !oracle.uncounted(|oracle| condition.holds(case, divergence, others, oracle))? {
                 return Ok(false);
             }
         }
@@ -165,7 +166,13 @@ impl KnownIssues {
         divergence: &Divergence,
         oracle: &mut Oracle,
     ) -> Result<Option<&KnownIssue>, ToolError> {
-        first_match(self.iter().filter(|it| !it.needs_reduction()), case, divergence, oracle)
+        first_match(
+            self.iter().filter(|it| !it.needs_reduction()),
+            &self.issues,
+            case,
+            divergence,
+            oracle,
+        )
     }
 
     /// Among all issues, also those that show only in the shape of a small program.
@@ -175,18 +182,19 @@ impl KnownIssues {
         divergence: &Divergence,
         oracle: &mut Oracle,
     ) -> Result<Option<&KnownIssue>, ToolError> {
-        first_match(self.iter(), case, divergence, oracle)
+        first_match(self.iter(), &self.issues, case, divergence, oracle)
     }
 }
 
 fn first_match<'a>(
     issues: impl Iterator<Item = &'a KnownIssue>,
+    others: &[KnownIssue],
     case: &Case,
     divergence: &Divergence,
     oracle: &mut Oracle,
 ) -> Result<Option<&'a KnownIssue>, ToolError> {
     for issue in issues {
-        if issue.matches(case, divergence, oracle)? {
+        if issue.matches(case, divergence, others, oracle)? {
             return Ok(Some(issue));
         }
     }
