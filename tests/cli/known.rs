@@ -88,9 +88,9 @@ fn two_known_issues_in_one_program_are_known_and_a_third_fault_is_not() {
         fn get() -> u8 { let mut _0: u8; let _1: &u8; bb0: { _1 = const &X; _0 = copy (*_1); return; } }
         fn main(_1: u128, _2: i8) -> (u8, i64) {
             let mut _0: (u8, i64); let _3: ();
-            bb0: { switchInt(copy _1) -> [9223372036854775809: bb1, 9223372036854775810: bb1, otherwise: bb2]; }
-            bb1: { _3 = observe(const true) -> [return: bb2, unwind unreachable]; }
-            bb2: { (_0.0: u8) = get() -> [return: bb3, unwind unreachable]; }
+            bb0: { (_0.0: u8) = get() -> [return: bb1, unwind unreachable]; }
+            bb1: { switchInt(copy _1) -> [9223372036854775809: bb2, 9223372036854775810: bb2, otherwise: bb3]; }
+            bb2: { _3 = observe(const true) -> [return: bb3, unwind unreachable]; }
             bb3: { (_0.1: i64) = copy _2 as i64 (IntToInt); return; }
         }";
     let switch = "--set switches=frontend --set avoid_wide_switch=false";

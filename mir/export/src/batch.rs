@@ -1,7 +1,7 @@
 //! Many programs in one crate, so that rustc starts and links once for all of them.
 //!
-//! Each process runs one program on one set of arguments, which gives it fresh statics. It writes
-//! a line `TYPE BITS` for each observed scalar, and then one of these:
+//! A process makes the runs on its command line in order, until one exits or panics. They share
+//! their statics. For each it writes a line `TYPE BITS` per observed scalar, and then one of these:
 //!
 //! - `returned`, a line for each scalar of the result, and `end`;
 //! - `exited CODE`;
@@ -44,14 +44,23 @@ const FLAT_MACRO: &str = r"macro_rules! flat_mir {
 }
 ";
 
-/// The command line that runs the program of this index, and records at most `observations`.
-pub fn arguments(index: usize, observations: usize, args: &[Scalar]) -> Vec<String> {
+/// The command-line argument that runs the program of this index, and records at most `observations`.
+pub fn argument(index: usize, observations: usize, args: &[Scalar]) -> String {
     let numbers = [index as u128, observations as u128].into_iter();
-    numbers.chain(args.iter().map(|arg| arg.bits)).map(|number| number.to_string()).collect()
+    let numbers = numbers.chain(args.iter().map(|arg| arg.bits));
+    numbers.map(|number| number.to_string()).collect::<Vec<_>>().join(",")
 }
 
-/// `None` unless `output` is that of a run which reached its end.
-pub fn trace(output: &str) -> Option<Trace> {
+/// `None` unless `output` is that of one or more runs which all reached their end.
+pub fn traces(output: &str) -> Option<Vec<Trace>> {
+    output
+        .split_inclusive("\nend\n")
+        .map(trace)
+        .collect::<Option<Vec<_>>>()
+        .filter(|it| !it.is_empty())
+}
+
+fn trace(output: &str) -> Option<Trace> {
     let mut lines = output.strip_suffix('\n')?.lines().peekable();
     let mut scalars_until_word = || {
         let mut scalars = Vec::new();
@@ -88,9 +97,11 @@ mod tests {
     fn output_that_stops_short_is_no_trace() {
         let whole = "14 1\nreturned\n15 120\nend\n";
         let ending = Ending::Returned(vec!['x'.into()]);
-        assert_eq!(trace(whole), Some(Trace { observed: vec![true.into()], ending }));
+        let expected = Trace { observed: vec![true.into()], ending };
+        assert_eq!(traces(&whole.repeat(2)), Some(vec![expected; 2]));
         for end in 0..whole.len() {
-            assert_eq!(trace(&whole[..end]), None);
+            assert_eq!(traces(&whole[..end]), None);
         }
+        assert_eq!(traces(&format!("{whole}14 1\n")), None);
     }
 }

@@ -1,4 +1,4 @@
-//! rustc as an engine: a batch of programs becomes one crate, and each run one process.
+//! rustc as an engine: a batch of programs becomes one crate, and each program one process.
 
 mod compiler;
 mod diagnosis;
@@ -21,6 +21,8 @@ use crate::{Failure, Kind, RustcLevel, ToolError, catch_own_bug};
 /// How many times Cranelift's budgets rustc gets, to compile and for its unoptimized code to run.
 const COMPILING_SLOWDOWN: u32 = 10;
 const RUNNING_SLOWDOWN: u32 = 4;
+/// Few enough for any command line.
+const RUNS_PER_PROCESS: usize = 16;
 /// More than any line of a trace takes, but for a panic's message.
 const LINE_BYTES: u64 = 64;
 /// Room for the result or the message that ends a trace.
@@ -87,32 +89,39 @@ fn compiling_budget(jobs: &[Job]) -> Duration {
     budgets.clone().max().unwrap_or_default() * COMPILING_SLOWDOWN + budgets.sum::<Duration>()
 }
 
+/// Starting a process costs far more than a run, so runs share one unless they need fresh statics,
+/// or a failure has to be pinned on one of them.
 fn run_job(binary: &Path, index: usize, job: &Job) -> Result<Outcome, ToolError> {
+    let mut alone = job.image.allocations.iter().any(|allocation| allocation.writable);
     let mut traces = Vec::new();
-    for (run, args) in job.runs.iter().enumerate() {
-        match run_once(binary, index, job, args)? {
-            Ok(trace) => traces.push(trace),
-            Err(failure) => return Ok(Outcome::Failed { run: Some(run), failure }),
+    while let rest @ [_, ..] = job.runs.get(traces.len()..).unwrap_or_default() {
+        let runs = &rest[..rest.len().min(if alone { 1 } else { RUNS_PER_PROCESS })];
+        match run_process(binary, index, job, runs)? {
+            Ok(more) => traces.extend(more.into_iter().take(runs.len())),
+            Err(_) if runs.len() > 1 => alone = true,
+            Err(failure) => return Ok(Outcome::Failed { run: Some(traces.len()), failure }),
         }
     }
     Ok(Outcome::Finished(traces))
 }
 
-fn run_once(
+/// At least one trace; fewer than `runs` if one of them ended the process.
+fn run_process(
     binary: &Path,
     index: usize,
     job: &Job,
-    args: &[Scalar],
-) -> Result<Result<Trace, Failure>, ToolError> {
+    runs: &[Vec<Scalar>],
+) -> Result<Result<Vec<Trace>, Failure>, ToolError> {
     let mut command = Command::new(binary);
-    process::confine(&mut command).args(batch::arguments(index, job.budget.observations, args));
-    let budget = |_| job.budget.running * RUNNING_SLOWDOWN;
-    let most_bytes = job.budget.observations as u64 * LINE_BYTES + ENDING_BYTES;
+    let arguments = runs.iter().map(|args| batch::argument(index, job.budget.observations, args));
+    process::confine(&mut command).args(arguments);
+    let budget = |_| job.budget.running * RUNNING_SLOWDOWN * runs.len() as u32;
+    let most_bytes = (job.budget.observations * runs.len()) as u64 * LINE_BYTES + ENDING_BYTES;
     for _ in 0..process::ATTEMPTS {
         let peer = Peer::spawn(&mut command, Stream::Output);
         let mut peer = peer.map_err(ToolError::io("start the program that rustc built"))?;
-        let failure = match peer.ask(&[], &budget, |output| read_trace(output, most_bytes)) {
-            Ok(trace) => return Ok(Ok(trace)),
+        let failure = match peer.ask(&[], &budget, |output| read_traces(output, most_bytes)) {
+            Ok(traces) => return Ok(Ok(traces)),
             Err(Death::Hung { .. }) => Failure::new(Kind::Hang, ""),
             Err(Death::Died { how, .. }) => Failure::new(Kind::Crash, how),
             Err(Death::KilledFromOutside) => continue,
@@ -122,11 +131,11 @@ fn run_once(
     Err(process::keeps_being_killed("the program that rustc built"))
 }
 
-fn read_trace(output: &mut dyn Read, most_bytes: u64) -> io::Result<Trace> {
+fn read_traces(output: &mut dyn Read, most_bytes: u64) -> io::Result<Vec<Trace>> {
     let mut limited = output.take(most_bytes);
     let mut bytes = Vec::new();
     limited.read_to_end(&mut bytes)?;
     // A process that is still writing has no status to tell why.
     let why = if limited.limit() == 0 { ErrorKind::InvalidData } else { ErrorKind::UnexpectedEof };
-    batch::trace(&String::from_utf8_lossy(&bytes)).ok_or(why.into())
+    batch::traces(&String::from_utf8_lossy(&bytes)).ok_or(why.into())
 }

@@ -158,12 +158,16 @@ const EXIT: &str = r#"pub fn exit(code: i32) -> ! {
 }"#;
 
 const SERVE: &str = r#"pub fn serve(start: fn(u128, &[u128])) {
-    let mut numbers = Vec::new();
-    for argument in std::env::args().skip(1) {
-        numbers.push(argument.parse().unwrap());
-    }
-    unsafe { OBSERVATIONS_LEFT = numbers[1] };
-    on_large_stack(move || report_panics(|| start(numbers[0], &numbers[2..])))
+    on_large_stack(move || {
+        for run in std::env::args().skip(1) {
+            let mut numbers = Vec::new();
+            for number in run.split(',') {
+                numbers.push(number.parse().unwrap());
+            }
+            unsafe { OBSERVATIONS_LEFT = numbers[1] };
+            report_panics(|| start(numbers[0], &numbers[2..]))
+        }
+    })
 }"#;
 
 const CHOOSE_RUN: &str = r#"/// The run that the command line names. Without one, makes each in a process of its own.

@@ -18,7 +18,7 @@ const DEFAULT_RECURSION_LIMIT: usize = 128;
 pub(crate) enum Output {
     /// As `mirdiff run` does.
     Text,
-    /// For [`crate::batch::trace`].
+    /// For [`crate::batch::traces`].
     Wire,
 }
 
