@@ -46,7 +46,7 @@ impl Swarm {
             actions: actions::draw(dice),
             palette: Palette::draw(dice),
             widths: skew(dice, &widths, 65),
-            float_percent: dice.of(&[0, 0, 0, 0, 10, 10, 30, 70]),
+            float_percent: dice.of(&[0, 0, 0, 0, 10, 15, 40, 80]),
             size: dice.weighted(&[(4, 100), (10, 200), (5, 300), (1, 700)]),
             backlog: dice.of(&[0, 0, 2, 2, 4, 8, 16, 40]),
             checksum: dice.chance(55),

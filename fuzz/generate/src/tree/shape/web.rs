@@ -9,6 +9,8 @@ struct Parts {
     leaves: Vec<NodeId>,
     terms: Vec<NodeId>,
     conditions: Vec<NodeId>,
+    /// Terms that differ in one operator or operand, as in laws that cancel or distribute.
+    twins: Vec<[NodeId; 2]>,
 }
 
 const FIRST_LEVEL: &[(u32, Group)] =
@@ -42,6 +44,9 @@ impl Drawing<'_, '_> {
             let first = self.dice.of(&parts.leaves[..parts.leaves.len().min(4)]);
             let node = self.join(class, group, first, &parts.leaves, &parts);
             parts.add(node, self.nodes[node].0, class);
+            if self.nodes[node].0 == class && self.dice.chance(35) {
+                parts.twins.push([node, self.twin(node)]);
+            }
         }
         if matches!(class, Class::Int(_)) && self.dice.chance(35) {
             parts.terms.push(self.computed_mask(class));
@@ -53,7 +58,13 @@ impl Drawing<'_, '_> {
             if parts.conditions.len() > parts.terms.len() && self.dice.chance(70) {
                 group = self.dice.of(&[Group::Logic, Group::Select]);
             }
-            let node = self.join(class, group, first, &operands, &parts);
+            let node = match self.dice.pick(&parts.twins).filter(|_| self.dice.chance(35)) {
+                Some(twins) => {
+                    let group = self.dice.of(&[Group::Arithmetic, Group::IntCompare]);
+                    self.join(class, group, twins[0], twins, &parts)
+                }
+                None => self.join(class, group, first, &operands, &parts),
+            };
             if self.dice.chance(20) {
                 parts.add(node, self.nodes[node].0, class);
             }
