@@ -189,7 +189,9 @@ impl Generator<'_> {
         match self.dice.below(4) {
             0 | 1 if is_raw && !self.program.types.is_wide_pointer(ty) => {
                 let mut address = self.expose(pointer)?;
-                if self.dice.flip() {
+                // Arithmetic on any other address would keep the program from going to rustc.
+                let is_fixed = self.program.types.has_fixed_layout(self.target(pointer)?.ty);
+                if self.dice.flip() && is_fixed {
                     let zero = self.hidden(literal(IntTy::Usize, 0u8).scalar())?;
                     address = self.temp(
                         Ty::USIZE,

@@ -16,7 +16,7 @@ const FAKE_RUSTC: &str = r#"#!/bin/sh
 case "$*" in *-Zbad*) echo "error: unknown unstable option" >&2; exit 1;; esac
 if grep -q "fn culprit" "$1"; then COMPILING; fi
 echo '#!/bin/sh
-if [ "$3" = 1 ]; then RUNNING; fi; echo "exited $3"' > "$3"
+if [ "${1##*,}" = 1 ]; then RUNNING; fi; echo "exited ${1##*,}"' > "$3"
 chmod +x "$3"
 "#;
 
