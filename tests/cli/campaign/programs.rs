@@ -31,6 +31,14 @@ fn the_seed_alone_decides_the_programs() {
 }
 
 #[test]
+fn work_done_before_an_exec_is_not_the_campaigns() {
+    let burn = "(ulimit -c 0; ulimit -t 2; while :; do :; done)";
+    let script = format!("{burn}; exec mirdiff fuzz --programs 0 --json");
+    let summary = Sandbox::new().shell(0, &script).json();
+    assert!(summary["cpu_seconds"].as_f64().unwrap() < 1.9, "{summary}");
+}
+
+#[test]
 fn merged_shards_equal_the_whole_however_often_they_are_merged() {
     let dir = Sandbox::new();
     let fuzz = |arguments: &str| {

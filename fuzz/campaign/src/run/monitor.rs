@@ -53,7 +53,8 @@ impl<'a> Monitor<'a> {
         tell(Event::Note(note));
         // The first checkpoint comes at once, as it records the seed.
         let saved = Instant::now().checked_sub(CHECKPOINT).unwrap_or_else(Instant::now);
-        Monitor { shared, state, tell, told, cpu_time: Duration::ZERO, saved }
+        // A process keeps its CPU time across `exec`, as after the build in `cargo run`.
+        Monitor { shared, state, tell, told, cpu_time: mirdiff_oracle::cpu_time(), saved }
     }
 
     /// Returns when the threads that hold the other end of the channel have ended.
