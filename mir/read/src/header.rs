@@ -53,8 +53,12 @@ impl<'s> Directives<'s> {
                 let Some((name, setting)) = value.split_once('=') else {
                     fail!("expected `//@ set: NAME=VALUE`")
                 };
-                if header.settings.insert(name.trim().into(), setting.trim().into()).is_some() {
-                    fail!("`{}` is set twice", name.trim());
+                let (name, setting) = (name.trim(), setting.trim());
+                if name.chars().chain(setting.chars()).any(char::is_control) {
+                    fail!("a setting cannot hold a control character");
+                }
+                if header.settings.insert(name.into(), setting.into()).is_some() {
+                    fail!("`{name}` is set twice");
                 }
             }
             ("engine", "rustc") => header.needs_rustc = true,

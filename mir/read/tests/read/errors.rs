@@ -89,6 +89,7 @@ fn header_lines_are_checked() {
         ("//@ exepct: returned 1_u8", "unknown header line `exepct`"),
         ("//@ target: mips", "unknown target `mips`"),
         ("//@ set: opt_level", "NAME=VALUE"),
+        ("//@ set: \0opt_level=none", "control character"),
         ("//@ entry: start", "no function `start`"),
         ("//@ args: 1, 2", "too many arguments"),
         ("//@ args:", "too few arguments"),
