@@ -105,25 +105,26 @@ fn a_job_array_shards_resumes_after_a_requeue_and_merges() {
     let Some(cluster) = Cluster::start() else { return };
     let dir = &cluster.dir;
     let mut submit = cluster.command(concat!(env!("CARGO_MANIFEST_DIR"), "/examples/slurm.sh"), "");
-    submit.env("MIRDIFF", BINARY).env("SEED", "5").args(["night 100%a", "2", "4s", "--time=5"]);
-    submit.args(["--", "--no-reduce", "--set", "sabotage=panic"]);
+    submit.env("MIRDIFF", BINARY).env("SEED", "5").args(["night 100%a", "2", "1h", "--time=5"]);
+    submit.args(["--", "--programs", "300", "--no-reduce", "--set", "sabotage=panic"]);
     let submitted = expect(0, &mut submit).stdout;
     let task = format!("{}_0", submitted.split_whitespace().nth(1).unwrap());
     std::os::unix::fs::symlink("night 100%a", dir.path("night")).unwrap();
 
     wait_until("shard 0 is under way", || dir.programs("night/shards/0") > 0);
     expect(0, cluster.command("scontrol", "requeue").arg(&task));
+    // Slurm holds the task back for `cred_expire` seconds. Do not hurry it: a task that starts in
+    // the second in which it was killed has a revoked credential, and is dropped.
     wait_until("every job has ended", || {
-        // Slurm holds a requeued job back for a while.
-        cluster.run("scontrol", &format!("update JobId={task} StartTime=now"));
-        cluster.run("squeue", "-h").is_empty()
+        let queue = cluster.command("squeue", "-h").output().unwrap();
+        queue.status.success() && queue.stdout.is_empty()
     });
 
     let log = fs::read_to_string(dir.path("night/logs/0.log")).unwrap();
     assert!(log.contains("seed 5, shard 0/2, resuming after"), "{log}");
     let [first, second, merged] =
         ["shards/0", "shards/1", "merged"].map(|it| dir.status(&format!("night/{it}")));
-    assert!(first["seconds"].as_f64() >= Some(4.0));
+    assert_eq!([&first["programs"], &second["programs"]], [300, 300]);
     assert_eq!(second["seeds"][0]["shard"], "1/2");
     for pointer in ["/programs", "/details/0/count"] {
         let [first, second, merged] =
