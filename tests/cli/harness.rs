@@ -46,6 +46,35 @@ fn each_fault_has_its_kind_and_the_next_program_is_unharmed() {
 }
 
 #[test]
+fn in_a_batch_each_fault_is_pinned_on_its_program_and_counted_once() {
+    let expected = [
+        ("crash", Some(Kind::Crash)),
+        ("none", None),
+        ("sextend", Some(Kind::WrongValue)),
+        ("none", None),
+        ("hang", Some(Kind::Hang)),
+        ("panic", Some(Kind::CompilerPanic)),
+        ("none", None),
+        ("crash", Some(Kind::Crash)),
+    ];
+    let cases = expected.map(|(it, _)| case(&[&format!("set: sabotage={it}")], WIDEN_AND_MULTIPLY));
+    let mut oracle = oracle();
+    cases.iter().for_each(|case| drop(oracle.judge(case, Engine::HOST)));
+    let instructions = oracle.take_statistics().clif_instructions;
+    let references = cases.each_ref().map(|case| oracle.interpret(case));
+    let batch: Vec<_> = cases.iter().zip(&references).collect();
+    // The second time, the child has run wrong code before.
+    for _ in 0..2 {
+        let verdicts = oracle.compare(&batch, Engine::HOST).unwrap().into_iter();
+        let kinds: Vec<_> = verdicts.map(|it| it.divergence().map(|it| it.kind())).collect();
+        assert_eq!(kinds, expected.map(|it| it.1));
+        assert_eq!(oracle.take_statistics().clif_instructions, instructions);
+        diverge(&mut oracle, &cases[2]);
+        oracle.take_statistics();
+    }
+}
+
+#[test]
 fn a_wrong_value_comes_with_both_values_and_its_line() {
     let sandbox = Sandbox::with(&["set: sabotage=sextend", "args: 1_i8"], WIDEN_AND_MULTIPLY);
     let printed = sandbox.expect(1, "check a.mir");

@@ -10,6 +10,9 @@ use mirdiff_oracle::{Config, Engine, KnownIssues};
 use crate::Shard;
 use crate::finding::quote;
 
+/// Generating many programs and then compiling them all is faster than taking turns.
+const SMALLEST_BLOCK: usize = 32;
+
 /// The flags of `mirdiff fuzz`.
 pub struct Options {
     pub out: PathBuf,
@@ -55,7 +58,7 @@ impl Options {
 
     /// How many positions a worker takes at once, so that every engine gets full batches.
     pub(crate) fn block(&self) -> u64 {
-        self.engines().into_iter().map(Engine::batch_size).max().unwrap_or(1) as u64
+        self.engines().into_iter().map(Engine::batch_size).fold(SMALLEST_BLOCK, usize::max) as u64
     }
 
     /// The command that prints the program that `engine` gets for a seed.

@@ -189,15 +189,26 @@ impl Oracle {
                 reference.verdict(&case.program, engine, outcomes.next().expect("one for each job"))
             })
         };
-        let verdicts: Vec<Verdict> = batch.iter().map(verdict).collect();
+        let mut verdicts: Vec<Verdict> = batch.iter().map(verdict).collect();
         let finished_wrongly =
             |it: &Verdict| matches!(it, Verdict::Diverge(it) if it.difference.is_some());
-        if verdicts.iter().any(finished_wrongly) {
+        let first_wrong = verdicts.iter().position(finished_wrongly);
+        if first_wrong.is_some() {
             executor.distrust();
         }
         let compiled = executor.take_statistics();
         self.statistics.clif_instructions += compiled.clif_instructions;
         self.statistics.cranelift_time += compiled.cranelift_time;
+
+        // Cranelift's programs share a process, so a later failure may be the wrong code's doing.
+        let suspects = first_wrong.filter(|_| matches!(engine, Engine::Cranelift(_)));
+        for (verdict, pair) in verdicts.iter_mut().zip(batch).skip(suspects.unwrap_or(batch.len()))
+        {
+            if matches!(verdict, Verdict::Diverge(it) if it.difference.is_none()) {
+                let again = self.uncounted(|it| it.compare_with(&[*pair], engine, patience));
+                *verdict = again?.remove(0);
+            }
+        }
         Ok(verdicts)
     }
 

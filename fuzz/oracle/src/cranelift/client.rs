@@ -15,7 +15,7 @@ use crate::{Failure, Kind, ToolError};
 
 const NAME: &str = "mirdiff's child process";
 /// A child is replaced after this many requests, so that no leak in Cranelift adds up.
-const LIFETIME: u32 = 20_000;
+const LIFETIME: usize = 20_000;
 const STARTING_BUDGET: Duration = Duration::from_secs(20);
 
 /// Where Cranelift and its code run.
@@ -39,7 +39,7 @@ pub(super) struct Client {
     child: Option<Peer>,
     thread: Option<UnixStream>,
     /// Requests that the present server has been sent.
-    requests: u32,
+    requests: usize,
 }
 
 impl Client {
@@ -51,36 +51,46 @@ impl Client {
         (self.child, self.thread, self.requests) = (None, None, 0);
     }
 
-    pub(super) fn ask(&mut self, task: Task, job: &Job) -> Result<Answer, ToolError> {
+    pub(super) fn ask(&mut self, task: &Task, job: &Job) -> Result<Answer, ToolError> {
+        Ok(self.ask_all(task, &[*job])?.remove(0))
+    }
+
+    /// An answer for each job. They go out together, so that the child never waits for us and
+    /// Cranelift stays in the processor's caches.
+    pub(super) fn ask_all(&mut self, task: &Task, jobs: &[Job]) -> Result<Vec<Answer>, ToolError> {
         if self.requests >= LIFETIME {
             self.restart();
         }
-        self.requests += 1;
-        let request = protocol::encode(&Request::new(task, job));
-        for _ in 0..ATTEMPTS {
-            let death = match self.try_ask(&request, job.budget)? {
-                Ok(answer) => return Ok(answer),
-                Err(death) => death,
-            };
+        let requests: Vec<_> =
+            jobs.iter().map(|job| protocol::encode(&Request::new(task, job))).collect();
+        let (mut answers, mut kills) = (Vec::with_capacity(jobs.len()), 0);
+        while answers.len() < jobs.len() {
+            let done = answers.len();
+            self.requests += jobs.len() - done;
+            let bundle = protocol::bundle(&requests[done..]);
+            let Err(death) = self.exchange(&bundle, &jobs[done..], &mut answers)? else { break };
             self.restart();
-            if let Some(outcome) = outcome_of(death) {
-                return Ok(outcome.into());
+            answers.extend(outcome_of(death).map(Answer::from));
+            kills = if answers.len() == done { kills + 1 } else { 0 };
+            if kills == ATTEMPTS {
+                return Err(process::keeps_being_killed(NAME));
             }
         }
-        Err(process::keeps_being_killed(NAME))
+        Ok(answers)
     }
 
-    fn try_ask(
+    /// Adds to `answers` until the child dies, which it does at the first job left unanswered.
+    fn exchange(
         &mut self,
-        request: &[u8],
-        budget: Budget,
-    ) -> Result<Result<Answer, Death>, ToolError> {
+        bundle: &[u8],
+        jobs: &[Job],
+        answers: &mut Vec<Answer>,
+    ) -> Result<Result<(), Death>, ToolError> {
         let child = match (&mut self.child, &self.isolation) {
             (_, Isolation::None) => {
-                return self
-                    .ask_thread(request)
-                    .map(Ok)
-                    .map_err(ToolError::io("reach Cranelift's thread"));
+                let asked = self.ask_thread(bundle, jobs.len());
+                answers.extend(asked.map_err(ToolError::io("reach Cranelift's thread"))?);
+                return Ok(Ok(()));
             }
             (Some(child), _) => child,
             (None, Isolation::Child(binary)) => match start_child(binary)? {
@@ -88,11 +98,16 @@ impl Client {
                 None => return Ok(Err(Death::KilledFromOutside)),
             },
         };
-        let budget = |phase| protocol::run_of(phase).map_or(budget.compiling, |_| budget.running);
-        Ok(child.ask(request, &budget, protocol::decode))
+        Ok(child.send(bundle).and_then(|()| {
+            jobs.iter().try_for_each(|job| {
+                let Budget { compiling, running, .. } = job.budget;
+                let budget = |phase| protocol::run_of(phase).map_or(compiling, |_| running);
+                child.receive(&budget, protocol::decode).map(|answer| answers.push(answer))
+            })
+        }))
     }
 
-    fn ask_thread(&mut self, request: &[u8]) -> io::Result<Answer> {
+    fn ask_thread(&mut self, bundle: &[u8], count: usize) -> io::Result<Vec<Answer>> {
         let socket = match &mut self.thread {
             Some(socket) => socket,
             None => {
@@ -102,8 +117,8 @@ impl Client {
                 self.thread.insert(socket)
             }
         };
-        socket.write_all(request)?;
-        protocol::decode(socket)
+        socket.write_all(bundle)?;
+        (0..count).map(|_| protocol::decode(socket)).collect()
     }
 }
 
@@ -114,7 +129,7 @@ fn start_child(binary: &Path) -> Result<Option<Peer>, ToolError> {
     command.arg0("mirdiff").arg(CHILD_ARGUMENT).process_group(0);
     let mut child =
         Peer::spawn(&mut command, Stream::Input).map_err(ToolError::io("start a child process"))?;
-    let message = match child.ask(&[], &|_| STARTING_BUDGET, protocol::decode::<String>) {
+    let message = match child.receive(&|_| STARTING_BUDGET, protocol::decode::<String>) {
         Ok(greeting) if greeting == GREETING => return Ok(Some(child)),
         Ok(greeting) => format!("it is {greeting}, not {GREETING}"),
         Err(Death::KilledFromOutside) => return Ok(None),

@@ -59,7 +59,7 @@ impl Cranelift {
         question: &Question,
         job: &Job,
     ) -> Result<Result<Reply, Failure>, ToolError> {
-        Ok(match self.client.ask(Task::Answer(question.clone()), job)? {
+        Ok(match self.client.ask(&Task::Answer(question.clone()), job)? {
             Answer::Reply(reply) => Ok(reply),
             Answer::Outcome(Outcome::Failed { failure, .. }, _) => Err(failure),
             Answer::Outcome(Outcome::Unsupported(reason), _) => Ok(Reply::Unable(reason)),
@@ -69,39 +69,43 @@ impl Cranelift {
         })
     }
 
-    /// Restarting after every wrong value would dominate a reduction, and few of them come with
-    /// damage. So a distrusted process stays until it fails, and that failure is not believed.
-    fn execute_one(&mut self, job: &Job) -> Result<Outcome, ToolError> {
-        let outcome = self.compile_and_run(job)?;
-        if self.distrusted && matches!(outcome, Outcome::Failed { .. }) {
-            self.restart();
-            return self.compile_and_run(job);
-        }
-        Ok(outcome)
-    }
-
-    fn compile_and_run(&mut self, job: &Job) -> Result<Outcome, ToolError> {
+    fn compile_and_run(&mut self, jobs: &[Job]) -> Result<Vec<(Outcome, Statistics)>, ToolError> {
         let task = match self.machine {
             Machine::Nothing => Task::Compile,
             Machine::Host => Task::Run,
             Machine::Emulator(_) => Task::CompileObject,
         };
-        let (outcome, statistics) = match (self.client.ask(task, job)?, &mut self.machine) {
-            (Answer::Outcome(outcome, statistics), _) => (outcome, statistics),
+        let answers = self.client.ask_all(&task, jobs)?;
+        let finish = |(answer, job)| match (answer, &mut self.machine) {
+            (Answer::Outcome(outcome, statistics), _) => Ok((outcome, statistics)),
             (Answer::Object(object), Machine::Emulator(emulator)) => {
-                (emulator.run(&object, job)?, object.statistics)
+                Ok((emulator.run(&object, job)?, object.statistics))
             }
-            (Answer::Object(_) | Answer::Reply(_), _) => return Err(client::confused()),
+            (Answer::Object(_) | Answer::Reply(_), _) => Err(client::confused()),
         };
-        self.statistics.clif_instructions += statistics.clif_instructions;
-        self.statistics.cranelift_time += statistics.cranelift_time;
-        Ok(outcome)
+        answers.into_iter().zip(jobs).map(finish).collect()
     }
 }
 
 impl Executor for Cranelift {
+    /// Restarting after every wrong value would dominate a reduction, and few of them come with
+    /// damage. So a distrusted process stays until it fails, and its failures are not believed.
     fn execute(&mut self, jobs: &[Job]) -> Result<Vec<Outcome>, ToolError> {
-        jobs.iter().map(|job| self.execute_one(job)).collect()
+        let was_distrusted = self.distrusted;
+        let mut outcomes = Vec::with_capacity(jobs.len());
+        for (mut result, job) in self.compile_and_run(jobs)?.into_iter().zip(jobs) {
+            if was_distrusted && matches!(result.0, Outcome::Failed { .. }) {
+                if self.distrusted {
+                    self.restart();
+                }
+                result = self.compile_and_run(&[*job])?.remove(0);
+            }
+            let (outcome, statistics) = result;
+            self.statistics.clif_instructions += statistics.clif_instructions;
+            self.statistics.cranelift_time += statistics.cranelift_time;
+            outcomes.push(outcome);
+        }
+        Ok(outcomes)
     }
 
     fn restart(&mut self) {

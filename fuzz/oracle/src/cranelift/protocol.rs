@@ -1,4 +1,6 @@
 //! What parent and child say to each other: postcard messages, each behind its length.
+//!
+//! The parent sends a bundle of requests, and the child answers each as soon as it can.
 
 use std::borrow::Cow;
 use std::io::{self, ErrorKind, Read};
@@ -17,7 +19,7 @@ pub(super) const CHILD_ARGUMENT: &str = "mirdiff_child";
 /// The child's first message.
 pub(super) const GREETING: &str = concat!("mirdiff ", env!("CARGO_PKG_VERSION"));
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Task {
     Run,
     Compile,
@@ -36,9 +38,9 @@ pub(super) struct Request<'a> {
 }
 
 impl<'a> Request<'a> {
-    pub(super) fn new(task: Task, job: &Job<'a>) -> Request<'a> {
+    pub(super) fn new(task: &Task, job: &Job<'a>) -> Request<'a> {
         Request {
-            task,
+            task: task.clone(),
             program: Cow::Borrowed(&job.case.program),
             image: Cow::Borrowed(job.image),
             settings: Cow::Borrowed(&job.case.header.settings),
@@ -81,7 +83,22 @@ pub(super) fn encode(message: &impl Serialize) -> Vec<u8> {
     frame
 }
 
+/// Encoded messages behind their total length. The child reads all before it starts on any, so that
+/// the parent is never stuck writing to a child that hangs.
+pub(super) fn bundle(messages: &[Vec<u8>]) -> Vec<u8> {
+    let length: usize = messages.iter().map(Vec::len).sum();
+    let mut frame = Vec::with_capacity(LENGTH_BYTES + length);
+    frame.extend((length as u64).to_le_bytes());
+    messages.iter().for_each(|message| frame.extend(message));
+    frame
+}
+
 pub(super) fn decode<T: DeserializeOwned>(stream: &mut dyn Read) -> io::Result<T> {
+    postcard::from_bytes(&read_frame(stream)?)
+        .map_err(|error| io::Error::new(ErrorKind::InvalidData, error))
+}
+
+pub(super) fn read_frame(stream: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut length = [0; LENGTH_BYTES];
     stream.read_exact(&mut length)?;
     let length = u64::from_le_bytes(length);
@@ -90,5 +107,5 @@ pub(super) fn decode<T: DeserializeOwned>(stream: &mut dyn Read) -> io::Result<T
     if (stream.take(length).read_to_end(&mut bytes)? as u64) < length {
         return Err(ErrorKind::UnexpectedEof.into());
     }
-    postcard::from_bytes(&bytes).map_err(|error| io::Error::new(ErrorKind::InvalidData, error))
+    Ok(bytes)
 }

@@ -1,7 +1,7 @@
 //! The child's side: compile, run, answer.
 #![allow(unsafe_code)]
 
-use std::io::{self, BufReader, ErrorKind, Write};
+use std::io::{self, ErrorKind, Write};
 use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::thread::{self, JoinHandle};
@@ -45,19 +45,22 @@ pub(super) fn start(
 ) -> io::Result<JoinHandle<io::Result<()>>> {
     thread::Builder::new().name("cranelift".into()).stack_size(STACK_SIZE).spawn(move || {
         let mut jit = Jit::new();
-        let mut requests = BufReader::with_capacity(64 << 10, &socket);
         (&socket).write_all(&protocol::encode(&GREETING))?;
         loop {
-            let request = match protocol::decode(&mut requests) {
+            let bundle = match protocol::read_frame(&mut &socket) {
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(()),
-                request => request?,
+                bundle => bundle?,
             };
-            let answer = panics::catch_own_bug(|| answer(&mut jit, &request, announce))
-                .unwrap_or_else(|failure| {
-                    jit = Jit::new();
-                    Ok(Outcome::Failed { run: None, failure }.into())
-                })?;
-            (&socket).write_all(&protocol::encode(&answer))?;
+            let mut requests = bundle.as_slice();
+            while !requests.is_empty() {
+                let request = protocol::decode(&mut requests)?;
+                let answer = panics::catch_own_bug(|| answer(&mut jit, &request, announce))
+                    .unwrap_or_else(|failure| {
+                        jit = Jit::new();
+                        Ok(Outcome::Failed { run: None, failure }.into())
+                    })?;
+                (&socket).write_all(&protocol::encode(&answer))?;
+            }
         }
     })
 }

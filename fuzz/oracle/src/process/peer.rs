@@ -53,7 +53,7 @@ pub(crate) enum Death {
 
 pub(crate) struct Peer {
     child: Child,
-    socket: UnixStream,
+    socket: BufReader<UnixStream>,
     log: File,
 }
 
@@ -73,22 +73,34 @@ impl Peer {
         command.stdin(Stdio::null()).stdout(Stdio::null());
         let child = child?;
         usage::live_children().insert(child.id());
-        Ok(Peer { child, socket, log })
+        Ok(Peer { child, socket: BufReader::with_capacity(64 << 10, socket), log })
     }
 
-    /// Sends a request and has `read` decode the answer. `budget` gives the CPU time that each
-    /// phase may take; wall time never counts, so a busy machine or a stopped process is no hang.
+    pub(crate) fn send(&mut self, request: &[u8]) -> Result<(), Death> {
+        let rewound = self.log.seek(SeekFrom::Start(PHASE_BYTES));
+        let sent = rewound.and_then(|_| self.socket.get_ref().write_all(request));
+        sent.map_err(|error| self.examine(&error))
+    }
+
+    /// Has `read` decode an answer. `budget` gives the CPU time that each phase may take; wall time
+    /// never counts, so a busy machine or a stopped process is no hang.
+    pub(crate) fn receive<T>(
+        &mut self,
+        budget: &dyn Fn(u32) -> Duration,
+        read: impl FnOnce(&mut dyn Read) -> io::Result<T>,
+    ) -> Result<T, Death> {
+        let answer = read(&mut Watch { peer: self, budget, start: None, asleep: (0, None) });
+        answer.map_err(|error| self.examine(&error))
+    }
+
     pub(crate) fn ask<T>(
         &mut self,
         request: &[u8],
         budget: &dyn Fn(u32) -> Duration,
         read: impl FnOnce(&mut dyn Read) -> io::Result<T>,
     ) -> Result<T, Death> {
-        let answer = self.log.seek(SeekFrom::Start(PHASE_BYTES)).and_then(|_| {
-            self.socket.write_all(request)?;
-            read(&mut BufReader::new(Watch { peer: self, budget, start: None, asleep: (0, None) }))
-        });
-        answer.map_err(|error| self.examine(&error))
+        self.send(request)?;
+        self.receive(budget, read)
     }
 
     fn phase(&self) -> u32 {
@@ -133,7 +145,7 @@ impl Drop for Peer {
 
 /// Reads from a peer, and fails with `TimedOut` once it hangs.
 struct Watch<'a> {
-    peer: &'a Peer,
+    peer: &'a mut Peer,
     budget: &'a dyn Fn(u32) -> Duration,
     /// The phase, and the CPU time used when it was first seen.
     start: Option<(u32, Duration)>,
@@ -164,7 +176,7 @@ impl Watch<'_> {
 impl Read for Watch<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         loop {
-            match (&self.peer.socket).read(buffer) {
+            match self.peer.socket.read(buffer) {
                 Err(error) if error.kind() == ErrorKind::Interrupted => {}
                 Err(error) if error.kind() == ErrorKind::WouldBlock => {
                     if self.is_hung() {
