@@ -38,6 +38,7 @@ impl Globals {
     pub fn new(program: &Program, options: &Options) -> Result<Globals, Stop> {
         let mut state = State::new(program, options);
         state.evaluate_globals(program)?;
+        state.study_bodies(program);
         Ok(Globals(state))
     }
 

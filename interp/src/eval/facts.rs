@@ -7,7 +7,7 @@ use mirdiff_mir::{AdtKind, Body, Local, Program, ScalarTy, StatementKind, Ty, Ty
 use rustc_hash::FxHashMap;
 
 use super::frame::Slot;
-use super::{Code, Eval};
+use super::{Code, Eval, State};
 use crate::Result;
 
 #[derive(Clone, Debug, Default)]
@@ -47,6 +47,14 @@ impl Facts {
             self.types.truncate(len);
             self.union_data.retain(|ty, _| ty.index() < len);
         }
+    }
+}
+
+impl State {
+    /// Saves each copy of this state the work.
+    pub(crate) fn study_bodies(&mut self, program: &Program) {
+        let bodies = program.functions.iter().map(|it| Some(BodyFacts::new(program, &it.body)));
+        self.facts.bodies = bodies.collect();
     }
 }
 

@@ -1,6 +1,6 @@
 //! Frames and their locals.
 
-use mirdiff_mir::{BlockId, Body, FnId, GlobalId, Local, Program, Ty};
+use mirdiff_mir::{BlockId, Body, FnId, GlobalId, Local, Place, Program, Scalar, Ty};
 
 use super::Eval;
 use super::drop::Glue;
@@ -125,6 +125,17 @@ impl Eval<'_> {
             self.state.overwritten.push(old);
         }
         self.state.top_mut().slots[local.index()] = slot;
+    }
+
+    /// The value of a local that has no allocation and is the same in every execution.
+    #[inline]
+    pub(super) fn plain_scalar(&self, place: &Place) -> Option<Scalar> {
+        let local = place.as_local()?;
+        let ty = self.types.as_scalar(self.body.locals[local])?;
+        match self.state.top().slots.get(local.index())? {
+            Slot::Word(word) if word.is_plain() => Some(Scalar { ty, bits: word.bits }),
+            _ => None,
+        }
     }
 
     pub(super) fn reset_slot(&mut self, local: Local, slot: Slot) {

@@ -169,6 +169,9 @@ impl State {
         if is_in_glue || !is_sized {
             return Peek::Unreadable;
         }
+        if let Some(scalar) = self.eval(program).plain_scalar(place) {
+            return Peek::Scalar(scalar);
+        }
         self.attempt::<Result<Peek>>(read, |_| false).unwrap_or(Peek::Unreadable)
     }
 

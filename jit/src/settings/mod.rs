@@ -5,9 +5,12 @@ mod cranelift;
 #[cfg(test)]
 mod tests;
 
+use std::sync::LazyLock;
+
 use arbitrary::Unstructured;
 use cranelift_codegen::ir::Type;
 use mirdiff_mir::{Settings, Target};
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use choices::{CHOICES, Choice};
@@ -59,6 +62,13 @@ fn rows() -> impl Iterator<Item = &'static Row> {
     CHOICES.iter().chain(FLAGS).chain(FEATURES.iter().map(|feature| &feature.row))
 }
 
+/// With its index among [`rows`].
+fn find_row(name: &str) -> Option<(usize, &'static Row)> {
+    static BY_NAME: LazyLock<FxHashMap<&str, (usize, &Row)>> =
+        LazyLock::new(|| rows().enumerate().map(|it| (it.1.name, it)).collect());
+    BY_NAME.get(name).copied()
+}
+
 /// Draws every setting that is not pinned. The result has the pinned ones, and no drawn default.
 ///
 /// It takes the same number of bytes whatever is pinned, so pinning does not change the programs.
@@ -97,7 +107,7 @@ pub fn check_settings(settings: &Settings, target: Target) -> Result<(), Setting
 pub fn setting_value<'a>(settings: &'a Settings, name: &str) -> Option<&'a str> {
     let default = match name {
         SEED => "0",
-        _ => rows().find(|row| row.name == name)?.values[0].0,
+        _ => find_row(name)?.1.values[0].0,
     };
     Some(settings.get(name).map_or(default, String::as_str))
 }
@@ -123,8 +133,8 @@ impl Choices {
                 choices.seed = value.parse().map_err(|_| bad_value(name, value, "a number"))?;
                 continue;
             }
-            let found = rows().enumerate().find(|(_, row)| row.name == name);
-            let (index, row) = found.ok_or_else(|| SettingsError::UnknownName(name.clone()))?;
+            let (index, row) =
+                find_row(name).ok_or_else(|| SettingsError::UnknownName(name.clone()))?;
             choices.values[index] = row.parse(value)?;
         }
         Ok(choices)
