@@ -20,6 +20,10 @@ impl<T> Box<T> {
         Box::from_raw(Box::<MaybeUninit<T>>::allocate())
     }
 
+    pub fn new_zeroed() -> Box<MaybeUninit<T>> {
+        Box::new(MaybeUninit::zeroed())
+    }
+
     fn allocate() -> *mut T {
         match intrinsics::size_of::<T>() {
             0 => std::ptr::dangling_mut(),
@@ -45,6 +49,11 @@ impl<T> Box<T> {
 }
 
 impl<T> Box<MaybeUninit<T>> {
+    pub fn write(mut boxed: Self, value: T) -> Box<T> {
+        MaybeUninit::write(&mut boxed, value);
+        boxed.assume_init()
+    }
+
     pub fn assume_init(self) -> Box<T> {
         intrinsics::transmute(self)
     }

@@ -81,6 +81,30 @@ pub fn min<T: std::cmp::Ord>(a: T, b: T) -> T {
     a.min(b)
 }
 
+pub fn max_by<T, F: FnOnce(&T, &T) -> std::cmp::Ordering>(a: T, b: T, compare: F) -> T {
+    if compare(&a, &b).is_gt() {
+        a
+    } else {
+        b
+    }
+}
+
+pub fn min_by<T, F: FnOnce(&T, &T) -> std::cmp::Ordering>(a: T, b: T, compare: F) -> T {
+    if compare(&a, &b).is_le() {
+        a
+    } else {
+        b
+    }
+}
+
+pub fn max_by_key<T, F: FnMut(&T) -> K, K: std::cmp::Ord>(a: T, b: T, mut key: F) -> T {
+    max_by(a, b, |a, b| key(a).cmp(&key(b)))
+}
+
+pub fn min_by_key<T, F: FnMut(&T) -> K, K: std::cmp::Ord>(a: T, b: T, mut key: F) -> T {
+    min_by(a, b, |a, b| key(a).cmp(&key(b)))
+}
+
 impl<T: Scalar> PartialEq for T {
     fn eq(&self, other: &T) -> bool {
         intrinsics::Eq(*self, *other)

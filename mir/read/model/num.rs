@@ -178,3 +178,12 @@ assign_plain! {
     RemAssign rem_assign %, BitAndAssign bitand_assign &, BitOrAssign bitor_assign |,
     BitXorAssign bitxor_assign ^,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum FpCategory {
+    Nan,
+    Infinite,
+    Zero,
+    Subnormal,
+    Normal,
+}

@@ -219,6 +219,13 @@ impl<T> Option<T> {
         self.as_mut().unwrap_unchecked()
     }
 
+    pub fn get_or_insert_default(&mut self) -> &mut T
+    where
+        T: Default,
+    {
+        self.get_or_insert_with(T::default)
+    }
+
     pub fn take(&mut self) -> Option<T> {
         mem::replace(self, None)
     }
@@ -266,6 +273,16 @@ macro_rules! by_reference {
     };
 }
 by_reference!(&T &mut T);
+
+impl<T, U> Option<(T, U)> {
+    pub fn unzip(self) -> (Option<T>, Option<U>) {
+        if let Some((a, b)) = self {
+            (Some(a), Some(b))
+        } else {
+            (None, None)
+        }
+    }
+}
 
 impl<T> Option<Option<T>> {
     pub fn flatten(self) -> Option<T> {

@@ -210,3 +210,9 @@ impl<T, E> Result<Option<T>, E> {
         }
     }
 }
+
+impl<T, E> Result<Result<T, E>, E> {
+    pub fn flatten(self) -> Result<T, E> {
+        self.and_then(|inner| inner)
+    }
+}

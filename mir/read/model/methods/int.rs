@@ -88,6 +88,13 @@ methods! { Int:
         with_other_sign(overflowing_add(a, convert(b)), b);
     fn overflowing_sub_unsigned(a: T, b: T::Unsigned) -> (T, bool) =
         with_other_sign(overflowing_sub(a, convert(b)), b);
+    fn overflowing_sub_signed(a: T, b: T::Signed) -> (T, bool) =
+        with_other_sign(overflowing_sub(a, convert(b)), b);
+    fn carrying_add(a: T, b: T, carry: bool) -> (T, bool) =
+        { let sum = overflowing_add(a, b); either(overflowing_add(sum.0, convert(carry)), sum.1) };
+    fn borrowing_sub(a: T, b: T, borrow: bool) -> (T, bool) =
+        { let rest = overflowing_sub(a, b); either(overflowing_sub(rest.0, convert(borrow)), rest.1) };
+    fn carrying_mul(a: T, b: T, carry: T) -> (T, T) = carrying_mul_add(a, b, carry, T::ZERO);
 
     fn wrapping_add(a: T, b: T) -> T = intrinsics::Add(a, b);
     fn wrapping_sub(a: T, b: T) -> T = intrinsics::Sub(a, b);
@@ -105,6 +112,7 @@ methods! { Int:
     fn wrapping_pow(a: T, exponent: u32) -> T = overflowing_pow(a, exponent).0;
     fn wrapping_add_signed(a: T, b: T::Signed) -> T = wrapping_add(a, convert(b));
     fn wrapping_add_unsigned(a: T, b: T::Unsigned) -> T = wrapping_add(a, convert(b));
+    fn wrapping_sub_signed(a: T, b: T::Signed) -> T = wrapping_sub(a, convert(b));
     fn wrapping_sub_unsigned(a: T, b: T::Unsigned) -> T = wrapping_sub(a, convert(b));
 
     fn checked_add(a: T, b: T) -> Option<T> = unless(overflowing_add(a, b));
@@ -128,6 +136,16 @@ methods! { Int:
         unless(overflowing_add_unsigned(a, b));
     fn checked_sub_unsigned(a: T, b: T::Unsigned) -> Option<T> =
         unless(overflowing_sub_unsigned(a, b));
+    fn checked_sub_signed(a: T, b: T::Signed) -> Option<T> = unless(overflowing_sub_signed(a, b));
+    fn checked_signed_diff(a: T, b: T) -> Option<T::Signed> =
+        { let difference = convert(wrapping_sub(a, b));
+            unless((difference, is_negative(difference) != (a < b))) };
+    fn checked_isqrt(a: T) -> Option<T> = if a < T::ZERO { None } else { Some(isqrt(a)) };
+    fn checked_next_multiple_of(a: T, b: T) -> Option<T> =
+        match checked_rem(a, b) {
+            Some(rest) if rest != T::ZERO => checked_add(a, b - rest),
+            rest => rest.and(Some(a)),
+        };
     fn checked_ilog2(a: T) -> Option<u32> =
         if a > T::ZERO { Some(T::BITS - 1 - leading_zeros(a)) } else { None };
     fn checked_ilog10(a: T) -> Option<u32> = checked_ilog(a, convert(10));
@@ -146,6 +164,8 @@ methods! { Int:
         checked_pow(a, exponent).unwrap_or(limit(a < T::ZERO && exponent % 2 == 1));
     fn saturating_add_signed(a: T, b: T::Signed) -> T =
         checked_add_signed(a, b).unwrap_or(limit(is_negative(b)));
+    fn saturating_sub_signed(a: T, b: T::Signed) -> T =
+        checked_sub_signed(a, b).unwrap_or(limit(!is_negative(b)));
     fn saturating_add_unsigned(a: T, b: T::Unsigned) -> T =
         checked_add_unsigned(a, b).unwrap_or(T::MAX);
     fn saturating_sub_unsigned(a: T, b: T::Unsigned) -> T =
@@ -162,6 +182,13 @@ methods! { Int:
     fn strict_add(a: T, b: T) -> T = a + b;
     fn strict_sub(a: T, b: T) -> T = a - b;
     fn strict_mul(a: T, b: T) -> T = a * b;
+    fn strict_div(a: T, b: T) -> T = a / b;
+    fn strict_rem(a: T, b: T) -> T = a % b;
+    fn strict_neg(a: T) -> T = checked_neg(a).expect("attempt to negate with overflow");
+    fn strict_abs(a: T) -> T = abs(a);
+    fn strict_pow(a: T, exponent: u32) -> T = pow(a, exponent);
+    fn strict_shl(a: T, by: u32) -> T = a << by;
+    fn strict_shr(a: T, by: u32) -> T = a >> by;
 
     fn is_positive(a: T) -> bool = a > T::ZERO;
     fn is_negative(a: T) -> bool = a < T::ZERO;
@@ -190,6 +217,21 @@ methods! { Int:
 /// Corrects the overflow flag for an operand that was reinterpreted with the other signedness.
 fn with_other_sign<T: Int, U: Int>((value, overflowed): (T, bool), operand: U) -> (T, bool) {
     (value, overflowed != (leading_zeros(operand) == 0))
+}
+
+fn either<T>((value, overflowed): (T, bool), earlier: bool) -> (T, bool) {
+    (value, overflowed | earlier)
+}
+
+/// Long multiplication in halves, none of whose sums can overflow.
+pub fn carrying_mul_add<T: Int>(a: T, b: T, carry: T, add: T) -> (T, T) {
+    let half = T::BITS / 2;
+    let split = |x: T| (x << half >> half, x >> half);
+    let (a, b, carry, add) = (split(a), split(b), split(carry), split(add));
+    let low = split(a.0 * b.0 + carry.0 + add.0);
+    let middle = split(a.1 * b.0 + low.1 + carry.1);
+    let crossed = split(a.0 * b.1 + middle.0 + add.1);
+    (low.0 | crossed.0 << half, a.1 * b.1 + middle.1 + crossed.1)
 }
 
 pub fn overflowing_pow<T: Int>(mut base: T, mut exponent: u32) -> (T, bool) {

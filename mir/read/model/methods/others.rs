@@ -3,6 +3,7 @@
 
 pub mod float {
     use std::cmp::Ordering;
+    use std::num::FpCategory;
 
     use super::int::{self, methods};
     use crate::intrinsics::{self, convert};
@@ -27,6 +28,7 @@ pub mod float {
         fn rem_euclid(a: T, b: T) -> T = if a % b < T::ZERO { a % b + abs(b) } else { a % b };
         fn div_euclid(a: T, b: T) -> T =
             if a % b < T::ZERO { trunc(a / b) - signum(b) } else { trunc(a / b) };
+        fn next_down(a: T) -> T = negated(next_up(negated(a)));
 
         fn is_nan(a: T) -> bool = a != a;
         fn is_finite(a: T) -> bool = abs(a) < T::INFINITY;
@@ -47,6 +49,35 @@ pub mod float {
             from_bits(int::to_le(intrinsics::transmute(bytes)));
         fn from_be_bytes(bytes: T::Bytes) -> T =
             from_bits(int::to_be(intrinsics::transmute(bytes)));
+    }
+
+    fn negated<T: Float>(a: T) -> T {
+        intrinsics::transmute(intrinsics::transmute::<T, T::Signed>(a) ^ <T::Signed as Int>::MIN)
+    }
+
+    pub fn next_up<T: Float>(a: T) -> T {
+        let (bits, one): (T::Signed, T::Signed) = (intrinsics::transmute(a), convert(1));
+        if is_nan(a) || a == T::INFINITY {
+            a
+        } else if a == T::ZERO {
+            intrinsics::transmute(one)
+        } else {
+            intrinsics::transmute(if a > T::ZERO { bits + one } else { bits - one })
+        }
+    }
+
+    pub fn classify<T: Float>(a: T) -> FpCategory {
+        if is_nan(a) {
+            FpCategory::Nan
+        } else if is_infinite(a) {
+            FpCategory::Infinite
+        } else if a == T::ZERO {
+            FpCategory::Zero
+        } else if is_subnormal(a) {
+            FpCategory::Subnormal
+        } else {
+            FpCategory::Normal
+        }
     }
 
     /// Increases with the float's place in the total order.
