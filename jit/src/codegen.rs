@@ -15,9 +15,9 @@ use serde::{Deserialize, Serialize};
 
 pub(crate) use crate::inline::inline;
 use crate::lower::{Lowered, PANIC_TAG};
-use crate::settings::choices::{Chaos, Inlining};
+use crate::settings::choices::{AvoidRiscvIsland, Chaos, Inlining};
 use crate::settings::scramble;
-use crate::{CompileError, panics};
+use crate::{CompileError, panics, riscv_island};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statistics {
@@ -106,7 +106,14 @@ fn prepare(context: &mut Context, lowered: &mut Lowered, index: usize) -> Codege
 
 fn function(context: &mut Context, lowered: &Lowered, index: usize) -> CodegenResult<Code> {
     let isa = &*lowered.isa;
-    context.compile(isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
+    let is_wary = lowered.choices.is(AvoidRiscvIsland::On) && isa.name() == "riscv64";
+    let original = is_wary.then(|| context.func.clone());
+    let code = context.compile(isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
+    if let Some(original) = original.filter(|_| riscv_island::interrupts_t6(code.code_buffer())) {
+        *context = Context::for_function(original);
+        let isa = riscv_island::uncompressed(isa);
+        context.compile(&*isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
+    }
     let code = context.compiled_code().expect("it has just been compiled");
     let id = FuncId::from_u32(index as u32);
     let relocations = code.buffer.relocs().iter();

@@ -14,6 +14,7 @@ mod link;
 mod lower;
 mod panics;
 pub mod repro;
+mod riscv_island;
 mod settings;
 mod symbol;
 mod trace;

@@ -168,6 +168,9 @@ choices! {
     /// Dead-store elimination overlooks a path round a loop. The cure changes every loop, so it
     /// serves only to recognise the bug.
     "avoid_store_in_loop" AvoidStoreInLoop { Off "false" 1, On "true" 0 };
+    /// On RISC-V, the jump round an island can clobber `t6` in an epilogue. The bug is rare, so the
+    /// cure serves only to recognise it.
+    "avoid_riscv_island" AvoidRiscvIsland { Off "false" 1, On "true" 0 };
 
     /// qemu 7.2 lets `ctzw` count into the upper half of its register.
     "avoid_qemu_ctzw" AvoidQemuCtzw { On "true" 1, Off "false" 0 };

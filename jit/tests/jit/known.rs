@@ -36,6 +36,7 @@ const FAILURES: &[(&str, &str)] = &[
     ("preserve_all_probe", "failed not:"),
     ("riscv_float_argument", "failed not:"),
     ("riscv_i128_argument", "failed check:"),
+    ("riscv_island", "c.lui t6, 1\n  c.j 2\n  auipc t6, 0\n"),
     ("s390x_compare_symbol", "panicked"),
     ("s390x_indexed_address", "failed check:"),
     ("s390x_indexed_shift", "panicked"),
@@ -145,4 +146,34 @@ fn switch_finds(first: u128) -> bool {
 fn the_front_end_still_misses_a_wide_case() {
     assert!(switch_finds(1 << 62));
     assert!(!switch_finds((1 << 63) + 1), "wide-switch may be fixed");
+}
+
+/// Chaos mode decides where jumps to the next block are left in.
+fn compiles_in_chaos(decisions: [u8; 8]) -> bool {
+    let text = "target riscv64
+        function %f(i64, i64) -> i64 {
+            fn0 = colocated %g()
+        block0(v0: i64, v1: i64):
+            jump block1
+        block1:
+            jump block2
+        block2:
+            jump block3
+        block3:
+            v2 = func_addr.i64 fn0
+            return v2
+        }";
+    let file = parse_test(text, ParseOptions::default()).unwrap();
+    let IsaSpec::Some(isas) = &file.isa_spec else { panic!("no target") };
+    let bytes: Vec<u8> = decisions.repeat(8).into_iter().flat_map(|it| [1, it]).collect();
+    let mut chaos = arbitrary::Unstructured::new(&bytes).arbitrary().unwrap();
+    let mut context = Context::for_function(file.functions[0].0.clone());
+    let compile = || context.compile(&*isas[0], &mut chaos).is_ok();
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(compile)).unwrap_or(false)
+}
+
+#[test]
+fn chaos_still_gives_a_riscv_instruction_a_negative_length() {
+    assert!(compiles_in_chaos([0; 8]));
+    assert!(!compiles_in_chaos([0, 0, 1, 1, 1, 0, 0, 0]), "riscv-chaos-length may be fixed");
 }
