@@ -37,6 +37,7 @@ const FAILURES: &[(&str, &str)] = &[
     ("riscv_float_argument", "failed not:"),
     ("riscv_i128_argument", "failed check:"),
     ("riscv_island", "c.lui t6, 1\n  c.j 2\n  auipc t6, 0\n"),
+    ("riscv_wide_bmask", "panicked"),
     ("s390x_compare_symbol", "panicked"),
     ("s390x_indexed_address", "failed check:"),
     ("s390x_indexed_shift", "panicked"),
