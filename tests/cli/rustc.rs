@@ -63,7 +63,7 @@ fn generated_programs_agree_with_rustc() {
     let printed = sandbox.expect(0, "check . --rustc --rustc-flag=-Zvalidate-mir");
     printed.says(&format!("{PROGRAMS} files"));
     // A rare program depends on layout that Rust leaves open.
-    assert!(printed.stdout.matches("not compared").count() <= 1, "{}", printed.stdout);
+    assert!(printed.stdout.matches("not compared with").count() <= 1, "{}", printed.stdout);
 }
 
 #[test]
