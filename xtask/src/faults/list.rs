@@ -54,7 +54,7 @@ impl Fault {
 
 pub(super) fn bundled(workspace: &Path) -> Result<Vec<Fault>> {
     let folder = workspace.join("xtask/faults");
-    load(&["first.toml", "second.toml", "targets.toml"].map(|list| folder.join(list)))
+    load(&["first.toml", "second.toml", "third.toml", "targets.toml"].map(|list| folder.join(list)))
 }
 
 pub(super) fn load(paths: &[PathBuf]) -> Result<Vec<Fault>> {

@@ -24,12 +24,13 @@ fn add_switch(sources: &mut Files, faults: &[Fault]) -> Result<()> {
     let names: Vec<&str> = faults.iter().map(|fault| fault.name.as_str()).collect();
     let function = format!(
         r#"pub(crate) fn planted(number: u32) -> bool {{
-    static AWAKE: std::sync::LazyLock<Option<usize>> = std::sync::LazyLock::new(|| {{
-        let wanted = std::env::var("CRANELIFT_FAULT").ok()?;
-        let number = {names:?}.iter().position(|name| *name == wanted);
-        Some(number.expect("CRANELIFT_FAULT names no planted fault"))
+    static AWAKE: std::sync::LazyLock<std::vec::Vec<bool>> = std::sync::LazyLock::new(|| {{
+        let (names, wanted) = ({names:?}, std::env::var("CRANELIFT_FAULT").unwrap_or_default());
+        let wanted = || wanted.split_terminator(',');
+        assert!(wanted().all(|it| names.contains(&it)), "CRANELIFT_FAULT names no planted fault");
+        names.map(|name| wanted().any(|it| it == name)).to_vec()
     }});
-    *AWAKE == Some(number as usize)
+    AWAKE[number as usize]
 }}"#
     );
     append(sources, "src/lib.rs", &function)?;
