@@ -48,7 +48,7 @@ choices! {
     "frame_padding" FramePadding { None "0" 26, Small "250" 2, Page "4090" 2, Large "32760" 1, Huge "1048570" 1 };
 
     /// How a literal gets into a register.
-    "literals" Literals { Immediate "immediate" 30, Loaded "loaded" 1 } mixed 1;
+    "literals" Literals { Immediate "immediate" 30, Loaded "loaded" 1, Pooled "pooled" 1 } mixed 1;
     /// How a 128-bit literal that fits in 64 bits is built.
     "wide_literals" WideLiterals { Extend "extend" 2, Concat "concat" 1 } mixed 1;
     /// Whether 128-bit arithmetic, extensions and accesses are spelled on 64-bit halves.

@@ -133,6 +133,7 @@ impl<'a> Lowering<'a, '_> {
         let (cx, clif) = (self.emit.cx, clif_type(ty));
         match cx.choices.at(bits.count_ones(), clif) {
             Literals::Immediate => self.emit.constant(clif, bits),
+            Literals::Pooled => self.emit.pooled_constant(clif, bits),
             Literals::Loaded => {
                 let data = self
                     .emit

@@ -116,6 +116,19 @@ impl<'a> Emitter<'a> {
         }
     }
 
+    /// The last lane of a vector in the function's constant pool, whose other lanes differ.
+    pub(super) fn pooled_constant(&mut self, ty: Type, bits: u128) -> Value {
+        if !self.cx.has_vectors || ty == types::I128 {
+            return self.constant(ty, bits);
+        }
+        let count = 128 / ty.bits();
+        let lanes = (1..=count).map(|lane| if lane == count { bits } else { !bits });
+        let bytes = lanes.flat_map(|it| it.to_le_bytes().into_iter().take(ty.bytes() as usize));
+        let pooled = self.builder.func.dfg.constants.insert(bytes.collect());
+        let vector = self.ins().vconst(ty.by(count).expect("a 128-bit vector"), pooled);
+        self.ins().extractlane(vector, count as u8 - 1)
+    }
+
     fn wide_constant(&mut self, bits: u128) -> Value {
         let low = self.constant(types::I64, bits);
         let extends = self.cx.choices.at::<WideLiterals>(bits.count_ones(), types::I128)
