@@ -15,7 +15,7 @@ struct Family {
 }
 
 const EXPRESSIONS: &[(u32, Action)] =
-    &[(18, tree::compute), (5, tree::web), (1, tree::reassign), (2, tree::fold)];
+    &[(18, tree::compute), (7, tree::web), (1, tree::reassign), (2, tree::fold)];
 
 const FAMILIES: &[Family] = &[
     Family {

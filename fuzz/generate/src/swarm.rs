@@ -49,7 +49,7 @@ impl Swarm {
             float_percent: dice.of(&[0, 0, 0, 0, 10, 15, 40, 80]),
             size: dice.weighted(&[(4, 100), (10, 200), (5, 300), (1, 700)]),
             backlog: dice.of(&[0, 0, 2, 2, 4, 8, 16, 40]),
-            checksum: dice.chance(55),
+            checksum: dice.chance(65),
             load_percent: dice.of(&[0, 10, 25, 60]),
             storage_percent: dice.of(&[0, 0, 30, 90]),
             max_params: dice.of(&[3, 4, 6, 16]),

@@ -1,10 +1,10 @@
 //! Diamonds and switches.
 
-use mirdiff_mir::{BlockId, Intrinsic, Rvalue, ScalarTy, StatementKind, TerminatorKind, Ty};
+use mirdiff_mir::{BlockId, IntTy, Intrinsic, Rvalue, ScalarTy, StatementKind, TerminatorKind, Ty};
 
 use crate::builder::Generator;
 use crate::literals;
-use crate::values::Value;
+use crate::values::{Value, literal};
 
 /// Goes to `zero` if the value is zero or false, and otherwise to `other`.
 pub(crate) fn two_way(tested: Value, zero: BlockId, other: BlockId) -> TerminatorKind {
@@ -33,8 +33,8 @@ pub(crate) fn switch(g: &mut Generator) -> Option<()> {
             let shared =
                 g.dice.pick(&arms).copied().filter(|_| arms.len() > 9 || g.dice.chance(15));
             arms.push(shared.unwrap_or_else(|| {
-                let literal = literals::input(&mut g.dice, ty).into();
-                let value = if g.dice.chance(20) { variable } else { literal };
+                let fixed = literals::input(&mut g.dice, ty).into();
+                let value = if g.dice.chance(20) { variable } else { fixed };
                 let set = StatementKind::Assign(result.into(), Rvalue::Use(value.into()));
                 g.unchecked_block([set], TerminatorKind::Goto(join))
             }));
@@ -63,17 +63,23 @@ pub(crate) fn switch(g: &mut Generator) -> Option<()> {
 /// A value to switch on, and distinct cases around it: a dense run, with holes and outliers.
 fn cases(g: &mut Generator) -> Option<(Value, Vec<u128>)> {
     let int = g.swarm.int_ty(&mut g.dice);
-    let count = g.dice.of(&[1, 2, 3, 4, 5, 8, 12, 40]);
+    // A table this long puts its own branches out of range on some targets.
+    let is_huge = int.bits() > 8 && g.dice.chance(1);
+    let count = if is_huge {
+        g.dice.between(250, 700).into()
+    } else {
+        g.dice.of(&[1, 2, 3, 4, 5, 8, 12, 40])
+    };
     let reach = count + 2;
     let tested = match g.dice.below(8) {
         0..=2 => g.bounded(int, reach)?,
         3 => g.literal_expression(ScalarTy::Int(int), 1)?,
         4 => {
-            let small = crate::values::literal(int, g.dice.below(reach as usize) as u64);
+            let small = literal(int, g.dice.below(reach as usize) as u64);
             g.compute(small.ty, Rvalue::Use(small.into()), true)?
         }
         5 => {
-            let small = crate::values::literal(int, g.dice.below(reach as usize) as u64);
+            let small = literal(int, g.dice.below(reach as usize) as u64);
             g.aim(small.scalar(), false)?
         }
         _ => {
@@ -142,6 +148,16 @@ impl Generator<'_> {
             g.scope.backlog.extend(written);
             Some(())
         })
+    }
+
+    /// Shows whether the value is zero, and gives it no other use than the branch.
+    pub(crate) fn observe_by_branch(&mut self, value: Value) -> Option<()> {
+        let join = self.new_block();
+        let mark = literal(IntTy::U32, join.raw());
+        let arm = self.unchecked_block([], self.observation(mark.into(), join));
+        // The arm only observes a literal, so it cannot fail.
+        self.terminate(two_way(value, join, arm))?;
+        self.run_to(join)
     }
 
     /// `if condition { a } else { b }`, as an intrinsic or as a diamond.

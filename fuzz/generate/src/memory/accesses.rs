@@ -1,7 +1,10 @@
 //! Loads and stores, on the same few places again and again.
 
 use mirdiff_interp::Peek;
-use mirdiff_mir::{AtomicOp, BinOp, Intrinsic, Rvalue, ScalarTy, Ty, TyKind};
+use mirdiff_mir::{
+    AtomicOp, BinOp, CastKind, Intrinsic, Mutability, Place, Projection, Rvalue, ScalarTy, Ty,
+    TyKind,
+};
 
 use super::Spot;
 use super::buffers::read_around;
@@ -12,8 +15,30 @@ use crate::values::Value;
 
 pub(crate) fn load(g: &mut Generator) -> Option<()> {
     let spot = g.hot_spot()?;
+    if g.dice.chance(35) && widening_loads(g, &spot).is_some() {
+        return Some(());
+    }
     let value = g.load_from(&spot)?;
     g.keep(value);
+    Some(())
+}
+
+/// Casts straight from memory, once or twice, with either sign.
+fn widening_loads(g: &mut Generator, spot: &Spot) -> Option<()> {
+    let int = g.program.types.as_int(spot.ty).filter(|int| int.bits() < 64 && !spot.packed)?;
+    let wide = ScalarTy::Int(int_of(g.dice.of(&[int.bits() * 2, 64]), g.dice.flip()));
+    let pointer = copy(g.raw_pointer(spot)?);
+    let mut routes = Vec::new();
+    for _ in 0..g.dice.between(1, 2) {
+        let viewed = Ty::int(int.with_sign(g.dice.flip()));
+        let ty = g.intern(TyKind::RawPtr(Mutability::Not, viewed));
+        let cast = g.temp(ty, Rvalue::Cast(CastKind::PtrToPtr, pointer.clone()))?;
+        routes.push(Place::from(cast).project(Projection::Deref));
+    }
+    for place in routes {
+        let value = g.compute(wide, Rvalue::Cast(CastKind::IntToInt, copy(place)), false)?;
+        g.keep(value);
+    }
     Some(())
 }
 

@@ -2,6 +2,8 @@
 
 use mirdiff_mir::{Scalar, ScalarTy};
 
+use super::constants;
+use super::palette::Op;
 use super::shape::{Class, Leaf, Shape};
 use crate::builder::Generator;
 use crate::dice::Dice;
@@ -16,11 +18,34 @@ pub(super) enum Inputs {
     Literal,
 }
 
+/// Where a leaf stands.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    /// The operator that takes it.
+    pub(super) op: Option<Op>,
+    /// The operand before it.
+    pub(super) other: Option<Value>,
+    /// The nearest constant within that operand.
+    pub(super) inner: Option<Inner>,
+}
+
+impl Site {
+    pub(super) const ROOT: Site = Site { op: None, other: None, inner: None };
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Inner {
+    pub(super) bits: u128,
+    /// Whether something was shifted by it.
+    pub(super) is_distance: bool,
+}
+
 pub(super) struct Bindings {
     inputs: Inputs,
     leaves: Vec<(Class, Leaf, Value)>,
     /// By node, once written.
     pub(super) results: Vec<Option<Value>>,
+    pub(super) inner: Vec<Option<Inner>>,
     /// The bit position that the tree's masks and shift distances turn on, once one is needed.
     pivot: Option<u32>,
     signed: bool,
@@ -33,6 +58,7 @@ impl Bindings {
             inputs,
             leaves: first.into_iter().collect(),
             results: vec![None; shape.nodes.len()],
+            inner: vec![None; shape.nodes.len()],
             pivot: None,
             signed: shape.signed,
         }
@@ -55,6 +81,18 @@ impl Bindings {
             _ => literals::position(dice, width),
         };
         distance as i32 as u128
+    }
+
+    fn constant(&mut self, dice: &mut Dice, ty: ScalarTy, site: Site) -> Scalar {
+        let width = ty.size() as u32 * 8;
+        let fitting = match (ty, site.inner, site.op) {
+            (ScalarTy::Int(_), Some(inner), _) if dice.chance(30) => {
+                Some(constants::answer(dice, inner.bits, inner.is_distance, width))
+            }
+            (ScalarTy::Int(_), _, Some(op)) if dice.chance(55) => constants::usual(dice, op, width),
+            _ => None,
+        };
+        fitting.map_or_else(|| self.related(dice, ty, site.other), |bits| Scalar::new(ty, bits))
     }
 
     /// An edge, or a value that bears on the pivot, on an earlier constant or on `other`.
@@ -92,24 +130,24 @@ impl Bindings {
 }
 
 impl Generator<'_> {
-    /// `other` is the operand that the leaf stands beside.
     pub(super) fn bind(
         &mut self,
         bindings: &mut Bindings,
         (class, leaf): (Class, Leaf),
-        other: Option<Value>,
+        site: Site,
     ) -> Option<Value> {
         if let Some(bound) = bindings.leaves.iter().find(|it| (it.0, it.1) == (class, leaf)) {
             return Some(bound.2);
         }
         let (dice, ty) = (&mut self.dice, class.ty(bindings.signed));
         let value = match leaf {
-            Leaf::Constant(_) => bindings.related(dice, ty, other).into(),
+            Leaf::Constant(_) => bindings.constant(dice, ty, site).into(),
+            Leaf::Fresh => return Some(bindings.constant(dice, ty, site).into()),
             Leaf::Distance { width, .. } => Scalar::new(ty, bindings.distance(dice, width)).into(),
             Leaf::Exactly(value) => Scalar::new(ty, value as u128).into(),
             Leaf::Width { less, width } => Scalar::new(ty, (width - less).into()).into(),
             Leaf::Complement { index, width } => {
-                let near = self.bind(bindings, (class, Leaf::Distance { index, width }), None)?;
+                let near = self.bind(bindings, (class, Leaf::Distance { index, width }), site)?;
                 let whole = width + self.dice.of(&[1, 1, 1, 1, 1, 1, 0, 2]) - 1;
                 Scalar::new(ty, u128::from(whole).wrapping_sub(near.bits)).into()
             }
@@ -120,7 +158,7 @@ impl Generator<'_> {
                     Inputs::Any | Inputs::Steady => self.aim(edge, true)?,
                 }
             }
-            Leaf::Variable(_) => self.variable(bindings, ty, other)?,
+            Leaf::Variable(_) => self.variable(bindings, ty, site.other)?,
         };
         bindings.leaves.push((class, leaf, value));
         Some(value)

@@ -5,6 +5,7 @@
 //! operator, as it is in CLIF. Its leaves are bound as it is written, when the values around them
 //! are known.
 
+mod constants;
 mod leaves;
 mod operators;
 mod palette;
@@ -12,7 +13,7 @@ mod shape;
 
 use mirdiff_mir::{BinOp, Rvalue, ScalarTy};
 
-use self::leaves::{Bindings, Inputs};
+use self::leaves::{Bindings, Inputs, Site};
 pub(crate) use self::palette::Palette;
 use self::shape::{Class, Shape};
 use crate::builder::Generator;
@@ -44,10 +45,11 @@ pub(crate) fn web(g: &mut Generator) -> Option<()> {
     let ty = g.swarm.number_ty(&mut g.dice);
     let (shape, roots) = Shape::web(&mut g.dice, &g.swarm, Class::of(ty)?);
     let mut bindings = Bindings::new(&shape, Inputs::Any, None);
-    let mut sum: Option<Value> = None;
+    let (mut sum, branches) = (None::<Value>, g.dice.chance(8));
     for root in roots {
-        let Some(value) = g.write_node(&shape, &mut bindings, root, None) else { continue };
+        let Some(value) = g.write_node(&shape, &mut bindings, root, Site::ROOT) else { continue };
         match (sum, value.ty) {
+            (_, ScalarTy::Int(_) | ScalarTy::Bool) if branches => g.observe_by_branch(value)?,
             (Some(so_far), ScalarTy::Int(_) | ScalarTy::Bool)
                 if value.width() <= so_far.width() =>
             {
@@ -77,7 +79,7 @@ impl Generator<'_> {
     fn tree(&mut self, ty: ScalarTy, size: u32, inputs: Inputs, x: Option<Value>) -> Option<Value> {
         let (shape, root) = Shape::tree(&mut self.dice, &self.swarm, Class::of(ty)?, size);
         let mut bindings = Bindings::new(&shape, inputs, x);
-        self.write_node(&shape, &mut bindings, root, None)
+        self.write_node(&shape, &mut bindings, root, Site::ROOT)
     }
 
     pub(crate) fn expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {

@@ -5,7 +5,7 @@ use mirdiff_mir::{
     UnOp,
 };
 
-use super::leaves::Bindings;
+use super::leaves::{Bindings, Inner, Site};
 use super::palette::Op;
 use super::shape::{Class, Node, NodeId, Shape};
 use crate::builder::{Generator, copy};
@@ -19,19 +19,24 @@ impl Generator<'_> {
         shape: &Shape,
         bindings: &mut Bindings,
         id: NodeId,
-        other: Option<Value>,
+        site: Site,
     ) -> Option<Value> {
         let (class, operation) = match shape.nodes[id] {
             _ if bindings.results[id].is_some() => return bindings.results[id],
-            (class, Node::Leaf(leaf)) => return self.bind(bindings, (class, leaf), other),
+            (class, Node::Leaf(leaf)) => return self.bind(bindings, (class, leaf), site),
             (class, Node::Operation(operation)) => (class, operation),
         };
         let mut operands = [Value::from(Scalar::from(false)); 3];
-        let mut previous = None;
+        let mut site = Site { op: Some(operation.op), ..Site::ROOT };
         for (operand, &id) in operands.iter_mut().zip(operation.operands()) {
-            *operand = self.write_node(shape, bindings, id, previous)?;
-            previous = Some(*operand);
+            *operand = self.write_node(shape, bindings, id, site)?;
+            let is_distance = site.other.is_some() && operation.is_shift();
+            let literal = Inner { bits: operand.extended(), is_distance };
+            let is_literal = operand.local().is_none() && operand.int().is_some();
+            site.inner = is_literal.then_some(literal).or(site.inner).or(bindings.inner[id]);
+            site.other = Some(*operand);
         }
+        bindings.inner[id] = site.inner;
         let result = self.operate(operation.op, operation.signed, class, operands)?;
         // A second use changes which rules fire, and shows a value that the root might mask.
         if id + 1 < shape.nodes.len() && self.dice.chance(4) {
@@ -162,7 +167,9 @@ impl Generator<'_> {
     fn divisor(&mut self, a: Value, b: Value) -> Option<Value> {
         let int = b.int()?;
         let b = match b.local() {
-            None if self.dice.flip() => literal(int, literals::divisor(&mut self.dice, int.bits())),
+            None if self.dice.chance(15) => {
+                literal(int, literals::divisor(&mut self.dice, int.bits()))
+            }
             _ => b,
         };
         let minimum = 1 << (int.bits() - 1);

@@ -55,8 +55,10 @@ pub(super) enum Group {
     Fma,
     /// Two opposite shifts whose amounts are related, joined by an operator.
     ShiftPair,
-    /// An operation in a wider or narrower type, between conversions there and back.
+    /// An operation in another type, between conversions there and back.
     Detour,
+    /// An operator, and then its opposite with the same operand.
+    Undo,
 }
 
 const ARITHMETIC: &[(u32, Op)] = &[
@@ -172,7 +174,8 @@ const INT_GROUPS: &[(u32, Group)] = &[
     (3, Group::FromBool),
     (8, Group::Select),
     (2, Group::ShiftPair),
-    (2, Group::Detour),
+    (4, Group::Detour),
+    (3, Group::Undo),
 ];
 const BOOL_GROUPS: &[(u32, Group)] =
     &[(14, Group::IntCompare), (3, Group::Overflow), (4, Group::Logic), (1, Group::Select)];
@@ -183,6 +186,8 @@ const FLOAT_GROUPS: &[(u32, Group)] = &[
     (3, Group::Resize),
     (5, Group::Select),
     (2, Group::Fma),
+    (3, Group::Detour),
+    (2, Group::Undo),
 ];
 
 /// One program's share of the tables above.
@@ -211,7 +216,7 @@ impl Palette {
 
     pub(super) fn op(&self, dice: &mut Dice, group: Group) -> Op {
         dice.weighted(match group {
-            Group::Arithmetic | Group::ShiftPair | Group::Detour => &self.arithmetic,
+            Group::Arithmetic | Group::ShiftPair | Group::Detour | Group::Undo => &self.arithmetic,
             Group::Shift => &self.shift,
             Group::Unary => &self.unary,
             Group::Resize => &[(1, Op::Convert)],

@@ -77,23 +77,57 @@ impl Drawing<'_, '_> {
         self.operation(class, Group::Arithmetic, Op::Binary(join), &halves)
     }
 
+    pub(super) fn undo(&mut self, class: Class, rest: u32) -> NodeId {
+        use BinOp::{Add, Div, Mul, Rem, Shl, Shr, Sub};
+        let pairs = [[Add, Sub], [Mul, Div], [Mul, Div], [Mul, Rem], [Shl, Shr], [Shl, Shr]];
+        let is_float = matches!(class, Class::Float(_));
+        let mut ops = self.dice.of(if is_float { &pairs[..2] } else { &pairs });
+        let (group, constant) = match ops[0] {
+            Shl => (Group::Shift, Leaf::Distance { index: 0, width: class.width() }),
+            _ if is_float => (Group::FloatArithmetic, Leaf::Constant(0)),
+            _ => (Group::Arithmetic, Leaf::Constant(0)),
+        };
+        ops.rotate_left(self.dice.of(&[0, 0, 1]));
+        let value = self.node(class, rest);
+        let by =
+            if self.dice.chance(65) { self.leaf(class, constant) } else { self.variable(class) };
+        let done = self.operation(class, group, Op::Binary(ops[0]), &[value, by]);
+        let back = if self.dice.chance(70) { by } else { self.twin(by) };
+        self.operation(class, group, Op::Binary(ops[1]), &[done, back])
+    }
+
     pub(super) fn detour(&mut self, class: Class, rest: u32) -> NodeId {
-        let other = self.other_size(class);
-        let there = self.node(class, rest / 2);
+        let is_float = matches!(class, Class::Float(_));
+        let crosses =
+            self.dice.chance(if is_float { 40 } else { self.swarm.float_percent.min(25) * 2 });
+        let other = if crosses { self.number_class(!is_float) } else { self.other_size(class) };
+        let start = if self.dice.chance(70) { class } else { self.any_class_but(other) };
+        let rounds = [class, other].into_iter().find(|it| matches!(it, Class::Float(_)));
+        let there = match rounds.filter(|_| self.dice.flip()) {
+            Some(float) if matches!(start, Class::Int(_)) => {
+                self.leaf(start, Leaf::ConversionEdge(float.width()))
+            }
+            _ => self.node(start, rest / 2),
+        };
         let mut value = self.operation(other, Group::Resize, Op::Convert, &[there]);
-        for _ in 0..self.dice.of(&[0, 1, 1, 1, 2]) {
-            let (group, second) = match self.dice.below(4) {
-                0 => (
-                    Group::Shift,
-                    self.leaf(other, Leaf::Distance { index: 0, width: other.width() }),
-                ),
-                1 => (Group::Arithmetic, self.constant(other)),
-                2 => (Group::Arithmetic, self.twin(value)),
+        for _ in 0..self.dice.of(if rounds.is_some() { &[0, 0, 1] } else { &[0, 1, 1, 1, 2] }) {
+            let distance = Leaf::Distance { index: 0, width: other.width().min(start.width()) };
+            let (group, second) = match (other, self.dice.below(6)) {
+                (Class::Float(_), _) => (Group::FloatArithmetic, self.twin(value)),
+                (_, 0 | 1) => (Group::Shift, self.leaf(other, distance)),
+                (_, 2) => (Group::Arithmetic, self.constant(other)),
+                (_, 3 | 4) => (Group::Arithmetic, self.twin(value)),
                 _ => (Group::Arithmetic, self.beside(other, 0)),
             };
             value = self.of_group(other, group, &[value, second]);
         }
         self.operation(class, Group::Resize, Op::Convert, &[value])
+    }
+
+    fn any_class_but(&mut self, unwanted: Class) -> Class {
+        let is_float = self.dice.chance(self.swarm.float_percent.min(30));
+        let class = self.number_class(is_float);
+        if class == unwanted { self.other_size(class) } else { class }
     }
 
     pub(super) fn select(&mut self, class: Class, rest: u32) -> NodeId {

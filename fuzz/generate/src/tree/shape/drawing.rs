@@ -16,7 +16,7 @@ pub(super) struct Drawing<'d, 'a> {
     pub(super) theme: Option<&'static Theme>,
     /// Whether most integer variables are converted from another width, and which, once drawn.
     converts: bool,
-    origin: Option<Class>,
+    pub(super) origin: Option<Class>,
 }
 
 impl<'d, 'a> Drawing<'d, 'a> {
@@ -108,8 +108,8 @@ impl<'d, 'a> Drawing<'d, 'a> {
     }
 
     pub(super) fn constant(&mut self, class: Class) -> NodeId {
-        let index = self.dice.of(&[0, 0, 1, 2]);
-        self.leaf(class, Leaf::Constant(index))
+        let leaf = self.dice.of(&[Leaf::Constant(0), Leaf::Constant(1), Leaf::Fresh, Leaf::Fresh]);
+        self.leaf(class, leaf)
     }
 
     /// An operand beside another: it may be a constant, or a part of the tree so far.
@@ -170,6 +170,7 @@ impl<'d, 'a> Drawing<'d, 'a> {
                 (class, Node::Leaf(Leaf::Constant(index))) => {
                     self.leaf(class, Leaf::Constant(index + 1))
                 }
+                (class, Node::Leaf(Leaf::Fresh)) => self.leaf(class, Leaf::Fresh),
                 (class, _) => self.beside(class, 0),
             };
         };
@@ -197,7 +198,8 @@ impl<'d, 'a> Drawing<'d, 'a> {
         if class == Class::Bool
             && let Some(comparison) = self.last_comparison().filter(|_| self.dice.chance(55))
         {
-            return if self.dice.chance(20) { comparison } else { self.twin(comparison) };
+            let changes = self.dice.of(&[0, 1, 1, 1, 2]);
+            return (0..changes).fold(comparison, |it, _| self.twin(it));
         }
         let group = match class {
             Class::Int(_) if self.theme.is_some() && self.dice.chance(88) => {
@@ -220,7 +222,10 @@ impl<'d, 'a> Drawing<'d, 'a> {
             }
             Group::IntCompare | Group::Overflow | Group::FloatCompare => {
                 let compared = self.number_class(group == Group::FloatCompare);
-                let operands = self.pair(compared, rest);
+                let operands = match self.dice.chance(25) {
+                    true => [self.node(compared, rest), self.leaf(compared, Leaf::Fresh)],
+                    false => self.pair(compared, rest),
+                };
                 self.of_group(class, group, &operands)
             }
             Group::Resize | Group::FromFloat | Group::FromInt | Group::FromBool => {
@@ -248,6 +253,7 @@ impl<'d, 'a> Drawing<'d, 'a> {
             Group::Select => self.select(class, rest),
             Group::ShiftPair => self.shift_pair(class, rest / 2),
             Group::Detour => self.detour(class, rest),
+            Group::Undo => self.undo(class, rest / 2),
         }
     }
 
@@ -257,7 +263,7 @@ impl<'d, 'a> Drawing<'d, 'a> {
         })
     }
 
-    fn number_class(&mut self, float: bool) -> Class {
+    pub(super) fn number_class(&mut self, float: bool) -> Class {
         match float {
             true => Class::Float(self.dice.of(&[FloatTy::F32, FloatTy::F64])),
             false => Class::Int(self.swarm.width(self.dice)),

@@ -46,6 +46,8 @@ impl Class {
 pub(super) enum Leaf {
     Variable(u8),
     Constant(u8),
+    /// A constant of its own, drawn for the one operator that takes it.
+    Fresh,
     Exactly(i8),
     /// A run-time value at which a conversion to a type of this width rounds or saturates.
     ConversionEdge(u32),
@@ -68,7 +70,7 @@ pub(super) enum Leaf {
 
 pub(super) type NodeId = usize;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Operation {
     pub(super) op: Op,
     group: Group,
@@ -78,12 +80,16 @@ pub(super) struct Operation {
 }
 
 impl Operation {
+    pub(super) fn is_shift(&self) -> bool {
+        self.group == Group::Shift
+    }
+
     pub(super) fn operands(&self) -> &[NodeId] {
         &self.operands[..self.count]
     }
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) enum Node {
     Leaf(Leaf),
     Operation(Operation),

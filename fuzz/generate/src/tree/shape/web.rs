@@ -11,6 +11,8 @@ struct Parts {
     conditions: Vec<NodeId>,
     /// Terms that differ in one operator or operand, as in laws that cancel or distribute.
     twins: Vec<[NodeId; 2]>,
+    /// How often an operator takes a constant of its own, and no part.
+    fresh_percent: u32,
 }
 
 const FIRST_LEVEL: &[(u32, Group)] =
@@ -35,6 +37,7 @@ impl Drawing<'_, '_> {
         for index in 0..self.dice.of(&[0, 0, 1, 1, 2]).max(u8::from(parts.leaves.len() == 2) * 2) {
             parts.leaves.push(self.leaf(class, Leaf::Constant(index)));
         }
+        parts.fresh_percent = self.dice.of(&[0, 0, 30, 70]);
         // Some webs are all about comparisons, or about shifts.
         let bias = self.dice.of(&[None, None, None, Some(Group::IntCompare), Some(Group::Shift)]);
 
@@ -51,11 +54,15 @@ impl Drawing<'_, '_> {
         if matches!(class, Class::Int(_)) && self.dice.chance(35) {
             parts.terms.push(self.computed_mask(class));
         }
+        if let Some(&term) = self.dice.pick(&parts.terms).filter(|_| self.theme.is_some()) {
+            let inverted = self.join(class, Group::Unary, term, &[], &parts);
+            parts.terms.push(inverted);
+        }
         let operands = [&parts.leaves[..], &parts.terms[..]].concat();
-        let roots = (0..self.dice.between(6, 14)).map(|_| {
+        let roots = (0..self.dice.between(8, 16)).map(|_| {
             let first = self.dice.pick(&parts.terms).copied().unwrap_or(parts.leaves[0]);
             let mut group = self.dice.weighted(UPPER_LEVELS);
-            if parts.conditions.len() > parts.terms.len() && self.dice.chance(70) {
+            if parts.conditions.len() >= parts.terms.len() && self.dice.chance(70) {
                 group = self.dice.of(&[Group::Logic, Group::Select]);
             }
             let node = match self.dice.pick(&parts.twins).filter(|_| self.dice.chance(35)) {
@@ -68,9 +75,22 @@ impl Drawing<'_, '_> {
             if self.dice.chance(20) {
                 parts.add(node, self.nodes[node].0, class);
             }
-            node
+            // Work on converted values is often converted back.
+            match self.origin.filter(|it| *it != class && self.nodes[node].0 == class) {
+                Some(origin) if self.dice.chance(35) => {
+                    let term = if self.dice.flip() { node } else { first };
+                    self.of_group(origin, Group::Resize, &[term])
+                }
+                _ => node,
+            }
         });
-        roots.collect()
+        let roots: Vec<NodeId> = roots.collect();
+        roots.into_iter().filter(|&root| !self.is_repeat(root)).collect()
+    }
+
+    /// Whether an earlier node is the same, so that this one would show nothing new.
+    fn is_repeat(&self, id: NodeId) -> bool {
+        self.nodes[..id].contains(&self.nodes[id])
     }
 
     /// An operator of the group, on `first` and on others of `operands`.
@@ -84,7 +104,11 @@ impl Drawing<'_, '_> {
     ) -> NodeId {
         let others = operands.iter().copied().filter(|other| *other != first);
         let mut pair = [first, self.dice.among(others).unwrap_or(first)];
-        pair.rotate_left(usize::from(self.dice.chance(35)));
+        let is_fresh = group != Group::Shift && self.dice.chance(parts.fresh_percent);
+        if is_fresh {
+            pair[1] = self.leaf(class, Leaf::Fresh);
+        }
+        pair.rotate_left(usize::from(self.dice.chance(if is_fresh { 10 } else { 35 })));
         let conditions = [(); 3].map(|()| self.dice.pick(&parts.conditions).copied());
         match (group, class, conditions) {
             (Group::Logic, _, [Some(a), Some(b), Some(c)]) if a != b => match self.op(group) {
