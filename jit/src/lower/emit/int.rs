@@ -6,8 +6,7 @@ use mirdiff_mir::Target;
 
 use super::Emitter;
 use crate::settings::choices::{
-    AvoidQemuCtzw, AvoidQemuVectorTrunc, Counts, Idioms, Lanes, NarrowOps, Rotates, ShiftAmounts,
-    UnaryOps, WideOps,
+    AvoidQemuCtzw, Counts, Idioms, NarrowOps, Rotates, ShiftAmounts, UnaryOps, WideOps,
 };
 use crate::symbol::Helper;
 
@@ -95,45 +94,6 @@ impl Emitter<'_> {
             _ => self.plain(opcode, x_high, y_high),
         };
         self.ins().iconcat(low, high)
-    }
-
-    /// Runs `operation` on the scalars, or on vectors that have them in one lane.
-    pub(super) fn maybe_in_lanes<const N: usize>(
-        &mut self,
-        opcode: Opcode,
-        operands: [Value; N],
-        operation: impl FnOnce(&mut Self, [Value; N]) -> Value,
-    ) -> Value {
-        let ty = self.type_of(operands[0]);
-        let lanes: Lanes = self.cx.choices.at(opcode as u32, ty);
-        if lanes == Lanes::Scalar || !self.works_in_lanes(opcode, ty) {
-            return operation(self, operands);
-        }
-        let count = 128 / ty.bits();
-        let vector = ty.by(count).expect("a 128-bit vector");
-        let lane = (opcode as u32 % count) as u8;
-        let operands = operands.map(|operand| {
-            if lanes == Lanes::Splat {
-                return self.ins().splat(vector, operand);
-            }
-            // x86-64 has no `scalar_to_vector` of bytes.
-            let others = match ty {
-                types::I8 => self.ins().splat(vector, operands[0]),
-                _ => self.ins().scalar_to_vector(vector, operands[0]),
-            };
-            self.ins().insertlane(others, operand, lane)
-        });
-        let result = operation(self, operands);
-        self.ins().extractlane(result, lane)
-    }
-
-    fn works_in_lanes(&self, opcode: Opcode, ty: Type) -> bool {
-        let is_ruled_out = match (self.cx.target, opcode) {
-            (Target::X86_64, Opcode::Imul) => ty == types::I8,
-            (Target::Riscv64, Opcode::Trunc) => self.cx.choices.is(AvoidQemuVectorTrunc::On),
-            _ => false,
-        };
-        self.cx.has_vectors && ty != types::I128 && !is_ruled_out
     }
 
     pub(in crate::lower) fn divide(

@@ -6,6 +6,7 @@ mod compare;
 mod copy;
 mod float;
 mod int;
+mod lanes;
 mod memory;
 mod overflow;
 mod place;
@@ -114,19 +115,6 @@ impl<'a> Emitter<'a> {
             types::I128 => self.wide_constant(bits),
             _ => self.ins().iconst(ty, (bits & mask(ty)) as i64),
         }
-    }
-
-    /// The last lane of a vector in the function's constant pool, whose other lanes differ.
-    pub(super) fn pooled_constant(&mut self, ty: Type, bits: u128) -> Value {
-        if !self.cx.has_vectors || ty == types::I128 {
-            return self.constant(ty, bits);
-        }
-        let count = 128 / ty.bits();
-        let lanes = (1..=count).map(|lane| if lane == count { bits } else { !bits });
-        let bytes = lanes.flat_map(|it| it.to_le_bytes().into_iter().take(ty.bytes() as usize));
-        let pooled = self.builder.func.dfg.constants.insert(bytes.collect());
-        let vector = self.ins().vconst(ty.by(count).expect("a 128-bit vector"), pooled);
-        self.ins().extractlane(vector, count as u8 - 1)
     }
 
     fn wide_constant(&mut self, bits: u128) -> Value {
