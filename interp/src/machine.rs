@@ -75,11 +75,6 @@ impl Machine {
         self.state.borrow().steps
     }
 
-    /// As [`Run::depends_on_layout`](crate::Run::depends_on_layout), for the steps so far.
-    pub fn depends_on_layout(&self) -> bool {
-        self.state.borrow().layout.depends
-    }
-
     /// Continues at the start of a block of the running function.
     pub fn jump(&mut self, block: BlockId) {
         self.state.get_mut().top_mut().jump(block);

@@ -24,9 +24,7 @@ pub use allocation::{AllocId, Allocation, Image, Relocation, RelocationTarget};
 pub use construct::{Census, Construct, Form};
 pub use header::{Case, FORMAT_VERSION, Header, Settings};
 pub use intrinsic::{AtomicOp, Intrinsic, TypeArg};
-pub use layout::{
-    Layout, LayoutError, MAX_TYPE_DEPTH, MAX_TYPE_SIZE, Niche, Tag, TagEncoding, VariantLayout,
-};
+pub use layout::{Layout, LayoutError, MAX_TYPE_DEPTH, Niche, Tag, TagEncoding, VariantLayout};
 pub use native::{CType, NATIVE_SHAPES, Native, NativeKind, NativeShape};
 pub use program::{
     Body, FnId, Function, Global, GlobalId, GlobalKind, Impl, Method, Program, Trait, TraitId,

@@ -186,7 +186,7 @@ impl Scalar {
     }
 
     /// The value as Rust's `Debug` writes it, with no type suffix.
-    pub fn unsuffixed(self) -> String {
+    pub(crate) fn unsuffixed(self) -> String {
         match self.ty {
             ScalarTy::Int(int) if int.is_signed() => {
                 let unused = 128 - int.bits();

@@ -52,14 +52,14 @@ impl Target {
     }
 
     /// In bytes. Cranelift has no native back end with narrower pointers.
-    pub fn pointer_size(self) -> u64 {
+    pub(crate) fn pointer_size(self) -> u64 {
         match self {
             Target::X86_64 | Target::Aarch64 | Target::Riscv64 | Target::S390x => 8,
         }
     }
 
     /// The alignment of an integer, float or pointer of `size` bytes.
-    pub fn scalar_align(self, size: u64) -> u64 {
+    pub(crate) fn scalar_align(self, size: u64) -> u64 {
         match self {
             Target::S390x => size.min(8),
             Target::X86_64 | Target::Aarch64 | Target::Riscv64 => size,

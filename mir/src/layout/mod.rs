@@ -11,7 +11,7 @@ mod tests;
 use crate::{AdtKind, AdtRole, IntTy, Repr, ScalarTy, Ty, TyKind, Types};
 
 /// The largest type, in bytes.
-pub const MAX_TYPE_SIZE: u64 = 1 << 26;
+pub(crate) const MAX_TYPE_SIZE: u64 = 1 << 26;
 /// How many levels of fields and elements a type may have.
 pub const MAX_TYPE_DEPTH: u32 = 128;
 

@@ -3,7 +3,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Check, distinct, ensure, show, types};
-use crate::{Adt, AdtId, AdtKind, AdtRole, IntTy, MAX_TYPE_SIZE, Program, Repr, TyKind, Variant};
+use crate::layout::MAX_TYPE_SIZE;
+use crate::{Adt, AdtId, AdtKind, AdtRole, IntTy, Program, Repr, TyKind, Variant};
 
 /// Everything that computing a layout takes for granted.
 pub(super) fn check_all(program: &Program) -> Check {

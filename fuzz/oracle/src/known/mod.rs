@@ -56,7 +56,7 @@ impl KnownIssue {
         &self.name
     }
 
-    pub fn cause(&self) -> &str {
+    pub(crate) fn cause(&self) -> &str {
         &self.cause
     }
 
