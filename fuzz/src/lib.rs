@@ -4,11 +4,13 @@
 
 mod differential;
 mod parser;
+mod reroll;
 
 use std::{env, fs, io};
 
 pub use differential::differential;
 pub use parser::parser;
+pub use reroll::reroll;
 
 /// A target's `main` when it is built without libFuzzer: runs the files on the command line.
 pub fn replay(target: fn(&[u8])) -> io::Result<()> {
