@@ -18,9 +18,7 @@ pub fn differential(bytes: &[u8]) {
     thread_local! {
         static JUDGE: RefCell<Judge> = RefCell::new(Judge::new(known_issues()));
     }
-    let mut case = mirdiff_campaign::case_from_bytes(bytes, Target::HOST, &Settings::new());
-    // Some known issues crash, which nothing survives in this process. So every workaround is on.
-    case.header.settings.retain(|name, _| !name.starts_with("avoid_"));
+    let case = mirdiff_campaign::case_from_bytes(bytes, Target::HOST, &Settings::new());
     if let Err(invalid) = validate::case(&case) {
         panic!("an ill-formed program: {}", invalid.message);
     }
