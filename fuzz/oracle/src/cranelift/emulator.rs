@@ -71,19 +71,52 @@ fn run_in(process: &mut Peer, object: &Object, job: &Job) -> Option<Outcome> {
         request.clear();
         match answer {
             Ok(trace) => traces.push(trace),
-            Err(death) => return Some(Outcome::Failed { run: Some(run), failure: blame(death)? }),
+            Err(death) => return outcome_of(death, run),
         }
     }
     Some(Outcome::Finished(traces))
 }
 
-fn blame(death: Death) -> Option<Failure> {
-    Some(match death {
+fn outcome_of(death: Death, run: usize) -> Option<Outcome> {
+    let failure = match death {
         Death::KilledFromOutside => return None,
         Death::Hung { .. } => Failure::new(Kind::Hang, ""),
         Death::Died { how, last_words, .. } if how == CANNOT_LOAD => {
             Failure::new(Kind::OwnBug, last_words)
         }
-        Death::Died { how, .. } => Failure::new(Kind::Crash, how),
-    })
+        Death::Died { how, last_words, .. } => match last_words.lines().find(is_internal_error) {
+            Some(line) => return Some(Outcome::Unsupported(format!("qemu itself failed: {line}"))),
+            None => Failure::new(Kind::Crash, how),
+        },
+    };
+    Some(Outcome::Failed { run: Some(run), failure })
+}
+
+/// qemu passes its own abort on as a signal of the guest, so only its message tells the two apart.
+fn is_internal_error(line: &&str) -> bool {
+    line.ends_with("tcg fatal error") || line.starts_with("qemu-") && line.contains(": Assertion ")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_of_qemu_itself_is_no_crash_of_the_program() {
+        let is_crash = |words: &str| {
+            let last_words = format!("{words}\nqemu: uncaught target signal 11");
+            let death = Death::Died { phase: 0, how: "SIGSEGV".into(), last_words };
+            match outcome_of(death, 0).unwrap() {
+                Outcome::Unsupported(reason) if reason.ends_with(words) => false,
+                Outcome::Failed { failure, .. } if failure.kind == Kind::Crash => true,
+                other => panic!("{other:?}"),
+            }
+        };
+        assert!(!is_crash("../../tcg/tcg.c:3243: tcg fatal error"));
+        assert!(!is_crash(
+            "qemu-riscv64: translate.c:211: decode_save_opc: Assertion `ctx' failed."
+        ));
+        assert!(is_crash(""));
+        assert!(is_crash("driver: malloc.c:2617: sysmalloc: Assertion `old_top' failed."));
+    }
 }
