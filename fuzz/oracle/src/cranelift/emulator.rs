@@ -16,6 +16,7 @@ const LIFETIME: u32 = 500;
 const SLOWDOWN: u32 = 4;
 /// How the guest ends when it cannot load an object.
 const CANNOT_LOAD: &str = "exit code 70";
+const TOO_LARGE: &str = "the program is too large";
 
 pub(super) struct Emulator {
     toolchain: Arc<Toolchain>,
@@ -82,6 +83,10 @@ fn outcome_of(death: Death, run: usize) -> Option<Outcome> {
         Death::KilledFromOutside => return None,
         Death::Hung { .. } => Failure::new(Kind::Hang, ""),
         Death::Died { how, last_words, .. } if how == CANNOT_LOAD => {
+            // The host has the same limits, and gives no verdict beyond them either.
+            if last_words.contains(TOO_LARGE) {
+                return Some(Outcome::Unsupported(TOO_LARGE.into()));
+            }
             Failure::new(Kind::OwnBug, last_words)
         }
         Death::Died { how, last_words, .. } => match last_words.lines().find(is_internal_error) {
@@ -100,6 +105,17 @@ fn is_internal_error(line: &&str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_program_beyond_the_guests_memory_is_no_bug_but_a_bad_object_is() {
+        let outcome = |words: &str| {
+            let last_words = format!("mirdiff driver: {words}");
+            outcome_of(Death::Died { phase: 0, how: CANNOT_LOAD.into(), last_words }, 0).unwrap()
+        };
+        assert!(matches!(outcome("the program is too large"), Outcome::Unsupported(_)));
+        let Outcome::Failed { failure, .. } = outcome("unknown symbol f") else { panic!() };
+        assert_eq!(failure.kind, Kind::OwnBug);
+    }
 
     #[test]
     fn a_failure_of_qemu_itself_is_no_crash_of_the_program() {
