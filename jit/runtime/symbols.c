@@ -33,6 +33,23 @@ OBSERVE(char, u32, CHAR)
 static void observe_f32(f32 value) { record_value(F32, (union { f32 f; u32 bits; }){value}.bits); }
 static void observe_f64(f64 value) { record_value(F64, (union { f64 f; u64 bits; }){value}.bits); }
 
+#define TAKE(type) { type it; memcpy(&it, next, sizeof it); next += sizeof it; value = it; break; }
+
+/* The values lie end to end. `kinds` has four bits for each, the first lowest. */
+static void observe_stored(const u8 *next, u64 kinds, u64 count) {
+    for (; count > 0; count--, kinds >>= 4) {
+        u128 value;
+        switch (kinds & 15) {
+        case I8: case U8: case BOOL: TAKE(u8)
+        case I16: case U16: TAKE(u16)
+        case I32: case U32: case F32: case CHAR: TAKE(u32)
+        case I128: case U128: TAKE(u128)
+        default: TAKE(u64)
+        }
+        record_value(kinds & 15, value);
+    }
+}
+
 static void black_box(void *bytes) { (void)bytes; }
 
 static i128 signed_div(i128 a, i128 b) { return a / b; }
@@ -143,7 +160,7 @@ SHAPES(DEFINE_NATIVES)
 static const struct { const char *name; void *address; } symbols[] = {
     S(observe_i8) S(observe_i16) S(observe_i32) S(observe_i64) S(observe_i128) S(observe_isize)
     S(observe_u8) S(observe_u16) S(observe_u32) S(observe_u64) S(observe_u128) S(observe_usize)
-    S(observe_f32) S(observe_f64) S(observe_bool) S(observe_char)
+    S(observe_f32) S(observe_f64) S(observe_bool) S(observe_char) S(observe_stored)
     S(record) S(finish) S(unwind) S(black_box)
     S(heap_alloc) S(heap_alloc_zeroed) S(heap_realloc) S(heap_free)
     S(signed_div) S(unsigned_div) S(signed_rem) S(unsigned_rem)

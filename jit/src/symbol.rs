@@ -29,6 +29,8 @@ pub(crate) enum Helper {
     Record,
     /// Does the same, then ends the run.
     Finish,
+    /// Observes values that lie end to end, given their [types](crate::trace::pack_types) and count.
+    ObserveStored,
     /// Unwinds from a frame pointer to the nearest handler, and gives that a payload.
     Unwind,
     HeapAlloc,
@@ -69,7 +71,7 @@ impl Helper {
             HeapAlloc | HeapAllocZeroed => (&[WORD, WORD], Some(WORD)),
             HeapRealloc => (&[WORD, WORD, WORD, WORD], Some(WORD)),
             HeapFree | BlackBox => (&[WORD], None),
-            Memcpy | Memmove => (&[WORD, WORD, WORD], None),
+            ObserveStored | Memcpy | Memmove => (&[WORD, WORD, WORD], None),
             Memset => (&[WORD, INT, WORD], None),
             Fmodf => (&[FLOAT, FLOAT], Some(FLOAT)),
             Fmod => (&[DOUBLE, DOUBLE], Some(DOUBLE)),

@@ -59,6 +59,19 @@ impl Abort {
     }
 }
 
+/// How many types fit in a word.
+pub(crate) const MAX_STORED: usize = 16;
+
+/// Four bits for the index of each, the first lowest.
+pub(crate) fn pack_types(types: &[ScalarTy]) -> u64 {
+    types.iter().rev().fold(0, |word, ty| word << 4 | ty.index() as u64)
+}
+
+pub(crate) fn unpack_types(word: u64, count: u64) -> impl Iterator<Item = ScalarTy> {
+    let indices = (0..count.min(MAX_STORED as u64)).map(move |at| word >> (4 * at) & 15);
+    indices.filter_map(|index| ScalarTy::all().nth(index as usize))
+}
+
 pub(crate) fn panic_site(function: FnId, block: BlockId) -> u64 {
     u64::from(function.raw()) << 32 | u64::from(block.raw())
 }

@@ -74,7 +74,9 @@ fn kind(function: &Function, inst: Inst) -> Option<String> {
             // These only show or hide a value.
             Some(Symbol::Import(
                 Import::Observe(_)
-                | Import::Helper(Helper::BlackBox | Helper::Record | Helper::Finish),
+                | Import::Helper(
+                    Helper::ObserveStored | Helper::BlackBox | Helper::Record | Helper::Finish,
+                ),
             )) => return None,
             Some(Symbol::Import(Import::Helper(
                 Helper::Memcpy

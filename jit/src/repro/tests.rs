@@ -31,9 +31,13 @@ fn file_test(case: &Case) -> String {
     text(case, Question::FileTest(expectations(case)))
 }
 
+/// The runtime is written anew for file tests and for the interpreter, so both ways to observe count.
 fn generated(seed: u64) -> Case {
     let bytes = mirdiff_generate::seed_bytes(seed);
-    mirdiff_generate::generate(&mut Unstructured::new(&bytes), Target::HOST)
+    let mut case = mirdiff_generate::generate(&mut Unstructured::new(&bytes), Target::HOST);
+    let observations = ["calls", "stores"][seed as usize % 2];
+    case.header.settings.insert("observations".into(), observations.into());
+    case
 }
 
 const WIDEN: &str = "//@ args: -3_i8

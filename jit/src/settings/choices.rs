@@ -115,6 +115,8 @@ choices! {
     "copies" Copies { Words "words" 5, Call "call" 2, Loop "loop" 1, Narrow "narrow" 1, Wide "wide" 1, Vector "vector" 2, Float "float" 1, Overlapping "overlapping" 1 } mixed 2;
     /// The order of the accesses of an inline copy.
     "copy_order" CopyOrder { Forward "forward" 2, Backward "backward" 1, LoadsFirst "loads_first" 2 };
+    /// Whether each observation is a call, or those of a straight line are stored for one call.
+    "observations" Observations { Calls "calls" 1, Stores "stores" 5 };
     /// How `black_box` hides a value.
     "black_box" BlackBox { Call "call" 2, SpectreGuard "spectre_guard" 2, Identity "identity" 1 } mixed 1;
 

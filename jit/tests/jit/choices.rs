@@ -26,7 +26,7 @@ fn each_value_of_each_choice_changes_some_clif_and_no_trace() {
         lanes overflow saturation shift_amounts rotates counts unary_ops compares three_way idioms \
         float_signs float_min_max float_to_int diamonds selects conditions switches cold_blocks \
         traps notrap aligned readonly alias_regions byte_order offsets scaling copies copy_order \
-        black_box call_conv extension struct_passing in_place calls forwarders unwinding";
+        observations black_box call_conv extension struct_passing in_place calls forwarders unwinding";
     let (mut jit, image) = (Jit::new(), Image::default());
     let mut corpus = corpus(Target::HOST);
     corpus.push(("idioms".into(), crate::parse(include_str!("idioms.mir"), Target::HOST)));

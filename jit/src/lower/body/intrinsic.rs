@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Opcode, Value, types};
-use mirdiff_mir::{Abi, AtomicOp, Intrinsic, Target, Ty, TyKind};
+use mirdiff_mir::{Abi, AtomicOp, BlockId, Intrinsic, Target, Ty, TyKind};
 
 use super::Lowering;
 use crate::lower::abi::FnAbi;
@@ -18,6 +18,7 @@ use crate::trace::{Abort, Event};
 impl<'a> Lowering<'a, '_> {
     pub(super) fn intrinsic(
         &mut self,
+        block: BlockId,
         intrinsic: Intrinsic,
         args: &[Val],
         destination: PlaceRef<'a>,
@@ -27,7 +28,7 @@ impl<'a> Lowering<'a, '_> {
         let arg = |index: usize| args[index].scalar();
         let signed = args.first().is_some_and(|first| emit.is_signed(first.ty));
         let result = match intrinsic {
-            Observe => return emit.observe(&args[0]),
+            Observe => return self.observe(block, &args[0]),
             BlackBox => return self.black_box(&args[0], destination),
             Exit => {
                 let code = emit.resize(arg(0), POINTER, true);

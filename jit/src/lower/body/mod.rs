@@ -2,6 +2,7 @@
 
 mod diamond;
 mod intrinsic;
+mod observations;
 mod operand;
 mod rvalue;
 mod terminator;
@@ -32,6 +33,8 @@ struct Lowering<'a, 'e> {
     result: Option<Address>,
     /// For the MIR blocks that something has branched to. The others continue their predecessor.
     blocks: IndexVec<BlockId, Option<Block>>,
+    /// While some of its observations are still to come.
+    batch: Option<observations::Batch>,
     positions: Vec<(BlockId, usize)>,
 }
 
@@ -57,6 +60,7 @@ pub(super) fn lower(emit: &mut Emitter, id: FnId) -> Vec<(BlockId, usize)> {
         locals: IndexVec::with_capacity(body.locals.len()),
         result: None,
         blocks: index_vec![None; body.blocks.len()],
+        batch: None,
         positions: Vec::new(),
     };
     lowering.pad_frame();

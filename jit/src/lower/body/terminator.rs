@@ -40,7 +40,7 @@ impl Lowering<'_, '_> {
             }
             TerminatorKind::Panic { message, .. } => self.panic(block, message, on_unwind),
             TerminatorKind::Call { callee, args, destination, target, .. } => {
-                self.call(callee, args, destination, on_unwind);
+                self.call(block, callee, args, destination, on_unwind);
                 if target.is_some() {
                     return *target;
                 }
@@ -109,6 +109,7 @@ impl Lowering<'_, '_> {
 
     fn call(
         &mut self,
+        block: BlockId,
         callee: &Callee,
         args: &[Operand],
         destination: &Place,
@@ -123,7 +124,7 @@ impl Lowering<'_, '_> {
         let destination = self.place(destination);
         if let Callee::Intrinsic(intrinsic) = callee {
             let args: Vec<Val> = args.into_iter().map(|argument| argument.value).collect();
-            return self.intrinsic(*intrinsic, &args, destination);
+            return self.intrinsic(block, *intrinsic, &args, destination);
         }
         let (target, abi) = self.resolve(callee, &mut args, destination.ty);
         // The pointer analysis only expects a type without leaves to be passed by its address.

@@ -4,7 +4,7 @@ use std::fmt::{Display, Write};
 
 use cranelift_codegen::ir::{Type, types};
 
-/// The text of a function of one block, whose parameters are `v0`, `v1` and so on.
+/// The text of a function, whose parameters are `v0`, `v1` and so on.
 pub(super) struct Code {
     head: String,
     pub preamble: String,
@@ -35,9 +35,22 @@ impl Code {
         let _ = writeln!(self.body, "    {line}");
     }
 
-    pub(super) fn value(&mut self, instruction: impl Display) -> String {
-        let value = format!("v{}", self.values);
+    fn fresh(&mut self) -> String {
         self.values += 1;
+        format!("v{}", self.values - 1)
+    }
+
+    /// Starts a block, and returns its parameters, which are all `i64`.
+    pub(super) fn block<const N: usize>(&mut self, number: usize) -> [String; N] {
+        let params = [(); N].map(|()| self.fresh());
+        let spelled = params.each_ref().map(|param| format!("{param}: i64")).join(", ");
+        let spelled = if N == 0 { spelled } else { format!("({spelled})") };
+        let _ = writeln!(self.body, "\nblock{number}{spelled}:");
+        params
+    }
+
+    pub(super) fn value(&mut self, instruction: impl Display) -> String {
+        let value = self.fresh();
         self.line(format_args!("{value} = {instruction}"));
         value
     }

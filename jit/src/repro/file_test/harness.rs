@@ -1,7 +1,7 @@
 //! The runtime, in CLIF, and the function that sets up its state and runs the program.
 
 use cranelift_codegen::ir::{Endianness, Signature, Type, types};
-use mirdiff_mir::{Ending, Trace};
+use mirdiff_mir::{Ending, ScalarTy, Trace};
 use rustc_hash::FxHashMap;
 
 use super::code::Code;
@@ -57,7 +57,13 @@ pub(super) fn missing(symbol: Symbol) -> Option<String> {
             import,
             Import::Observe(_)
                 | Import::Helper(
-                    Record | Finish | HeapAlloc | HeapAllocZeroed | HeapRealloc | HeapFree
+                    Record
+                        | Finish
+                        | ObserveStored
+                        | HeapAlloc
+                        | HeapAllocZeroed
+                        | HeapRealloc
+                        | HeapFree
                 )
         );
     (!is_provided).then(|| format!("`{}`", import.name()))
@@ -208,12 +214,8 @@ fn import_definition(import: Import, signature: &Signature) -> String {
     let params: Vec<Type> = signature.params.iter().map(|param| param.value_type).collect();
     let mut code = Code::new(&import.name(), signature, &params);
     match import {
-        Import::Observe(_) => {
-            let value = code.without_nan_payload("v0", params[0]);
-            for word in code.words(&value, params[0]).iter().rev() {
-                code.call("fold(i64)", &[word]);
-            }
-        }
+        Import::Observe(_) => observe(&mut code, "v0", params[0]),
+        Import::Helper(Helper::ObserveStored) => observe_stored(&mut code),
         Import::Helper(Helper::Finish) => {
             let [exit, exited, panicked] =
                 [Event::Exited as u64, EXITED, PANICKED].map(|it| code.constant(it));
@@ -238,6 +240,41 @@ fn import_definition(import: Import, signature: &Signature) -> String {
         Import::Helper(_) | Import::Native(_) => {}
     }
     code.finish("return")
+}
+
+fn observe(code: &mut Code, value: &str, ty: Type) {
+    let value = code.without_nan_payload(value, ty);
+    for word in code.words(&value, ty).iter().rev() {
+        code.call("fold(i64)", &[word]);
+    }
+}
+
+/// A loop that has a block for each type, and leaves the exit block open.
+fn observe_stored(code: &mut Code) {
+    // The number of the block is 4 more than the index here.
+    let loaded =
+        [types::I8, types::I16, types::I32, types::I64, types::I128, types::F32, types::F64];
+    let block_of = |ty| loaded.iter().position(|it| *it == clif_type(ty)).map(|index| index + 4);
+    code.line("jump block1(v0, v1, v2)");
+    let [next, kinds, count] = code.block(1);
+    code.line(format_args!("brif {count}, block2, block3"));
+    let [] = code.block(2);
+    let (four, fifteen) = (code.constant(4), code.constant(15));
+    let later = code.value(format_args!("ushr {kinds}, {four}"));
+    let left = code.offset(&count, u64::MAX);
+    let kind = code.value(format_args!("band {kinds}, {fifteen}"));
+    let kind = code.value(format_args!("ireduce.i32 {kind}"));
+    let table: Vec<_> =
+        ScalarTy::all().filter_map(block_of).map(|it| format!("block{it}")).collect();
+    code.line(format_args!("br_table {kind}, block3, [{}]", table.join(", ")));
+    for (block, ty) in (4..).zip(loaded) {
+        let [] = code.block(block);
+        let value = code.value(format_args!("load.{ty} {next}"));
+        observe(code, &value, ty);
+        let after = code.offset(&next, ty.bytes().into());
+        code.line(format_args!("jump block1({after}, {later}, {left})"));
+    }
+    let [] = code.block(3);
 }
 
 /// The heap starts as zeros, and nothing in it is used twice.

@@ -5,6 +5,7 @@ use cranelift_codegen::data_value::DataValue;
 use super::state::{Machine, bits};
 use super::{Halt, trap, unable};
 use crate::symbol::{Helper, Import};
+use crate::trace::unpack_types;
 
 pub(super) fn call(
     machine: &mut Machine,
@@ -27,6 +28,15 @@ fn record(machine: &mut Machine, kind: u8, value: u128) {
     machine.records.extend(value.to_le_bytes());
 }
 
+fn observe_stored(machine: &mut Machine, mut at: u64, types: u64, count: u64) -> Result<(), Halt> {
+    for ty in unpack_types(types, count) {
+        let value = machine.read(at, ty.size())?;
+        record(machine, ty.index() as u8, value);
+        at += ty.size();
+    }
+    Ok(())
+}
+
 fn run_helper(
     machine: &mut Machine,
     helper: Helper,
@@ -39,6 +49,7 @@ fn run_helper(
             record(machine, word(0) as u8, word(1).into());
             return Err(Halt::Finished);
         }
+        Helper::ObserveStored => observe_stored(machine, word(0), word(1), word(2))?,
         Helper::Unwind => return unable("it unwinds through `try_call`"),
         Helper::HeapAlloc | Helper::HeapAllocZeroed => {
             let start = machine.allocate(word(0), word(1))?;
@@ -86,6 +97,7 @@ fn arithmetic(helper: Helper, args: &[DataValue]) -> Option<DataValue> {
         Helper::DoubleToUnsigned => DataValue::I128(double(a) as u128 as i128),
         Helper::Record
         | Helper::Finish
+        | Helper::ObserveStored
         | Helper::Unwind
         | Helper::HeapAlloc
         | Helper::HeapAllocZeroed

@@ -156,6 +156,17 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// An unsigned integer of `size` bytes.
+    pub(super) fn read(&mut self, address: u64, size: u64) -> Result<u128, Halt> {
+        let endianness = self.endianness;
+        let bytes = self.bytes(address, size)?.iter();
+        let append = |value: u128, byte: &u8| value << 8 | u128::from(*byte);
+        Ok(match endianness {
+            Endianness::Little => bytes.rev().fold(0, append),
+            Endianness::Big => bytes.fold(0, append),
+        })
+    }
+
     pub(super) fn store_words(&mut self, words: &[u64]) -> Result<DataValue, Halt> {
         let start = self.allocate(8 * words.len() as u64, 8)?;
         (start..).step_by(8).zip(words).try_for_each(|(at, word)| self.store_word(at, *word))?;
