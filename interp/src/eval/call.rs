@@ -2,7 +2,7 @@
 
 use mirdiff_mir::{
     Abi, BlockId, Callee, Ending, FnId, Intrinsic, Local, Native, NativeKind, Operand, Place,
-    Scalar, TerminatorKind, Ty, TyKind,
+    TerminatorKind, Ty, TyKind,
 };
 use smallvec::SmallVec;
 
@@ -14,7 +14,7 @@ use crate::memory::Loan;
 use crate::word::Word;
 use crate::{Result, Ub};
 
-const ARGUMENT_WORK: u64 = 8;
+pub(super) const ARGUMENT_WORK: u64 = 8;
 
 /// Evaluated arguments, with the places that are the callee's until it returns.
 #[derive(Default)]
@@ -39,13 +39,6 @@ impl Eval<'_> {
         operands: &[Operand],
         destination: &Place,
     ) -> Flow {
-        if let Some(scalar) = self.simple_observation(callee, operands, destination) {
-            self.state.memory.work += ARGUMENT_WORK;
-            self.observe(scalar)?;
-            let target = self.return_target(self.state.top())?;
-            self.state.top_mut().jump(target);
-            return Ok(None);
-        }
         let pointer = self.callee_pointer(callee)?;
         let destination = self.place(destination, Usage::Write)?;
         let mut args = Arguments::default();
@@ -84,21 +77,6 @@ impl Eval<'_> {
         let returns = Returns::Call(destination);
         self.push_frame(Code::Function(function), &mut args.values, returns, args.loans)
             .map(|()| None)
-    }
-
-    /// Most calls observe a local, which lends nothing and needs no [`Arguments`].
-    fn simple_observation(
-        &self,
-        callee: &Callee,
-        operands: &[Operand],
-        destination: &Place,
-    ) -> Option<Scalar> {
-        let (Callee::Intrinsic(Intrinsic::Observe), [Operand::Copy(place)]) = (callee, operands)
-        else {
-            return None;
-        };
-        let is_ready = matches!(self.slot(destination.as_local()?), Slot::Uninit);
-        self.plain_scalar(place).filter(|_| is_ready).map(Scalar::as_observed)
     }
 
     fn call_intrinsic(

@@ -16,6 +16,7 @@ mod open_variants;
 mod place;
 mod raw_memory;
 mod reference;
+mod registers;
 mod rvalue;
 mod terminator;
 mod unwind;
@@ -147,6 +148,9 @@ impl State {
 
     /// A step that leaves no trace if it fails, and trusts nothing it knew of the program's code.
     pub(crate) fn step_atomically(&mut self, program: &Program) -> Flow {
+        if self.check_budget().is_ok() && self.eval(program).step_in_registers() {
+            return Ok(None);
+        }
         self.attempt(|state| state.step(program), Result::is_ok)
     }
 

@@ -1,6 +1,8 @@
 //! Terminators, and the branches among them.
 
-use mirdiff_mir::{BlockId, Ending, Message, Operand, TerminatorKind, Ty, Unwind, fill_message};
+use mirdiff_mir::{
+    BlockId, Callee, Ending, Message, Operand, TerminatorKind, Ty, Unwind, fill_message,
+};
 
 use super::{Eval, Flow};
 use crate::word::Word;
@@ -22,7 +24,12 @@ impl Eval<'_> {
                 }
             }
             TerminatorKind::Panic { message, unwind } => self.panic(message, *unwind),
-            TerminatorKind::Call { callee, args, destination, .. } => {
+            TerminatorKind::Call { callee, args, destination, target, .. } => {
+                if let (Callee::Intrinsic(intrinsic), Some(target)) = (callee, target)
+                    && self.call_in_registers(*intrinsic, args, destination)?
+                {
+                    return self.go_to(*target);
+                }
                 self.call(callee, args, destination)
             }
             TerminatorKind::TailCall { callee, args } => {
