@@ -127,6 +127,8 @@ fn start_child(binary: &Path) -> Result<Option<Peer>, ToolError> {
     let mut command = Command::new(binary);
     // The child confines itself: without a `pre_exec`, starting it copies none of our memory.
     command.arg0("mirdiff").arg(CHILD_ARGUMENT).process_group(0);
+    // By default the allocator returns memory between two programs, only to fault it in again.
+    command.env("MIMALLOC_PURGE_DELAY", "1000");
     let mut child =
         Peer::spawn(&mut command, Stream::Input).map_err(ToolError::io("start a child process"))?;
     let message = match child.receive(&|_| STARTING_BUDGET, protocol::decode::<String>) {

@@ -9,6 +9,7 @@ use mirdiff_jit::Statistics;
 use mirdiff_jit::emulated::Object;
 use mirdiff_jit::repro::{Question, Reply};
 use mirdiff_mir::{Image, Program, Scalar, Settings};
+use postcard::ser_flavors::Flavor;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -74,10 +75,38 @@ pub(super) fn run_of(phase: u32) -> Option<usize> {
 
 const LENGTH_BYTES: usize = size_of::<u64>();
 
+/// postcard's own buffers call `memcpy` for each number, and most numbers are one byte.
+struct Frame(Vec<u8>);
+
+impl Flavor for Frame {
+    type Output = Vec<u8>;
+
+    #[inline(always)]
+    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
+        self.0.push(byte);
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
+        match *bytes {
+            [byte] => self.0.push(byte),
+            [first, second] => self.0.extend([first, second]),
+            _ => self.0.extend_from_slice(bytes),
+        }
+        Ok(())
+    }
+
+    fn finalize(self) -> postcard::Result<Vec<u8>> {
+        Ok(self.0)
+    }
+}
+
 pub(super) fn encode(message: &impl Serialize) -> Vec<u8> {
     let mut frame = Vec::with_capacity(16 << 10);
     frame.resize(LENGTH_BYTES, 0);
-    let mut frame = postcard::to_extend(message, frame).expect("every message has a known length");
+    let mut frame = postcard::serialize_with_flavor(message, Frame(frame))
+        .expect("every message has a known length");
     let length = (frame.len() - LENGTH_BYTES) as u64;
     frame[..LENGTH_BYTES].copy_from_slice(&length.to_le_bytes());
     frame

@@ -183,6 +183,9 @@ impl<'a> Pointers<'a> {
 
     /// The lower index becomes the root, so the world stays one.
     fn merge(&mut self, a: usize, b: usize) {
+        if a == b {
+            return;
+        }
         let (a, b) = (self.root(a), self.root(b));
         let (root, other) = (a.min(b), a.max(b));
         self.nodes[other].parent = root;

@@ -136,14 +136,18 @@ impl<'a> Emitter<'a> {
         let Some(leaves) = self.cx.shapes.leaves(place.ty) else {
             return Val { ty: place.ty, repr: Repr::Memory(place.address()) };
         };
-        let values = leaves.iter().map(|leaf| match place.location {
-            Location::Memory(address) => self.load(leaf.ty, address.plus(leaf.offset)),
-            Location::Variables { first, whole, offset } => {
-                let value = self.builder.use_var(variable(first, whole, offset + leaf.offset).0);
-                self.bitcast(leaf.ty, value)
-            }
-        });
-        Val { ty: place.ty, repr: Repr::Leaves(values.collect()) }
+        let mut values = Leaves::new();
+        for leaf in leaves {
+            values.push(match place.location {
+                Location::Memory(address) => self.load(leaf.ty, address.plus(leaf.offset)),
+                Location::Variables { first, whole, offset } => {
+                    let variable = variable(first, whole, offset + leaf.offset).0;
+                    let value = self.builder.use_var(variable);
+                    self.bitcast(leaf.ty, value)
+                }
+            });
+        }
+        Val { ty: place.ty, repr: Repr::Leaves(values) }
     }
 
     pub(in crate::lower) fn write(&mut self, place: PlaceRef, value: &Val) {
