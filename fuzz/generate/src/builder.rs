@@ -15,7 +15,7 @@ const MAX_NESTING: u32 = 5;
 /// Steps for one run through code that is already written. Every set of arguments pays for them.
 const RERUN_STEPS: u32 = 600;
 /// Steps after which nothing more is run a second time.
-const PROGRAM_STEPS: u64 = 2500;
+const PROGRAM_STEPS: u64 = 3500;
 
 pub(crate) struct Generator<'a> {
     pub(crate) dice: Dice<'a>,

@@ -33,7 +33,7 @@ pub fn generate(bytes: &mut Unstructured, target: Target) -> Case {
 
 /// Enough random bytes for the largest program.
 pub fn seed_bytes(seed: u64) -> Vec<u8> {
-    let mut bytes = vec![0; 24 << 10];
+    let mut bytes = vec![0; 32 << 10];
     fastrand::Rng::with_seed(seed).fill(&mut bytes);
     bytes
 }

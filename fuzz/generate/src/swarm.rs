@@ -14,7 +14,8 @@ pub(crate) struct Swarm {
     pub(crate) palette: Palette,
     widths: Vec<(u32, u32)>,
     pub(crate) float_percent: u32,
-    /// Roughly how many statements to write.
+    /// Roughly how many statements to write. Smaller programs pay more for their entry and their
+    /// settings, and larger ones for register allocation.
     pub(crate) size: i32,
     /// How many results may wait for their observation, and so stay live.
     pub(crate) backlog: usize,
@@ -47,7 +48,7 @@ impl Swarm {
             palette: Palette::draw(dice),
             widths: skew(dice, &widths, 65),
             float_percent: dice.of(&[0, 0, 0, 0, 10, 15, 40, 80]),
-            size: dice.weighted(&[(4, 100), (10, 200), (5, 300), (1, 700)]),
+            size: dice.weighted(&[(4, 150), (10, 300), (5, 450), (1, 1000)]),
             backlog: dice.of(&[0, 0, 2, 2, 4, 8, 16, 40]),
             checksum: dice.chance(65),
             load_percent: dice.of(&[0, 10, 25, 60]),
