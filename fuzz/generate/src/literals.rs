@@ -1,6 +1,6 @@
 //! Values at the edges where compilers go wrong.
 
-use mirdiff_mir::{FloatTy, Scalar, ScalarTy};
+use mirdiff_mir::{FloatTy, IntTy, Scalar, ScalarTy};
 
 use crate::dice::Dice;
 
@@ -127,12 +127,24 @@ pub(crate) fn edge_int(dice: &mut Dice, width: u32) -> u128 {
 
 /// Powers of two become shifts, and each other divisor has a multiplier of its own.
 pub(crate) fn divisor(dice: &mut Dice, width: u32) -> u128 {
-    let magnitude = match dice.below(5) {
+    let magnitude = match dice.below(6) {
         0..=2 => 1 << position(dice, width),
-        3 => dice.between(3, 30).into(),
+        3 => dice.between(3, 12).into(),
+        4 => dice.between(3, 130).into(),
         _ => dice.bits(width) >> position(dice, width),
     };
     if dice.chance(25) { magnitude.wrapping_neg() } else { magnitude }
+}
+
+/// The multiple of `divisor` that is farthest from zero, or the value just short of it.
+pub(crate) fn dividend(dice: &mut Dice, int: IntTy, divisor: u128) -> Scalar {
+    let negative = int.is_signed() && dice.flip();
+    let (step, limit) = match int.is_signed() {
+        true => ((divisor as i128).unsigned_abs(), (int.mask() >> 1) + u128::from(negative)),
+        false => (divisor, int.mask()),
+    };
+    let magnitude = (limit - limit % step).wrapping_sub(dice.of(&[1, 1, 0]));
+    Scalar::int(int, if negative { magnitude.wrapping_neg() } else { magnitude })
 }
 
 pub(crate) fn float_literal(ty: FloatTy, value: f64) -> Scalar {

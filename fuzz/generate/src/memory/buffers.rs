@@ -263,19 +263,22 @@ impl Generator<'_> {
 
     /// Extension, scaling and a constant, in any order and width, over a steady expression.
     fn displacement(&mut self) -> Option<Value> {
-        let int =
-            self.dice.of(&[IntTy::U32, IntTy::U32, IntTy::I32, IntTy::U64, IntTy::U8, IntTy::I16]);
+        let int = int_of(self.dice.of(&[32, 32, 32, 32, 64, 8, 16]), self.dice.chance(45));
         let size = self.dice.of(&[0, 0, 0, 1, 2]);
         let value = self.steady_expression(ScalarTy::Int(int), size)?;
         let mut value = self.as_int(value, int)?;
-        for _ in 0..self.dice.between(0, 3) {
-            value = match self.dice.below(6) {
-                0 => self.as_int(value, IntTy::Isize)?,
-                1 | 2 => {
+        let steps = self.dice.between(0, 3);
+        let extension = self.dice.between(0, steps);
+        for step in 0..steps {
+            if step == extension {
+                value = self.as_int(value, IntTy::Isize)?;
+            }
+            value = match self.dice.below(5) {
+                0 | 1 => {
                     let distance = literal(IntTy::U32, self.dice.between(0, 4));
                     self.binary(BinOp::Shl, value, distance)?
                 }
-                3 => {
+                2 => {
                     let scale = self.dice.of(&[2, 3, 4, 8, 16]);
                     self.with_literal(BinOp::Mul, value, scale)?
                 }

@@ -62,6 +62,9 @@ impl Generator<'_> {
             Op::Binary(op @ (BinOp::Div | BinOp::Rem)) if a.int().is_some() => {
                 let (a, b) = self.unify(a, b, Some(signed))?;
                 let b = self.divisor(a, b)?;
+                if b.local().is_none() && self.dice.chance(30) {
+                    self.divide_at_edge(op, b);
+                }
                 self.binary(op, a, b)
             }
             Op::Binary(op) => {
@@ -198,6 +201,15 @@ impl Generator<'_> {
             self.with_literal(BinOp::Eq, b, 0)?
         };
         self.select(is_unsafe, replacement, b)
+    }
+
+    /// A multiplier that stands in for a constant divisor errs first on the largest dividends.
+    fn divide_at_edge(&mut self, op: BinOp, divisor: Value) -> Option<()> {
+        let wanted = literals::dividend(&mut self.dice, divisor.int()?, divisor.extended());
+        let dividend = self.aim(wanted, false)?;
+        let result = self.binary(op, dividend, divisor)?;
+        self.keep(result);
+        Some(())
     }
 
     fn negate(&mut self, value: Value) -> Option<Value> {

@@ -111,6 +111,12 @@ impl Drawing<'_, '_> {
         };
         let mut value = self.operation(other, Group::Resize, Op::Convert, &[there]);
         for _ in 0..self.dice.of(if rounds.is_some() { &[0, 0, 1] } else { &[0, 1, 1, 1, 2] }) {
+            if self.dice.chance(25) {
+                let is_float = matches!(other, Class::Float(_));
+                let group = if is_float { Group::FloatUnary } else { Group::Unary };
+                value = self.of_group(other, group, &[value]);
+                continue;
+            }
             let distance = Leaf::Distance { index: 0, width: other.width().min(start.width()) };
             let (group, second) = match (other, self.dice.below(6)) {
                 (Class::Float(_), _) => (Group::FloatArithmetic, self.twin(value)),

@@ -1,6 +1,7 @@
 //! The shape of a tree: operators over numbered leaves.
 
 mod compounds;
+mod decisions;
 mod drawing;
 mod web;
 
@@ -113,7 +114,12 @@ impl Shape {
     /// Many shallow trees that share their lower parts, and their roots.
     pub(super) fn web(dice: &mut Dice, swarm: &Swarm, class: Class) -> (Shape, Vec<NodeId>) {
         let mut drawing = Drawing::new(dice, swarm, 55);
-        let roots = drawing.web(class);
+        let mut roots = match drawing.dice.chance(20) {
+            true => drawing.decisions(class),
+            false => drawing.web(class),
+        };
+        // A root that an earlier node repeats would show nothing new.
+        roots.retain(|&root| !drawing.nodes[..root].contains(&drawing.nodes[root]));
         (drawing.finish(), roots)
     }
 }

@@ -41,6 +41,16 @@ impl Drawing<'_, '_> {
         // Some webs are all about comparisons, or about shifts.
         let bias = self.dice.of(&[None, None, None, Some(Group::IntCompare), Some(Group::Shift)]);
 
+        // The laws of a theme often have a complement or a negation below two other operators.
+        let is_deep = self.theme.is_some() && self.dice.chance(35);
+        if is_deep {
+            for index in (1..parts.leaves.len().min(4)).step_by(2) {
+                parts.leaves[index] =
+                    self.join(class, Group::Unary, parts.leaves[index], &[], &parts);
+            }
+        }
+        let bias = if is_deep { Some(Group::Arithmetic) } else { bias };
+
         for _ in 0..self.dice.between(3, 6) {
             let group = self.dice.weighted(FIRST_LEVEL);
             let group = bias.filter(|_| self.dice.chance(60)).unwrap_or(group);
@@ -84,13 +94,7 @@ impl Drawing<'_, '_> {
                 _ => node,
             }
         });
-        let roots: Vec<NodeId> = roots.collect();
-        roots.into_iter().filter(|&root| !self.is_repeat(root)).collect()
-    }
-
-    /// Whether an earlier node is the same, so that this one would show nothing new.
-    fn is_repeat(&self, id: NodeId) -> bool {
-        self.nodes[..id].contains(&self.nodes[id])
+        roots.collect()
     }
 
     /// An operator of the group, on `first` and on others of `operands`.
