@@ -86,6 +86,7 @@ pub(crate) fn draw(dice: &mut Dice) -> Vec<(u32, Action)> {
     }
     // Most of a compiler's rules are about expressions, and the rarest shapes are there.
     if dice.chance(30) {
+        drawn.push((dice.of(&[0, 30, 90]), tree::web));
         return drawn;
     }
     for family in FAMILIES {

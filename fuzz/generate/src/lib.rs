@@ -9,6 +9,7 @@
 //! Only the first set of arguments is known to be defined. The oracle drops the others that are not.
 
 mod actions;
+mod arguments;
 mod builder;
 mod calls;
 mod dice;

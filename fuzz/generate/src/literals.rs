@@ -20,18 +20,18 @@ pub(crate) fn edge(dice: &mut Dice, ty: ScalarTy) -> Scalar {
     }
 }
 
-/// One of the few values at which nearly every operation has a special case.
-pub(crate) fn extreme(dice: &mut Dice, ty: ScalarTy) -> Scalar {
+/// The few values at which nearly every operation has a special case.
+pub(crate) fn extremes(dice: &mut Dice, ty: ScalarTy) -> [Scalar; 5] {
     match ty {
         ScalarTy::Int(int) => {
             let sign = 1 << (int.bits() - 1);
-            Scalar::int(int, dice.of(&[0, 1, u128::MAX, sign, sign - 1]))
+            [0, 1, u128::MAX, sign, sign - 1].map(|bits| Scalar::int(int, bits))
         }
         ScalarTy::Float(float) => {
-            let special = dice.of(&[0.0, -0.0, f64::INFINITY, f64::NEG_INFINITY, f64::NAN, -1.0]);
-            float_literal(float, special).as_observed()
+            let infinity = dice.of(&[f64::INFINITY, f64::NEG_INFINITY]);
+            [0.0, -0.0, infinity, f64::NAN, -1.0].map(|it| float_literal(float, it).as_observed())
         }
-        ScalarTy::Bool | ScalarTy::Char => edge(dice, ty),
+        ScalarTy::Bool | ScalarTy::Char => [(); 5].map(|()| edge(dice, ty)),
     }
 }
 
@@ -175,4 +175,24 @@ fn edge_float(dice: &mut Dice, ty: FloatTy) -> Scalar {
     let literal = float_literal(ty, if dice.chance(45) { -magnitude } else { magnitude });
     let step = if has_neighbours { dice.of(&[0, 0, 1, u128::MAX]) } else { 0 };
     Scalar::new(literal.ty, literal.bits.wrapping_add(step))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn dividends_are_the_outermost_multiples_and_their_inner_neighbours() {
+        let dividends = |int, divisor: i128| {
+            let draw = |bytes: [u8; 2]| dividend(&mut Dice::new(&bytes), int, divisor as u128);
+            let mut all = [[0, 0], [0, 255], [255, 0], [255, 255]].map(draw).to_vec();
+            all.sort_by_key(|it| it.bits);
+            all.dedup();
+            all
+        };
+        assert_eq!(dividends(IntTy::U8, 7), [251u8, 252].map(Scalar::from));
+        assert_eq!(dividends(IntTy::I8, -10), [119i8, 120, -120, -119].map(Scalar::from));
+        assert_eq!(dividends(IntTy::I8, -128), [0i8, -128, -127, -1].map(Scalar::from));
+        assert_eq!(dividends(IntTy::U128, -1), [u128::MAX - 1, u128::MAX].map(Scalar::from));
+    }
 }

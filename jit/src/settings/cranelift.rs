@@ -15,7 +15,7 @@ const fn row(name: &'static str, values: &'static [(&'static str, u32)]) -> Row 
 
 /// The defaults are Cranelift's own. What is slow is drawn seldom.
 pub(super) const FLAGS: &[Row] = &[
-    row("opt_level", &[("none", 3), ("speed", 10), ("speed_and_size", 3)]),
+    row("opt_level", &[("none", 2), ("speed", 11), ("speed_and_size", 3)]),
     row("regalloc_algorithm", &[("backtracking", 3), ("single_pass", 1)]),
     row("regalloc_checker", &[("false", 31), ("true", 1)]),
     row("enable_verifier", &[("true", 1), ("false", 15)]),

@@ -69,11 +69,29 @@ fn find_row(name: &str) -> Option<(usize, &'static Row)> {
     BY_NAME.get(name).copied()
 }
 
+/// Each hides some shapes from Cranelift's rules, and a deep shape seldom survives them all. So one
+/// draw in three leaves them at their defaults.
+const RESPELLINGS: &[&str] = &[
+    "scalars",
+    "literals",
+    "wide_ops",
+    "narrow_ops",
+    "lanes",
+    "shift_amounts",
+    "rotates",
+    "counts",
+    "unary_ops",
+    "compares",
+    "float_signs",
+    "selects",
+];
+
 /// Draws every setting that is not pinned. The result has the pinned ones, and no drawn default.
 ///
 /// It takes the same number of bytes whatever is pinned, so pinning does not change the programs.
 pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) -> Settings {
     let mut settings = pinned.clone();
+    let is_plain = u.arbitrary::<u8>().unwrap_or(0) % 3 == 0;
     let mut draw = |row: &Row, allowed: &dyn Fn(&Settings) -> bool| {
         let index = row.weighted(row.values.len(), u.arbitrary().unwrap_or(0));
         if index != 0 && !settings.contains_key(row.name) && allowed(&settings) {
@@ -85,7 +103,8 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
     let all_on =
         |drawn: &Settings| drawn.iter().all(|(name, on)| !is_workaround(name) || on == "true");
     for row in CHOICES.iter().chain(FLAGS) {
-        draw(row, &|settings| !is_workaround(row.name) || all_on(settings));
+        let is_free = !(is_plain && RESPELLINGS.contains(&row.name));
+        draw(row, &|settings| is_free && (!is_workaround(row.name) || all_on(settings)));
     }
     for feature in FEATURES {
         draw(&feature.row, &|settings| feature.can_draw(target, settings));

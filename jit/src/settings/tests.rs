@@ -41,6 +41,16 @@ fn drawn_settings_are_valid_and_reach_every_value_that_has_a_weight() {
 }
 
 #[test]
+fn about_a_third_of_draws_respell_nothing() {
+    assert!(RESPELLINGS.iter().all(|name| find_row(name).is_some()));
+    let is_plain = |seed: &u64| {
+        let (drawn, _) = draw(*seed, Target::HOST, &Settings::new());
+        RESPELLINGS.iter().all(|name| !drawn.contains_key(*name))
+    };
+    assert!((300..400).contains(&(0..1000).filter(is_plain).count()));
+}
+
+#[test]
 fn pinning_changes_nothing_else() {
     let pinned = settings(&[("opt_level", "none"), ("overflow", "widen")]);
     for seed in 0..20 {

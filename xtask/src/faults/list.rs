@@ -54,7 +54,8 @@ impl Fault {
 
 pub(super) fn bundled(workspace: &Path) -> Result<Vec<Fault>> {
     let folder = workspace.join("xtask/faults");
-    load(&["first.toml", "second.toml", "third.toml", "targets.toml"].map(|list| folder.join(list)))
+    let lists = ["first.toml", "second.toml", "third.toml", "fourth.toml", "targets.toml"];
+    load(&lists.map(|list| folder.join(list)))
 }
 
 pub(super) fn load(paths: &[PathBuf]) -> Result<Vec<Fault>> {

@@ -9,6 +9,7 @@ mod summary;
 
 use anyhow::{Context, Result, ensure};
 use hunt::Hunter;
+use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 use summary::Summary;
 
@@ -57,7 +58,7 @@ pub(crate) fn run(options: &Options) -> Result<bool> {
         }
     };
     if options.build_only {
-        println!("{}", binary.display());
+        writeln!(stdout(), "{}", binary.display())?;
         return Ok(true);
     }
 
@@ -68,11 +69,11 @@ pub(crate) fn run(options: &Options) -> Result<bool> {
         let mut outcomes = Vec::new();
         for &seed in &options.seeds {
             let outcome = hunter.hunt(seed)?;
-            println!("{:40} seed {seed:<3} {outcome}", fault.name);
+            writeln!(stdout(), "{:40} seed {seed:<3} {outcome}", fault.name)?;
             outcomes.push(outcome);
         }
         summary.add(&outcomes);
     }
-    print!("{summary}");
+    write!(stdout(), "{summary}")?;
     Ok(summary.is_success())
 }
