@@ -56,18 +56,24 @@ fn alike(dice: &mut Dice, ty: ScalarTy, earlier: &[Scalar]) -> Scalar {
 
 #[cfg(test)]
 mod tests {
+    use mirdiff_mir::IntTy;
+
     use super::*;
+
+    fn short(value: i16) -> Scalar {
+        Scalar::int(IntTy::I16, value as u128)
+    }
 
     #[test]
     fn a_parameter_meets_four_extremes_unless_it_is_steady() {
-        let parameters = [false, true].map(|steady| Parameter { first: 77i16.into(), steady });
+        let parameters = [false, true].map(|steady| Parameter { first: short(77), steady });
         for seed in 0..20 {
             let sets = sets(&mut Dice::new(&crate::seed_bytes(seed)), &parameters);
-            let extremes = [0, 1, -1, i16::MIN, i16::MAX].map(Scalar::from);
+            let extremes = [0, 1, -1, i16::MIN, i16::MAX].map(short);
             let met = extremes.iter().filter(|it| sets.iter().any(|set| set[0] == **it));
             assert!(met.count() >= 4, "seed {seed}");
-            assert_eq!(sets[0][0], 77i16.into());
-            assert!(sets.iter().all(|set| set[1] == 77i16.into()));
+            assert_eq!(sets[0][0], short(77));
+            assert!(sets.iter().all(|set| set[1] == short(77)));
         }
     }
 }

@@ -179,20 +179,22 @@ fn edge_float(dice: &mut Dice, ty: FloatTy) -> Scalar {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
 
     #[test]
     fn dividends_are_the_outermost_multiples_and_their_inner_neighbours() {
-        let dividends = |int, divisor: i128| {
-            let draw = |bytes: [u8; 2]| dividend(&mut Dice::new(&bytes), int, divisor as u128);
-            let mut all = [[0, 0], [0, 255], [255, 0], [255, 255]].map(draw).to_vec();
-            all.sort_by_key(|it| it.bits);
-            all.dedup();
-            all
-        };
-        assert_eq!(dividends(IntTy::U8, 7), [251u8, 252].map(Scalar::from));
-        assert_eq!(dividends(IntTy::I8, -10), [119i8, 120, -120, -119].map(Scalar::from));
-        assert_eq!(dividends(IntTy::I8, -128), [0i8, -128, -127, -1].map(Scalar::from));
-        assert_eq!(dividends(IntTy::U128, -1), [u128::MAX - 1, u128::MAX].map(Scalar::from));
+        let cases: [(IntTy, i128, &[i128]); 4] = [
+            (IntTy::U8, 7, &[252, 251]),
+            (IntTy::I8, -10, &[120, 119, -120, -119]),
+            (IntTy::I8, -128, &[0, -1, -128, -127]),
+            (IntTy::U128, -1, &[-1, -2]),
+        ];
+        for (int, divisor, expected) in cases {
+            let draw = |bytes: [u8; 2]| dividend(&mut Dice::new(&bytes), int, divisor as u128).bits;
+            let drawn = BTreeSet::from([[0, 0], [0, 255], [255, 0], [255, 255]].map(draw));
+            assert_eq!(drawn, expected.iter().map(|it| *it as u128 & int.mask()).collect());
+        }
     }
 }

@@ -106,7 +106,9 @@ impl Drawing<'_, '_> {
         operands: &[NodeId],
         parts: &Parts,
     ) -> NodeId {
-        let others = operands.iter().copied().filter(|other| *other != first);
+        // On integers one value twice mostly folds away. On floats it must not.
+        let may_repeat = matches!(class, Class::Float(_)) && self.dice.chance(40);
+        let others = operands.iter().copied().filter(|other| may_repeat || *other != first);
         let mut pair = [first, self.dice.among(others).unwrap_or(first)];
         let is_fresh = group != Group::Shift && self.dice.chance(parts.fresh_percent);
         if is_fresh {
@@ -138,6 +140,9 @@ impl Drawing<'_, '_> {
                 self.of_group(Class::Bool, Group::FloatCompare, &pair)
             }
             (Group::Unary, Class::Float(_), _) => self.of_group(class, Group::FloatUnary, &[first]),
+            (Group::Shift, Class::Float(_), _) if self.dice.flip() => {
+                self.of_group(class, Group::FloatUnary, &[first])
+            }
             (Group::Shift, Class::Float(_), _) => {
                 let third = self.dice.of(operands);
                 self.of_group(class, Group::Fma, &[pair[0], pair[1], third])
