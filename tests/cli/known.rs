@@ -29,6 +29,26 @@ fn a_cure_that_does_not_help_does_not_match() {
 }
 
 #[test]
+fn reduction_settles_a_cure_that_could_not_be_tried() {
+    // With this cure the switch takes more room than there is for code.
+    let cure = "match: cured-by sabotage=none switches=chain bb_padding_log2_minus_one=15";
+    let cases: String = (1..4000).map(|value| format!("{value}: bb1, ")).collect();
+    let program = format!(
+        "fn main(_1: i16) -> i64 {{
+            let mut _0: i64;
+            bb0: {{ _0 = copy _1 as i64 (IntToInt); switchInt(copy _1) -> [{cases}otherwise: bb2]; }}
+            bb1: {{ _0 = const 1_i64; return; }}
+            bb2: {{ return; }}
+        }}"
+    );
+    let sandbox = listing(&[&BY_CURE[..], &[cure]].concat(), &[]);
+    sandbox.write("a.mir", headed(&[SEXTEND, "args: -3_i16"], &program));
+    sandbox.expect(1, "check a.mir --known known");
+    sandbox.expect(0, "reduce a.mir --known known -o small.mir");
+    sandbox.expect(0, "check small.mir --known known").says("known issue widening");
+}
+
+#[test]
 fn every_condition_must_hold() {
     let conditions = [
         ("target all", "target riscv64"),

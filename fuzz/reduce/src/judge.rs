@@ -21,6 +21,8 @@ pub(crate) struct SameFailure<'a> {
     pub original: &'a Divergence,
     /// The known issue that the original is, and that every candidate then has to be.
     pub issue: Option<&'a str>,
+    /// The known issue that the original may be, and that a candidate may turn out to be.
+    pub suspect: Option<&'a str>,
     /// Whether each step has to repeat in a fresh process.
     pub is_wary: bool,
 }
@@ -47,8 +49,8 @@ impl Judge for SameFailure<'_> {
     }
 
     fn accept(&mut self, case: &Case, divergence: &Divergence) -> Result<bool, ToolError> {
-        let issue = self.known.matching(case, divergence, self.oracle)?;
-        Ok(issue.map(|issue| issue.name()) == self.issue
+        let issue = self.known.matching(case, divergence, self.oracle)?.map(|issue| issue.name());
+        Ok((issue == self.issue || issue.is_some() && issue == self.suspect)
             && (!self.is_wary || self.confirm(case, divergence)?.is_some()))
     }
 }

@@ -28,7 +28,12 @@ pub fn reduce(
     should_stop: &dyn Fn() -> bool,
 ) -> Result<Reduced, ToolError> {
     let issue = known.matching(case, divergence, oracle)?.map(|issue| issue.name());
-    let mut judge = SameFailure { oracle, known, original: divergence, issue, is_wary: false };
+    let suspect = match issue {
+        Some(_) => None,
+        None => known.suspected(case, divergence, oracle)?.map(|issue| issue.name()),
+    };
+    let mut judge =
+        SameFailure { oracle, known, original: divergence, issue, suspect, is_wary: false };
     let mut start = Failing::new(case.clone(), divergence.clone());
     start.case.header.expect.clear();
     let (mut confirmed, mut finished) = attempt(start.clone(), &mut judge, should_stop)?;

@@ -36,6 +36,15 @@ pub(super) enum Condition {
     CuredBy(Settings),
 }
 
+/// Ordered, so that several conditions hold as well as the least of them.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Holds {
+    No,
+    /// The cured program could not be run, as when the emulator fails on it.
+    Untested,
+    Yes,
+}
+
 impl Condition {
     pub(super) fn parse(line: &str, target: Target) -> Result<Condition, String> {
         let (keyword, rest) =
@@ -114,9 +123,9 @@ impl Condition {
         divergence: &Divergence,
         others: &[KnownIssue],
         oracle: &mut Oracle,
-    ) -> Result<bool, ToolError> {
+    ) -> Result<Holds, ToolError> {
         let failure = &divergence.failure;
-        Ok(match self {
+        let holds = match self {
             Condition::Kind(kinds) => kinds.contains(&failure.kind),
             Condition::Target(targets) => targets.contains(&divergence.engine.target()),
             Condition::Message(part) => normalize(&failure.message).contains(part),
@@ -137,7 +146,7 @@ impl Condition {
                 let mut cured = case.clone();
                 cured.header.settings.extend(settings.clone());
                 if cured.header.settings == case.header.settings {
-                    return Ok(false);
+                    return Ok(Holds::No);
                 }
                 match oracle.judge(&cured, divergence.engine)? {
                     Verdict::Agree => true,
@@ -151,10 +160,12 @@ impl Condition {
                     Verdict::Diverge(left) => {
                         first_match(others.iter(), &[], &cured, &left, oracle)?.is_some()
                     }
-                    Verdict::NoVerdict(_) | Verdict::Unsupported(_) => false,
+                    Verdict::NoVerdict(_) => false,
+                    Verdict::Unsupported(_) => return Ok(Holds::Untested),
                 }
             }
-        })
+        };
+        Ok(if holds { Holds::Yes } else { Holds::No })
     }
 }
 

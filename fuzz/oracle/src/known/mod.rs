@@ -10,7 +10,7 @@ use std::fmt;
 
 use mirdiff_mir::{Case, Target};
 
-use self::condition::Condition;
+use self::condition::{Condition, Holds};
 use crate::{Divergence, Engine, Kind, Oracle, ToolError};
 
 #[derive(Debug, thiserror::Error)]
@@ -67,15 +67,27 @@ impl KnownIssue {
         others: &[KnownIssue],
         oracle: &mut Oracle,
     ) -> Result<bool, ToolError> {
+        Ok(self.holds(case, divergence, others, oracle)? == Holds::Yes)
+    }
+
+    fn holds(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        others: &[KnownIssue],
+        oracle: &mut Oracle,
+    ) -> Result<Holds, ToolError> {
         if divergence.flaky || self.about_rustc != matches!(divergence.engine, Engine::Rustc(_)) {
-            return Ok(false);
+            return Ok(Holds::No);
         }
+        let mut all = Holds::Yes;
         for condition in &self.conditions {
-            if !oracle.uncounted(|oracle| condition.holds(case, divergence, others, oracle))? {
-                return Ok(false);
+            all = all.min(oracle.uncounted(|it| condition.holds(case, divergence, others, it))?);
+            if all == Holds::No {
+                break;
             }
         }
-        Ok(true)
+        Ok(all)
     }
 
     /// Whether the issue's own case is expected to fail on this engine.
@@ -173,6 +185,22 @@ impl KnownIssues {
             divergence,
             oracle,
         )
+    }
+
+    /// An issue that would be [`matching`](Self::matching), except that one of its cures could not
+    /// be tried on this program. A smaller one may settle it.
+    pub fn suspected(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        oracle: &mut Oracle,
+    ) -> Result<Option<&KnownIssue>, ToolError> {
+        for issue in self.iter().filter(|it| !it.needs_reduction()) {
+            if issue.holds(case, divergence, &self.issues, oracle)? == Holds::Untested {
+                return Ok(Some(issue));
+            }
+        }
+        Ok(None)
     }
 
     /// Among all issues, also those that show only in the shape of a small program.
