@@ -26,7 +26,7 @@ pub(crate) fn parameters(dice: &mut Dice, swarm: &Swarm) -> Vec<Parameter> {
 
 /// The first set is the one that the program is written with.
 pub(crate) fn sets(dice: &mut Dice, parameters: &[Parameter]) -> Vec<Vec<Scalar>> {
-    let mut sets = vec![Vec::with_capacity(parameters.len()); 3 + EXTREME_SETS];
+    let mut sets = vec![Vec::new(); 3 + EXTREME_SETS];
     for &Parameter { first, steady } in parameters {
         let mut values = vec![first; sets.len()];
         if !steady {

@@ -91,7 +91,7 @@ const RESPELLINGS: &[&str] = &[
 /// It takes the same number of bytes whatever is pinned, so pinning does not change the programs.
 pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) -> Settings {
     let mut settings = pinned.clone();
-    let is_plain = u.arbitrary::<u8>().unwrap_or(0) % 3 == 0;
+    let is_plain = u.arbitrary::<u8>().unwrap_or(0).is_multiple_of(3);
     let mut draw = |row: &Row, allowed: &dyn Fn(&Settings) -> bool| {
         let index = row.weighted(row.values.len(), u.arbitrary().unwrap_or(0));
         if index != 0 && !settings.contains_key(row.name) && allowed(&settings) {
