@@ -16,6 +16,8 @@ use crate::{Failure, Kind, ToolError};
 const NAME: &str = "mirdiff's child process";
 /// A child is replaced after this many requests, so that no leak in Cranelift adds up.
 const LIFETIME: usize = 20_000;
+/// About twice what a generated program takes. A hang is noticed that much later.
+const DOZE_PER_JOB: Duration = Duration::from_millis(4);
 const STARTING_BUDGET: Duration = Duration::from_secs(20);
 
 /// Where Cranelift and its code run.
@@ -99,6 +101,7 @@ impl Client {
             },
         };
         Ok(child.send(bundle).and_then(|()| {
+            child.doze(DOZE_PER_JOB * (jobs.len() as u32 - 1));
             jobs.iter().try_for_each(|job| {
                 let Budget { compiling, running, .. } = job.budget;
                 let budget = |phase| protocol::run_of(phase).map_or(compiling, |_| running);
@@ -112,7 +115,7 @@ impl Client {
             Some(socket) => socket,
             None => {
                 let (mut socket, theirs) = UnixStream::pair()?;
-                server::start(theirs, |_| Ok(()))?;
+                server::start(theirs, None)?;
                 protocol::decode::<String>(&mut socket)?;
                 self.thread.insert(socket)
             }

@@ -10,7 +10,11 @@ use mirdiff_jit::{CompileError, Compiled, Jit, STACK_SIZE, repro};
 
 use super::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Request, Task};
 use crate::engine::Outcome;
-use crate::{Failure, Kind, panics, process};
+use crate::process::{self, Progress};
+use crate::{Failure, Kind, panics};
+
+/// Answers that the socket takes, by Linux's default, while the parent dozes.
+const UNREAD_BYTES: usize = 96 << 10;
 
 /// In a process that an [`Oracle`](crate::Oracle) started, serves it and exits. Otherwise returns.
 ///
@@ -31,47 +35,60 @@ fn serve_parent() -> io::Result<()> {
     // `ps` would otherwise show "exe". The name is a courtesy, and may be refused.
     let _ = std::fs::write("/proc/self/comm", "mirdiff-child");
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let server = start(socket, |run| process::announce(protocol::phase_of(run)))?;
+    let server = start(socket, Some(Progress::of_this_process()?))?;
     server.join().unwrap_or_else(|_| Err(io::Error::other("the server panicked")))
 }
-
-/// Tells the parent which run is starting, or that none is running.
-type Announce = fn(Option<usize>) -> io::Result<()>;
 
 /// Answers requests until the socket closes, on a thread whose stack suits compiled code.
 pub(super) fn start(
     socket: UnixStream,
-    announce: Announce,
+    progress: Option<Progress>,
 ) -> io::Result<JoinHandle<io::Result<()>>> {
     thread::Builder::new().name("cranelift".into()).stack_size(STACK_SIZE).spawn(move || {
-        let mut jit = Jit::new();
-        (&socket).write_all(&protocol::encode(&GREETING))?;
+        let mut server = Server { socket, progress, jit: Jit::new() };
+        server.socket.write_all(&protocol::encode(&GREETING))?;
         loop {
-            let bundle = match protocol::read_frame(&mut &socket) {
+            match protocol::read_frame(&mut server.socket) {
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(()),
-                bundle => bundle?,
-            };
-            let mut requests = bundle.as_slice();
-            while !requests.is_empty() {
-                let request = protocol::decode(&mut requests)?;
-                let answer = panics::catch_own_bug(|| answer(&mut jit, &request, announce))
-                    .unwrap_or_else(|failure| {
-                        jit = Jit::new();
-                        Ok(Outcome::Failed { run: None, failure }.into())
-                    })?;
-                (&socket).write_all(&protocol::encode(&answer))?;
+                bundle => server.answer_all(&bundle?)?,
             }
         }
     })
 }
 
-fn answer(jit: &mut Jit, request: &Request, announce: Announce) -> io::Result<Answer> {
+struct Server {
+    socket: UnixStream,
+    /// Absent on a thread of the parent.
+    progress: Option<Progress>,
+    jit: Jit,
+}
+
+impl Server {
+    fn answer_all(&mut self, mut requests: &[u8]) -> io::Result<()> {
+        let progress = self.progress.as_ref();
+        let (mut bell, mut written) = (progress, 0);
+        while !requests.is_empty() {
+            let request = protocol::decode(&mut requests)?;
+            let answer = panics::catch_own_bug(|| answer(&mut self.jit, &request, progress))
+                .unwrap_or_else(|failure| {
+                    self.jit = Jit::new();
+                    Outcome::Failed { run: None, failure }.into()
+                });
+            let answer = protocol::encode(&answer);
+            written += answer.len();
+            if let Some(bell) = bell.take_if(|_| requests.is_empty() || written > UNREAD_BYTES) {
+                bell.ring()?;
+            }
+            self.socket.write_all(&answer)?;
+        }
+        Ok(())
+    }
+}
+
+fn answer(jit: &mut Jit, request: &Request, progress: Option<&Progress>) -> Answer {
     let Request { task, program, image, settings, .. } = request;
     let answer = match task {
-        Task::Run => match jit.compile(program, image, settings) {
-            Ok(code) => Ok(run(code, request, announce)?),
-            Err(error) => Err(error),
-        },
+        Task::Run => jit.compile(program, image, settings).map(|code| run(code, request, progress)),
         Task::Compile => jit
             .compile_only(program, image, settings)
             .map(|statistics| Answer::Outcome(Outcome::Finished(Vec::new()), statistics)),
@@ -80,19 +97,20 @@ fn answer(jit: &mut Jit, request: &Request, announce: Announce) -> io::Result<An
             repro::answer(question, program, image, settings).map(Answer::Reply)
         }
     };
-    Ok(answer.unwrap_or_else(refusal))
+    answer.unwrap_or_else(refusal)
 }
 
-fn run(mut code: Compiled, request: &Request, announce: Announce) -> io::Result<Answer> {
+fn run(mut code: Compiled, request: &Request, progress: Option<&Progress>) -> Answer {
+    let announce = |run| progress.inspect(|it| it.announce(protocol::phase_of(run)));
     let mut traces = Vec::with_capacity(request.runs.len());
     for (run, args) in request.runs.iter().enumerate() {
-        announce(Some(run))?;
+        announce(Some(run));
         // SAFETY: the interpreter found this run defined. If it is miscompiled, this process is
         // there to die of it, or the caller chose `Isolation::None` and a crash with it.
         traces.push(unsafe { code.run(args, request.max_observations) });
     }
-    announce(None)?;
-    Ok(Answer::Outcome(Outcome::Finished(traces), code.statistics()))
+    announce(None);
+    Answer::Outcome(Outcome::Finished(traces), code.statistics())
 }
 
 fn refusal(error: CompileError) -> Answer {

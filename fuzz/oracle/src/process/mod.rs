@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 mod peer;
+mod progress;
 mod usage;
 
 use std::io;
@@ -10,7 +11,8 @@ use std::process::{Command, ExitStatus, Output, Stdio};
 
 use rustix::process::{self, Resource, Rlimit, Signal};
 
-pub(crate) use self::peer::{Death, Peer, Stream, announce};
+pub(crate) use self::peer::{Death, Peer, Stream};
+pub(crate) use self::progress::Progress;
 pub use self::usage::cpu_time;
 pub(crate) use self::usage::thread_cpu_time;
 use crate::ToolError;

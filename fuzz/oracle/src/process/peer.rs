@@ -2,7 +2,7 @@
 //!
 //! Requests and answers travel over a socket, which is the peer's standard input. Its standard
 //! error is a file in memory whose first bytes say which phase of a request it has reached. That
-//! costs the peer one system call and wakes nobody, so a request that goes well is one round trip.
+//! wakes nobody, so a request that goes well is one round trip.
 
 use std::fs::File;
 use std::io::{self, BufReader, ErrorKind, Read, Seek, SeekFrom, Write};
@@ -12,6 +12,7 @@ use std::os::unix::net::UnixStream;
 use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{MemfdFlags, memfd_create};
 
 use super::usage::{self, Usage};
@@ -22,16 +23,10 @@ const GLANCE: Duration = Duration::from_millis(15);
 const BLOCKED_GLANCES: u32 = 100;
 const PHASE_BYTES: u64 = size_of::<u32>() as u64;
 
-/// Called by the peer. Phase zero is where each request starts.
-pub(crate) fn announce(phase: u32) -> io::Result<()> {
-    rustix::io::pwrite(io::stderr(), &phase.to_le_bytes(), 0)?;
-    Ok(())
-}
-
 /// Where a peer writes its answers.
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
-    /// Back into standard input, so that a stray `println!` in the compiler garbles nothing.
+    /// Back into standard input. Standard output is then the bell that ends a [`Peer::doze`].
     Input,
     Output,
 }
@@ -64,7 +59,7 @@ impl Peer {
         let mut log = File::from(memfd_create("mirdiff-log", MemfdFlags::CLOEXEC)?);
         log.write_all(&[0; PHASE_BYTES as usize])?;
         let stdout = match answers {
-            Stream::Input => Stdio::null(),
+            Stream::Input => Stdio::piped(),
             Stream::Output => OwnedFd::from(theirs.try_clone()?).into(),
         };
         let child =
@@ -77,9 +72,31 @@ impl Peer {
     }
 
     pub(crate) fn send(&mut self, request: &[u8]) -> Result<(), Death> {
-        let rewound = self.log.seek(SeekFrom::Start(PHASE_BYTES));
-        let sent = rewound.and_then(|_| self.socket.get_ref().write_all(request));
+        let reset = self.silence_bell().and_then(|()| self.log.seek(SeekFrom::Start(PHASE_BYTES)));
+        let sent = reset.and_then(|_| self.socket.get_ref().write_all(request));
         sent.map_err(|error| self.examine(&error))
+    }
+
+    /// Lets answers pile up until the peer rings or dies, or for `longest`. Waking for each answer
+    /// would take the peer's processor and its caches.
+    pub(crate) fn doze(&self, longest: Duration) {
+        self.rings_within(longest);
+    }
+
+    fn rings_within(&self, time: Duration) -> bool {
+        let (Some(bell), Ok(time)) = (&self.child.stdout, Timespec::try_from(time)) else {
+            return false;
+        };
+        poll(&mut [PollFd::new(bell, PollFlags::IN)], Some(&time)).is_ok_and(|ready| ready > 0)
+    }
+
+    /// So that a ring for earlier requests ends no later doze.
+    fn silence_bell(&mut self) -> io::Result<()> {
+        let has_rung = self.rings_within(Duration::ZERO);
+        match &mut self.child.stdout {
+            Some(bell) if has_rung => bell.read(&mut [0; 64]).map(drop),
+            _ => Ok(()),
+        }
     }
 
     /// Has `read` decode an answer. `budget` gives the CPU time that each phase may take; wall time
