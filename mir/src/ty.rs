@@ -149,8 +149,8 @@ impl Adt {
 }
 
 /// The types of one program, laid out for one target.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(from = "Declared", into = "Declared")]
+#[derive(Clone, Debug, Deserialize)]
+#[serde(from = "Declared")]
 pub struct Types {
     declared: Declared,
     index: FxHashMap<TyKind, Ty>,
@@ -172,9 +172,9 @@ impl From<Declared> for Types {
     }
 }
 
-impl From<Types> for Declared {
-    fn from(types: Types) -> Declared {
-        types.declared
+impl Serialize for Types {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.declared.serialize(serializer)
     }
 }
 

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use super::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Request, Task};
+use super::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Task};
 use super::server;
 use crate::engine::{Budget, Job, Outcome};
 use crate::process::{self, ATTEMPTS, Death, Peer, Stream};
@@ -63,13 +63,11 @@ impl Client {
         if self.requests >= LIFETIME {
             self.restart();
         }
-        let requests: Vec<_> =
-            jobs.iter().map(|job| protocol::encode(&Request::new(task, job))).collect();
         let (mut answers, mut kills) = (Vec::with_capacity(jobs.len()), 0);
         while answers.len() < jobs.len() {
             let done = answers.len();
             self.requests += jobs.len() - done;
-            let bundle = protocol::bundle(&requests[done..]);
+            let bundle = protocol::bundle(task, &jobs[done..]);
             let Err(death) = self.exchange(&bundle, &jobs[done..], &mut answers)? else { break };
             self.restart();
             answers.extend(outcome_of(death).map(Answer::from));
@@ -101,7 +99,10 @@ impl Client {
             },
         };
         Ok(child.send(bundle).and_then(|()| {
-            child.doze(DOZE_PER_JOB * (jobs.len() as u32 - 1));
+            // After one hang, more are likely.
+            if answers.is_empty() {
+                child.doze(DOZE_PER_JOB * (jobs.len() as u32 - 1));
+            }
             jobs.iter().try_for_each(|job| {
                 let Budget { compiling, running, .. } = job.budget;
                 let budget = |phase| protocol::run_of(phase).map_or(compiling, |_| running);

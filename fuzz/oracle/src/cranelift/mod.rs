@@ -5,6 +5,7 @@ mod emulator;
 mod protocol;
 mod server;
 mod toolchain;
+mod wire;
 
 use std::mem;
 

@@ -2,17 +2,16 @@
 //!
 //! The parent sends a bundle of requests, and the child answers each as soon as it can.
 
-use std::borrow::Cow;
 use std::io::{self, ErrorKind, Read};
 
 use mirdiff_jit::Statistics;
 use mirdiff_jit::emulated::Object;
 use mirdiff_jit::repro::{Question, Reply};
 use mirdiff_mir::{Image, Program, Scalar, Settings};
-use postcard::ser_flavors::Flavor;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
+use super::wire::{Reader, Writer};
 use crate::engine::{Job, Outcome};
 
 /// The first argument of a child.
@@ -28,26 +27,21 @@ pub(super) enum Task {
     Answer(Question),
 }
 
-#[derive(Serialize, Deserialize)]
-pub(super) struct Request<'a> {
+pub(super) struct Request {
     pub(super) task: Task,
-    pub(super) program: Cow<'a, Program>,
-    pub(super) image: Cow<'a, Image>,
-    pub(super) settings: Cow<'a, Settings>,
-    pub(super) runs: Cow<'a, [Vec<Scalar>]>,
+    pub(super) program: Program,
+    pub(super) image: Image,
+    pub(super) settings: Settings,
+    pub(super) runs: Vec<Vec<Scalar>>,
     pub(super) max_observations: usize,
 }
 
-impl<'a> Request<'a> {
-    pub(super) fn new(task: &Task, job: &Job<'a>) -> Request<'a> {
-        Request {
-            task: task.clone(),
-            program: Cow::Borrowed(&job.case.program),
-            image: Cow::Borrowed(job.image),
-            settings: Cow::Borrowed(&job.case.header.settings),
-            runs: Cow::Borrowed(job.runs),
-            max_observations: job.budget.observations,
-        }
+impl Request {
+    /// Takes the first request out of a [`bundle`].
+    pub(super) fn next(bundle: &mut Reader) -> io::Result<Request> {
+        let (task, image, settings, runs, max_observations) = bundle.take().map_err(garbled)?;
+        let program = bundle.program().map_err(garbled)?;
+        Ok(Request { task, program, image, settings, runs, max_observations })
     }
 }
 
@@ -74,57 +68,39 @@ pub(super) fn run_of(phase: u32) -> Option<usize> {
 }
 
 const LENGTH_BYTES: usize = size_of::<u64>();
+/// Most requests and answers are shorter.
+const TYPICAL_BYTES: usize = 8 << 10;
 
-/// postcard's own buffers call `memcpy` for each number, and most numbers are one byte.
-struct Frame(Vec<u8>);
-
-impl Flavor for Frame {
-    type Output = Vec<u8>;
-
-    #[inline(always)]
-    fn try_push(&mut self, byte: u8) -> postcard::Result<()> {
-        self.0.push(byte);
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn try_extend(&mut self, bytes: &[u8]) -> postcard::Result<()> {
-        match *bytes {
-            [byte] => self.0.push(byte),
-            [first, second] => self.0.extend([first, second]),
-            _ => self.0.extend_from_slice(bytes),
-        }
-        Ok(())
-    }
-
-    fn finalize(self) -> postcard::Result<Vec<u8>> {
-        Ok(self.0)
-    }
-}
-
-pub(super) fn encode(message: &impl Serialize) -> Vec<u8> {
-    let mut frame = Vec::with_capacity(16 << 10);
+fn frame(capacity: usize, write: impl FnOnce(&mut Writer)) -> Vec<u8> {
+    let mut frame = Vec::with_capacity(capacity);
     frame.resize(LENGTH_BYTES, 0);
-    let mut frame = postcard::serialize_with_flavor(message, Frame(frame))
-        .expect("every message has a known length");
+    write(&mut Writer(&mut frame));
     let length = (frame.len() - LENGTH_BYTES) as u64;
     frame[..LENGTH_BYTES].copy_from_slice(&length.to_le_bytes());
     frame
 }
 
-/// Encoded messages behind their total length. The child reads all before it starts on any, so that
+pub(super) fn encode(message: &impl Serialize) -> Vec<u8> {
+    frame(TYPICAL_BYTES, |writer| writer.put(message))
+}
+
+/// A [`Request`] for each job, in one frame. The child reads all before it starts on any, so that
 /// the parent is never stuck writing to a child that hangs.
-pub(super) fn bundle(messages: &[Vec<u8>]) -> Vec<u8> {
-    let length: usize = messages.iter().map(Vec::len).sum();
-    let mut frame = Vec::with_capacity(LENGTH_BYTES + length);
-    frame.extend((length as u64).to_le_bytes());
-    messages.iter().for_each(|message| frame.extend(message));
-    frame
+pub(super) fn bundle(task: &Task, jobs: &[Job]) -> Vec<u8> {
+    frame(TYPICAL_BYTES * jobs.len(), |writer| {
+        for Job { case, image, runs, budget } in jobs {
+            writer.put(&(task, image, &case.header.settings, runs, budget.observations));
+            writer.program(&case.program);
+        }
+    })
 }
 
 pub(super) fn decode<T: DeserializeOwned>(stream: &mut dyn Read) -> io::Result<T> {
-    postcard::from_bytes(&read_frame(stream)?)
-        .map_err(|error| io::Error::new(ErrorKind::InvalidData, error))
+    Reader(&read_frame(stream)?).take().map_err(garbled)
+}
+
+fn garbled(error: postcard::Error) -> io::Error {
+    io::Error::new(ErrorKind::InvalidData, error)
 }
 
 pub(super) fn read_frame(stream: &mut dyn Read) -> io::Result<Vec<u8>> {

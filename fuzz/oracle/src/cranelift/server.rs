@@ -9,6 +9,7 @@ use std::thread::{self, JoinHandle};
 use mirdiff_jit::{CompileError, Compiled, Jit, STACK_SIZE, repro};
 
 use super::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Request, Task};
+use super::wire::Reader;
 use crate::engine::Outcome;
 use crate::process::{self, Progress};
 use crate::{Failure, Kind, panics};
@@ -50,7 +51,7 @@ pub(super) fn start(
         loop {
             match protocol::read_frame(&mut server.socket) {
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(()),
-                bundle => server.answer_all(&bundle?)?,
+                bundle => server.answer_all(Reader(&bundle?))?,
             }
         }
     })
@@ -64,11 +65,11 @@ struct Server {
 }
 
 impl Server {
-    fn answer_all(&mut self, mut requests: &[u8]) -> io::Result<()> {
+    fn answer_all(&mut self, mut requests: Reader) -> io::Result<()> {
         let progress = self.progress.as_ref();
         let (mut bell, mut written) = (progress, 0);
-        while !requests.is_empty() {
-            let request = protocol::decode(&mut requests)?;
+        while !requests.0.is_empty() {
+            let request = Request::next(&mut requests)?;
             let answer = panics::catch_own_bug(|| answer(&mut self.jit, &request, progress))
                 .unwrap_or_else(|failure| {
                     self.jit = Jit::new();
@@ -76,7 +77,7 @@ impl Server {
                 });
             let answer = protocol::encode(&answer);
             written += answer.len();
-            if let Some(bell) = bell.take_if(|_| requests.is_empty() || written > UNREAD_BYTES) {
+            if let Some(bell) = bell.take_if(|_| requests.0.is_empty() || written > UNREAD_BYTES) {
                 bell.ring()?;
             }
             self.socket.write_all(&answer)?;

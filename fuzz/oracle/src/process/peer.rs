@@ -237,6 +237,18 @@ mod tests {
     }
 
     #[test]
+    fn a_ring_ends_a_doze_and_is_forgotten_with_the_next_request() {
+        let mut command = Command::new("sh");
+        let script = "read first; printf x; read second; read third";
+        crate::process::confine(&mut command).arg("-c").arg(script);
+        let mut peer = Peer::spawn(&mut command, Stream::Input).unwrap();
+        peer.send(b"\n").unwrap();
+        assert!(peer.rings_within(Duration::from_secs(600)));
+        peer.send(b"\n").unwrap();
+        assert!(!peer.rings_within(Duration::ZERO));
+    }
+
+    #[test]
     fn spinning_is_a_hang() {
         assert_eq!(ask_shell("while :; do :; done"), Err(Death::Hung { phase: 0 }));
     }
