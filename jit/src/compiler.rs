@@ -9,8 +9,9 @@ use crate::codegen::{self, Code};
 use crate::emulated::Object;
 use crate::host::{Compiled, Host};
 use crate::link::link;
-use crate::lower::{Annotate, Lowered, lower};
-use crate::{CompileError, Statistics, check_settings, panics};
+use crate::lower::{Annotate, Lowered, lower, lower_chosen};
+use crate::settings::{Choices, check_host_features};
+use crate::{CompileError, Statistics, panics};
 
 /// What one thread reuses from program to program. It stays usable after any error.
 ///
@@ -43,8 +44,9 @@ impl Jit {
         if target != Target::HOST {
             return Err(CompileError::Resources(format!("this machine cannot run {target} code")));
         }
-        check_settings(settings, target)?;
-        let (lowered, code, statistics) = self.machine_code(program, image, settings)?;
+        let choices = Choices::new(settings)?;
+        check_host_features(&choices)?;
+        let (lowered, code, statistics) = self.machine_code(program, image, choices)?;
         let host = match &mut self.host {
             Some(host) => host,
             empty => empty.insert(Host::new().map_err(|e| CompileError::Resources(e.to_string()))?),
@@ -60,7 +62,8 @@ impl Jit {
         image: &Image,
         settings: &Settings,
     ) -> Result<Statistics, CompileError> {
-        self.machine_code(program, image, settings).map(|(_, _, statistics)| statistics)
+        self.machine_code(program, image, Choices::new(settings)?)
+            .map(|(_, _, statistics)| statistics)
     }
 
     /// Compiles a program for the driver that [`emulated`](crate::emulated) describes.
@@ -70,7 +73,8 @@ impl Jit {
         image: &Image,
         settings: &Settings,
     ) -> Result<Object, CompileError> {
-        let (lowered, code, statistics) = self.machine_code(program, image, settings)?;
+        let (lowered, code, statistics) =
+            self.machine_code(program, image, Choices::new(settings)?)?;
         in_cranelift(|| {
             let mut builder =
                 ObjectBuilder::new(lowered.isa.clone(), "program", default_libcall_names())?;
@@ -87,13 +91,18 @@ impl Jit {
         &mut self,
         program: &Program,
         image: &Image,
-        settings: &Settings,
+        choices: Choices,
     ) -> Result<(Lowered, Vec<Code>, Statistics), CompileError> {
-        let mut lowered = lower(program, image, settings, Annotate::No)?;
+        let mut lowered = lower_chosen(program, image, choices, Annotate::No)?;
         match codegen::compile(&mut self.context, &mut lowered) {
             Ok((code, statistics)) => Ok((lowered, code, statistics)),
             Err(error) => {
-                codegen::verify_input(&lower(program, image, settings, Annotate::No)?)?;
+                codegen::verify_input(&lower_chosen(
+                    program,
+                    image,
+                    lowered.choices,
+                    Annotate::No,
+                )?)?;
                 Err(error)
             }
         }

@@ -104,7 +104,15 @@ pub(crate) fn lower(
     settings: &Settings,
     annotate: Annotate,
 ) -> Result<Lowered, CompileError> {
-    let choices = Choices::new(settings)?;
+    lower_chosen(program, image, Choices::new(settings)?, annotate)
+}
+
+pub(crate) fn lower_chosen(
+    program: &Program,
+    image: &Image,
+    choices: Choices,
+    annotate: Annotate,
+) -> Result<Lowered, CompileError> {
     panics::catch(|| lower_with(program, image, choices, annotate))
         .map_err(|it| CompileError::Lowering(format!("{} at {}", it.message, it.location)))
 }

@@ -103,8 +103,8 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
     let all_on =
         |drawn: &Settings| drawn.iter().all(|(name, on)| !is_workaround(name) || on == "true");
     for row in CHOICES.iter().chain(FLAGS) {
-        let is_free = !(is_plain && RESPELLINGS.contains(&row.name));
-        draw(row, &|settings| is_free && (!is_workaround(row.name) || all_on(settings)));
+        let is_free = || !(is_plain && RESPELLINGS.contains(&row.name));
+        draw(row, &|settings| is_free() && (!is_workaround(row.name) || all_on(settings)));
     }
     for feature in FEATURES {
         draw(&feature.row, &|settings| feature.can_draw(target, settings));

@@ -2,4 +2,5 @@
 
 pub(super) mod calls;
 pub(super) mod flow;
+pub(super) mod lines;
 pub(super) mod pointers;

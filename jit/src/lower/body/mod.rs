@@ -14,6 +14,7 @@ use mirdiff_mir::{BlockId, Body, FnId, Local, StatementKind};
 use super::Annotate;
 use super::analysis::calls::is_leaf;
 use super::analysis::flow::Flow;
+use super::analysis::lines::Lines;
 use super::analysis::pointers::Pointers;
 use super::emit::{Address, Emitter, PlaceRef, Repr};
 use super::shape::POINTER;
@@ -90,23 +91,26 @@ impl Lowering<'_, '_> {
     fn place_locals(&mut self, in_ssa: &IndexVec<Local, bool>) {
         let (cx, received) = (self.emit.cx, self.emit.receive());
         self.result = received.result;
+        let (body, lines) = (self.body, Lines::new(self.body, &self.flow));
         let argument = |local: Local| received.args.get(local.index().wrapping_sub(1));
         let given = |local: Local| match argument(local).map(|value| &value.repr) {
             Some(Repr::Memory(address)) => Some(*address),
-            None if local == Local::RETURN && cx.shapes.leaves(self.body.return_ty()).is_none() => {
+            None if local == Local::RETURN && cx.shapes.leaves(body.return_ty()).is_none() => {
                 received.result
             }
             Some(Repr::Leaves(_)) | None => None,
         };
-        let given: IndexVec<Local, _> = self.body.locals.indices().map(given).collect();
         let in_slots =
-            self.body.locals.indices().filter(|local| !in_ssa[*local] && given[*local].is_none());
+            body.locals.indices().filter(|local| !in_ssa[*local] && given(*local).is_none());
         let mut slots = self.slots(in_slots).into_iter();
         for (local, &ty) in self.body.locals.iter_enumerated() {
             let place = if in_ssa[local] {
-                self.emit.temporary(ty)
+                match cx.types.as_scalar(ty) {
+                    Some(_) if lines.confine(local) => self.emit.latest(ty),
+                    _ => self.emit.temporary(ty),
+                }
             } else {
-                let mut address = given[local].or_else(|| slots.next()).expect("a slot for each");
+                let mut address = given(local).or_else(|| slots.next()).expect("a slot for each");
                 address.provenance = self.pointers.provenance(&local.into());
                 PlaceRef::in_memory(ty, address)
             };

@@ -133,7 +133,7 @@ impl Lowering<'_, '_> {
             Location::Memory(address) if in_place && cx.shapes.leaves(ty).is_none() => {
                 Some(address).filter(|it| it.align >= cx.types.layout(ty).align)
             }
-            Location::Memory(_) | Location::Variables { .. } => None,
+            Location::Memory(_) | Location::Variables { .. } | Location::Latest(_) => None,
         };
         let value = self.emit.call(target, &abi, &args, result, on_unwind);
         self.emit.write(destination, &value);

@@ -46,6 +46,8 @@ pub(super) struct Emitter<'a> {
     pub(super) abi: &'a FnAbi,
     /// Set while emitting code that runs whether or not its MIR does.
     pub(super) speculating: bool,
+    /// See [`Location::Latest`].
+    latest: Vec<Option<Value>>,
     functions: FxHashMap<Symbol, FuncRef>,
     globals: FxHashMap<u32, GlobalValue>,
     /// Blocks that are filled at the end: to abort the run, or with `None` to unwind further.
@@ -66,8 +68,8 @@ impl<'a> Emitter<'a> {
         builder.switch_to_block(entry);
         builder.seal_block(entry);
         builder.ensure_inserted_block();
-        let (functions, globals, exits) = Default::default();
-        Emitter { cx, items, builder, abi, speculating: false, functions, globals, exits }
+        let (latest, functions, globals, exits) = Default::default();
+        Emitter { cx, items, builder, abi, speculating: false, latest, functions, globals, exits }
     }
 
     pub(super) fn finish(mut self) {

@@ -53,6 +53,8 @@ pub(in crate::lower) enum Location<'a> {
         whole: &'a [Leaf],
         offset: u64,
     },
+    /// A scalar that is simply the value last written, under this index.
+    Latest(usize),
     Memory(Address),
 }
 
@@ -75,6 +77,7 @@ impl<'a> PlaceRef<'a> {
             Location::Variables { first, whole, offset } => {
                 Location::Variables { first, whole, offset: offset + bytes }
             }
+            Location::Latest(_) => self.location,
             Location::Memory(address) => Location::Memory(address.plus(bytes)),
         };
         PlaceRef { ty, location, metadata: None }
@@ -85,7 +88,9 @@ impl<'a> PlaceRef<'a> {
     pub(in crate::lower) fn address(self) -> Address {
         match self.location {
             Location::Memory(address) => address,
-            Location::Variables { .. } => panic!("the address of a place in SSA variables"),
+            Location::Variables { .. } | Location::Latest(_) => {
+                panic!("the address of a place in SSA variables")
+            }
         }
     }
 }
@@ -105,6 +110,12 @@ impl<'a> Emitter<'a> {
         let declared = whole.iter().map(|leaf| self.builder.declare_var(leaf.ty).as_u32());
         let first = declared.min().unwrap_or(0);
         PlaceRef { ty, location: Location::Variables { first, whole, offset: 0 }, metadata: None }
+    }
+
+    /// For a scalar whose every read is dominated by the write that was emitted last.
+    pub(in crate::lower) fn latest(&mut self, ty: Ty) -> PlaceRef<'a> {
+        self.latest.push(None);
+        PlaceRef { ty, location: Location::Latest(self.latest.len() - 1), metadata: None }
     }
 
     /// What a reference or raw pointer points to.
@@ -140,6 +151,7 @@ impl<'a> Emitter<'a> {
         for leaf in leaves {
             values.push(match place.location {
                 Location::Memory(address) => self.load(leaf.ty, address.plus(leaf.offset)),
+                Location::Latest(index) => self.latest[index].expect("a write before the read"),
                 Location::Variables { first, whole, offset } => {
                     let variable = variable(first, whole, offset + leaf.offset).0;
                     let value = self.builder.use_var(variable);
@@ -162,6 +174,7 @@ impl<'a> Emitter<'a> {
         for (leaf, &value) in leaves.iter().zip(values) {
             match place.location {
                 Location::Memory(address) => self.store(value, address.plus(leaf.offset)),
+                Location::Latest(index) => self.latest[index] = Some(self.bitcast(leaf.ty, value)),
                 Location::Variables { first, whole, offset } => {
                     let (variable, ty) = variable(first, whole, offset + leaf.offset);
                     let value = self.bitcast(ty, value);
