@@ -5,6 +5,8 @@ use mirdiff_mir::{BlockId, Ending, FnId, Image, Program, Scalar};
 use crate::eval::{Code, Flow, State};
 use crate::{Location, Options, Result, Stop};
 
+const TYPICAL_OBSERVATIONS: usize = 64;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Run {
@@ -65,6 +67,7 @@ pub(crate) fn run_with(
     mut step: impl FnMut(&mut State, &Program) -> Flow,
 ) -> Run {
     let mut entered = vec![Vec::new(); program.functions.len()];
+    state.observed.reserve(TYPICAL_OBSERVATIONS);
     let mut finish = || {
         state.evaluate_globals(program)?;
         state.start(program, program.entry, args)?;
@@ -83,11 +86,12 @@ pub(crate) fn run_with(
         }
     };
     let result = finish();
-    let blocks = program.functions.indices().zip(&entered).flat_map(|(function, entered)| {
-        let blocks = (0..entered.len()).filter(|block| entered[*block]);
-        blocks.map(move |block| (function, BlockId::new(block)))
-    });
+    let mut blocks = Vec::with_capacity(entered.iter().map(Vec::len).sum());
+    for (function, entered) in program.functions.indices().zip(&entered) {
+        let indices = (0..entered.len()).filter(|block| entered[*block]);
+        blocks.extend(indices.map(|block| (function, BlockId::new(block))));
+    }
     let (observed, observed_at) = std::mem::take(&mut state.observed).into_iter().unzip();
     let (steps, depends_on_layout) = (state.steps, state.layout.depends);
-    Run { observed, observed_at, result, steps, blocks: blocks.collect(), depends_on_layout }
+    Run { observed, observed_at, result, steps, blocks, depends_on_layout }
 }

@@ -52,6 +52,25 @@ impl Eval<'_> {
                 self.state.memory.work += ARGUMENT_WORK;
                 self.observe(self.observable(word, ty)?).map(|()| true)
             }
+            (Intrinsic::BlackBox, [operand]) => {
+                let Some((word, _)) = self.copied_scalar(operand) else { return Ok(false) };
+                self.state.memory.work += ARGUMENT_WORK;
+                self.set_slot(local, Slot::Word(word));
+                Ok(true)
+            }
+            (Intrinsic::SelectUnpredictable, [flag, if_true, if_false]) => {
+                let (Some((flag, _)), Some((if_true, _)), Some((if_false, _))) = (
+                    self.copied_scalar(flag),
+                    self.copied_scalar(if_true),
+                    self.copied_scalar(if_false),
+                ) else {
+                    return Ok(false);
+                };
+                self.state.memory.work += 3 * ARGUMENT_WORK;
+                let chosen = if flag.certain()? == 1 { if_true } else { if_false };
+                self.set_slot(local, Slot::Word(chosen));
+                Ok(true)
+            }
             // Those without operands measure or test a type.
             (_, []) => Ok(false),
             _ => self.compute_in_registers(intrinsic, operands, local),
