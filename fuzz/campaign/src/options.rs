@@ -11,7 +11,7 @@ use crate::Shard;
 use crate::finding::quote;
 
 /// Generating many programs and then compiling them all is faster than taking turns.
-const SMALLEST_BLOCK: usize = 32;
+const BLOCK: usize = 64;
 
 /// The flags of `mirdiff fuzz`.
 pub struct Options {
@@ -56,9 +56,10 @@ impl Options {
         }
     }
 
-    /// How many positions a worker takes at once, so that every engine gets full batches.
+    /// How many positions a worker takes at once, which is one batch if an engine asks for batches.
     pub(crate) fn block(&self) -> u64 {
-        self.engines().into_iter().map(Engine::batch_size).fold(SMALLEST_BLOCK, usize::max) as u64
+        let sizes = self.engines().into_iter().map(Engine::batch_size);
+        sizes.filter(|size| *size > 1).max().unwrap_or(BLOCK) as u64
     }
 
     /// The command that prints the program that `engine` gets for a seed.

@@ -5,7 +5,9 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use mirdiff_mir::{Case, Census, Settings, Target, print, validate};
-use mirdiff_oracle::{Divergence, Engine, Failure, Kind, Oracle, Verdict, catch_own_bug};
+use mirdiff_oracle::{
+    Divergence, Engine, Failure, Kind, Oracle, Reference, Verdict, catch_own_bug,
+};
 
 use super::example::{self, Printed, own_bug};
 use super::shared::Shared;
@@ -58,6 +60,8 @@ struct Trial {
     engine: Engine,
     /// Absent if the generator panicked.
     case: Option<Case>,
+    /// Present if the case is well-formed.
+    reference: Option<Reference>,
     /// An error is a bug of ours that leaves nothing to confirm or reduce.
     result: std::result::Result<Verdict, Failure>,
 }
@@ -103,15 +107,32 @@ impl Worker<'_> {
         Ok(())
     }
 
-    fn generate(&self, position: u64, engine: Engine) -> Trial {
+    /// Also interprets the program, while it is in the processor's caches.
+    fn generate(&mut self, position: u64, engine: Engine) -> Trial {
         let seed = self.shared.stream.program_seed(position);
-        let mut case = None;
-        let validated = catch_own_bug(|| {
+        let mut trial = Trial {
+            position,
+            seed,
+            engine,
+            case: None,
+            reference: None,
+            result: Ok(Verdict::Agree),
+        };
+        self.oracle.count_executed(trial.is_sampled());
+        let interpreted = catch_own_bug(|| {
             let drawn = (self.draw)(seed, engine.target(), &self.shared.options.pinned);
-            validate::case(case.insert(drawn))
-                .map_err(|invalid| own_bug(format!("an ill-formed program: {}", invalid.message)))
+            let case = trial.case.insert(drawn);
+            validate::case(case).map_err(|invalid| {
+                own_bug(format!("an ill-formed program: {}", invalid.message))
+            })?;
+            Ok(self.oracle.interpret(case))
         });
-        Trial { position, seed, engine, case, result: validated.flatten().map(|()| Verdict::Agree) }
+        self.oracle.count_executed(false);
+        match interpreted.flatten() {
+            Ok(reference) => trial.reference = Some(reference),
+            Err(failure) => trial.result = Err(failure),
+        }
+        trial
     }
 
     /// Gives each well-formed trial its verdict.
@@ -131,24 +152,20 @@ impl Worker<'_> {
 
     fn compare(&mut self, batch: &mut [Trial], engine: Engine, totals: &mut Totals) -> Result<()> {
         let (mut generated, mut sampled) = (Census::default(), 0);
-        let mut interpreted = Vec::new();
+        let mut pairs = Vec::new();
         for trial in batch.iter().filter(|trial| trial.result.is_ok()) {
-            let case = trial.case.as_ref().expect("it was validated");
+            let pair = trial.case.as_ref().zip(trial.reference.as_ref());
+            let (case, reference) = pair.expect("it was interpreted");
             if trial.is_sampled() {
                 generated.add_program(&case.program);
                 sampled += 1;
             }
-            self.oracle.count_executed(trial.is_sampled());
-            interpreted.push((case, self.oracle.interpret(case)));
+            pairs.push((case, reference));
         }
-        self.oracle.count_executed(false);
-        if interpreted.is_empty() {
+        if pairs.is_empty() {
             return Ok(());
         }
-        let pairs: Vec<_> =
-            interpreted.iter().map(|(case, reference)| (*case, reference)).collect();
         let verdicts = self.oracle.compare(&pairs, engine).map_err(Error::other)?;
-        drop(interpreted);
         for (trial, verdict) in batch.iter_mut().filter(|it| it.result.is_ok()).zip(verdicts) {
             trial.result = Ok(verdict);
         }
