@@ -16,7 +16,7 @@ use crate::{Failure, Kind, ToolError};
 const NAME: &str = "mirdiff's child process";
 /// A child is replaced after this many requests, so that no leak in Cranelift adds up.
 const LIFETIME: usize = 20_000;
-/// About twice what a generated program takes. A hang is noticed that much later.
+/// About twice what a generated program takes. A hang of the compiler is noticed that much later.
 const DOZE_PER_JOB: Duration = Duration::from_millis(4);
 const STARTING_BUDGET: Duration = Duration::from_secs(20);
 
@@ -99,10 +99,7 @@ impl Client {
             },
         };
         Ok(child.send(bundle).and_then(|()| {
-            // After one hang, more are likely.
-            if answers.is_empty() {
-                child.doze(DOZE_PER_JOB * (jobs.len() as u32 - 1));
-            }
+            child.doze(DOZE_PER_JOB * jobs.len() as u32);
             jobs.iter().try_for_each(|job| {
                 let Budget { compiling, running, .. } = job.budget;
                 let budget = |phase| protocol::run_of(phase).map_or(compiling, |_| running);

@@ -19,6 +19,8 @@ use super::usage::{self, Usage};
 
 /// How long a peer may be silent before we look at what it is doing.
 const GLANCE: Duration = Duration::from_millis(15);
+/// The same while we doze.
+const NAP: Duration = Duration::from_millis(40);
 /// A peer that is asleep at this many glances in a row is blocked for good.
 const BLOCKED_GLANCES: u32 = 100;
 const PHASE_BYTES: u64 = size_of::<u32>() as u64;
@@ -80,7 +82,12 @@ impl Peer {
     /// Lets answers pile up until the peer rings or dies, or for `longest`. Waking for each answer
     /// would take the peer's processor and its caches.
     pub(crate) fn doze(&self, longest: Duration) {
-        self.rings_within(longest);
+        for _ in 0..longest.as_millis() / NAP.as_millis() {
+            // Later phases are short, so a peer that is seen in one may well hang there.
+            if self.rings_within(NAP) || self.phase() != 0 {
+                break;
+            }
+        }
     }
 
     fn rings_within(&self, time: Duration) -> bool {
