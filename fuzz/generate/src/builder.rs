@@ -200,7 +200,10 @@ impl Generator<'_> {
     /// Runs on to the start of `block` in the frame being written, and goes on writing there.
     pub(crate) fn run_to(&mut self, block: BlockId) -> Option<()> {
         let depth = self.scope.depth;
-        self.run_until(|machine| machine.depth() == depth && machine.location().block == block)?;
+        let is_there = |at: &Machine| at.depth() == depth && at.location().block == block;
+        // A panic may end the frame, and its cleanup start another at the same depth.
+        self.run_until(|machine| machine.depth() < depth || is_there(machine))?;
+        is_there(&self.machine).then_some(())?;
         self.scope.block = block;
         Some(())
     }
@@ -261,5 +264,47 @@ impl Generator<'_> {
         (self.machine, self.scope) = saved;
         self.machine.sync(&self.program).ok()?;
         written
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use mirdiff_mir::{Scalar, ScalarTy};
+
+    use super::*;
+
+    /// Runs the first call of `f` on to its `bb1`. If that panics, a second call gets there.
+    fn arrives(survives: bool) -> bool {
+        let text = r#"
+        fn f(_1: bool) -> () {
+            let mut _0: ();
+            bb0: { assert(copy _1, "no") -> [success: bb1, unwind continue]; }
+            bb1: { return; }
+        }
+        fn main(_1: bool) -> () {
+            let mut _0: ();
+            bb0: { _0 = f(copy _1) -> [return: bb1, unwind: bb2]; }
+            bb1: { return; }
+            bb2 (cleanup): { _0 = f(const true) -> [return: bb3, unwind unreachable]; }
+            bb3 (cleanup): { resume; }
+        }"#;
+        let program = mirdiff_read::parse("test", text, &Default::default()).unwrap().program;
+        let args = [Scalar::new(ScalarTy::Bool, survives.into())];
+        let mut machine =
+            Machine::new(&program, program.entry, &args, &Default::default()).unwrap();
+        machine.step(&program).unwrap();
+        let f = machine.location().function;
+        let scope = Scope::new(f, machine.depth(), Local::RETURN, true);
+        let mut dice = Dice::new(&[]);
+        let (swarm, catalog) = (Swarm::draw(&mut dice), Catalog::default());
+        let mut g =
+            Generator { dice, swarm, program, machine, scope, catalog, fuel: 0, nesting: 0 };
+        g.run_to(BlockId::new(1)).is_some()
+    }
+
+    #[test]
+    fn a_frame_that_has_unwound_is_not_mistaken_for_a_later_one() {
+        assert!(arrives(true));
+        assert!(!arrives(false));
     }
 }
