@@ -9,6 +9,7 @@ mod known;
 mod processes;
 mod reduce;
 mod run;
+mod rust_input;
 mod rustc;
 mod support;
 mod targets;

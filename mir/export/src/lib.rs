@@ -13,6 +13,7 @@ mod globals;
 mod literal;
 mod module;
 mod names;
+pub mod origin;
 mod result;
 mod runtime;
 mod types;
@@ -25,13 +26,19 @@ use crate::runtime::{Helper, Output, Runtime};
 /// Frames larger than this in all may not fit the main thread's stack.
 const LARGE_FRAMES: u64 = 1 << 19;
 
-/// A stand-alone Rust program that prints what `mirdiff run` prints for the case.
+/// A stand-alone Rust program that prints what `mirdiff run` prints for the case. A comment at its
+/// end holds the case itself.
 pub fn stand_alone(case: &Case) -> String {
+    origin::append(rust(case), case)
+}
+
+fn rust(case: &Case) -> String {
     let mut runtime = Runtime::new(Output::Text);
     let module = Module::write(&case.program, &mut runtime);
     let main = main(case, &module.start, &mut runtime);
     format!(
-        "// Build with `RUSTC_BOOTSTRAP=1 rustc`, and optimize with `-Copt-level=3`.\n{}\n{}\n{main}\n{}",
+        "{}\n{}\n{}\n{main}\n{}",
+        origin::FIRST_LINE,
         runtime.crate_attributes(),
         module.text,
         runtime.module()

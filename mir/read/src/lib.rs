@@ -6,7 +6,9 @@
 
 mod ast;
 mod decode;
+mod entry;
 mod error;
+mod exported;
 mod header;
 mod import;
 mod lexer;
@@ -16,11 +18,14 @@ mod lower;
 mod parser;
 mod text;
 
+use std::io::{self, Write};
 use std::path::Path;
 
 use mirdiff_mir::{Case, Scalar, ScalarTy, Target};
 
+use entry::Purpose;
 pub use error::Error;
+use error::Problem;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -37,28 +42,59 @@ pub struct Loaded {
     pub text: String,
 }
 
+struct Reading {
+    case: Case,
+    /// Comments that look like header lines, but are not followed.
+    ignored: Vec<Problem>,
+}
+
 /// Reads MIR text; `name` is for error messages.
 ///
 /// The program and its `//@ args:` are validated. An entry may have parameters although the file
 /// gives no arguments, since the caller may supply them.
 pub fn parse(name: &str, text: &str, options: &Options) -> Result<Case, Error> {
     let text = text.strip_prefix('\u{feff}').unwrap_or(text);
+    read_mir(name, text, options, Purpose::Run).map(|reading| reading.case)
+}
+
+fn read_mir(name: &str, text: &str, options: &Options, purpose: Purpose) -> Result<Reading, Error> {
     limits::check_file_size(text.len()).map_err(|message| Error::about(name, message))?;
-    text::read(text, options).map_err(|problem| problem.locate(name, text))
+    text::read(text, options, purpose).map_err(|problem| problem.locate(name, text))
 }
 
 /// Reads a `.rs` file as Rust, and any other file as MIR text. `-` is standard input.
+///
+/// Warns on standard error of each comment that looks like a header line but cannot be followed.
 pub fn load(path: impl AsRef<Path>, options: &Options) -> Result<Loaded, Error> {
-    let path = path.as_ref();
+    load_for(path.as_ref(), options, Purpose::Run)
+}
+
+/// Like [`load`], but accepts an entry that cannot be run, such as one that takes pointers. The
+/// program then starts in an added function, `wrapper`, which takes that one's address and panics.
+pub fn load_to_print(path: impl AsRef<Path>, options: &Options) -> Result<Loaded, Error> {
+    load_for(path.as_ref(), options, Purpose::Print)
+}
+
+fn load_for(path: &Path, options: &Options, purpose: Purpose) -> Result<Loaded, Error> {
     let name = if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
-    let text = decode::read(path, &name)?;
-    let is_rust = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rs"));
-    let case = if is_rust {
-        import::read(path, &name, &text, options)
+    let mut text = decode::read(path, &name)?;
+    let mut is_rust = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rs"));
+    if is_rust && let Some(mir) = exported::mir_text(path, &name, &text)? {
+        (text, is_rust) = (mir, false);
+    }
+    let read = if is_rust {
+        import::read(path, &name, &text, options, purpose)
     } else {
-        parse(&name, &text, options)
+        read_mir(&name, &text, options, purpose)
     };
-    Ok(Loaded { case: case?, text })
+    let Reading { case, ignored } = read?;
+    for problem in ignored {
+        let line = text[..problem.at.unwrap_or_default().start as usize].matches('\n').count() + 1;
+        let warning = format!("{name}:{line}: this header line is ignored: {}", problem.message);
+        // A closed standard error is no reason to refuse the file.
+        writeln!(io::stderr(), "warning: {warning}").ok();
+    }
+    Ok(Loaded { case, text })
 }
 
 /// Reads one argument of the entry: `7`, `-0x10`, `2.5_f32`, `NaN`, `true`, `'x'` or `x`.

@@ -126,7 +126,9 @@ fn entry_signature(program: &Program, Function { name, body, .. }: &Function) ->
     let types = &program.types;
     if let Some(param) = body.params().iter().find(|ty| types.as_scalar(**ty).is_none()) {
         return Err(format!(
-            "the entry `{name}` takes {}, but can only take integers, floats, `bool` and `char`",
+            "the entry `{name}` takes {}, but can only take integers, floats, `bool` and `char`; \
+             to run it, add a wrapper function that makes its arguments and calls it, and start \
+             there with `--entry`",
             show(program, *param)
         ));
     }
@@ -141,7 +143,8 @@ fn entry_signature(program: &Program, Function { name, body, .. }: &Function) ->
         ensure!(
             is_printable,
             "the entry `{name}` returns {}, but can only return scalars, and tuples, arrays, \
-             structs and enums of them",
+             structs and enums of them; to run it, add a wrapper function that calls it and returns \
+             such a value, and start there with `--entry`",
             show(program, ty)
         );
         pending.extend(types::contents(types, ty).filter(|part| seen.insert(*part)));

@@ -14,10 +14,12 @@ mod types;
 use std::path::Path;
 use std::thread;
 
-use mirdiff_mir::{Case, Header, Target, validate};
+use mirdiff_mir::{Case, Target};
 
+use crate::entry::{self, Purpose};
 use crate::error::Problem;
-use crate::{Error, Options};
+use crate::header::{Directives, Language};
+use crate::{Error, Options, Reading};
 use compile::Printed;
 use dump::{Bodies, Crate};
 use source::Items;
@@ -26,14 +28,21 @@ use source::Items;
 const STACK_SIZE: usize = 256 << 20;
 
 /// `text` is the decoded content of `path`.
-pub(crate) fn read(path: &Path, name: &str, text: &str, options: &Options) -> Result<Case, Error> {
+pub(crate) fn read(
+    path: &Path,
+    name: &str,
+    text: &str,
+    options: &Options,
+    purpose: Purpose,
+) -> Result<Reading, Error> {
     thread::scope(|scope| {
         let failed = |error| Error::about(name, error);
         let model = thread::Builder::new().spawn_scoped(scope, compile::model).map_err(failed)?;
         let import = move || {
             let user = compile::user_file(path, name, text)?;
             let model = model.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            instantiate_entry(&user, model, text, options).map_err(|it| it.locate(name, text))
+            instantiate_entry(&user, model, text, options, purpose)
+                .map_err(|it| it.locate(name, text))
         };
         let worker = thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, import);
         worker.map_err(failed)?.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
@@ -46,17 +55,22 @@ fn instantiate_entry(
     model: &Printed,
     text: &str,
     options: &Options,
-) -> Result<Case, Problem> {
+    purpose: Purpose,
+) -> Result<Reading, Problem> {
+    let directives = Directives::read(text, Language::Rust)?;
     let (model_syntax, user_syntax) = (model.syntax()?, user.syntax()?);
     let mut items = Items::default();
     items.add(Crate::Library, &model_syntax);
     items.add(Crate::User, &user_syntax);
     let bodies = Bodies::link(&mut items, user, model)?;
 
-    let entry = options.entry.as_deref().unwrap_or("main");
-    let target = options.target.unwrap_or(Target::HOST);
+    let named = directives.entry.as_ref().map(ToString::to_string);
+    let entry = options.entry.as_deref().or(named.as_deref()).unwrap_or("main");
+    let target = directives.header.target.or(options.target).unwrap_or(Target::HOST);
     let at_source = |(message, span)| Problem::at_span(message, span, text);
-    let program = instantiate::program(&items, &bodies, entry, target).map_err(at_source)?;
-    validate::program(&program).map_err(|invalid| at_source((invalid.message, invalid.span)))?;
-    Ok(Case { header: Header::default(), program })
+    let mut program = instantiate::program(&items, &bodies, entry, target).map_err(at_source)?;
+    entry::validate(&mut program, purpose)
+        .map_err(|invalid| at_source((invalid.message, invalid.span)))?;
+    let (header, ignored) = directives.finish(text, &program)?;
+    Ok(Reading { case: Case { header, program }, ignored })
 }

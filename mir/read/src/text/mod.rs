@@ -8,14 +8,15 @@ mod types;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use mirdiff_mir::{Case, FnId, GlobalId, Program, ScalarTy, Span, Target, Ty, validate};
+use mirdiff_mir::{Case, FnId, GlobalId, Program, Span, Target, Ty, validate};
 use rustc_hash::FxHashMap;
 
 use crate::ast::{self, ItemKind};
+use crate::entry::{self, Purpose};
 use crate::error::{Extent, Problem, Result, fail};
-use crate::header::Directives;
+use crate::header::{Directives, Language};
 use crate::parser::Parser;
-use crate::{Options, parser};
+use crate::{Options, Reading, parser};
 use names::Names;
 
 struct Resolver<'a, 's> {
@@ -38,8 +39,8 @@ struct Resolver<'a, 's> {
     pending: VecDeque<(usize, Rc<ast::Body<'s>>)>,
 }
 
-pub(crate) fn read(text: &str, options: &Options) -> Result<Case> {
-    let directives = Directives::read(text)?;
+pub(crate) fn read(text: &str, options: &Options, purpose: Purpose) -> Result<Reading> {
+    let directives = Directives::read(text, Language::Mir)?;
     let file = parser::file(text)?;
     let target = directives.header.target.or(options.target).unwrap_or(Target::HOST);
     let mut resolver = Resolver::new(text, &file, target);
@@ -54,11 +55,10 @@ pub(crate) fn read(text: &str, options: &Options) -> Result<Case> {
     resolver.program.entry = resolver.function_id(entry)?;
     resolver.lower_pending()?;
 
-    let program = resolver.program;
-    validate::program(&program).map_err(|invalid| locate(invalid, text, &file))?;
-    let params = program.entry_body().params().iter();
-    let params: Vec<ScalarTy> = params.filter_map(|ty| program.types.as_scalar(*ty)).collect();
-    Ok(Case { header: directives.finish(text, &params)?, program })
+    let mut program = resolver.program;
+    entry::validate(&mut program, purpose).map_err(|invalid| locate(invalid, text, &file))?;
+    let (header, ignored) = directives.finish(text, &program)?;
+    Ok(Reading { case: Case { header, program }, ignored })
 }
 
 /// Declarations have no spans, but the validator names them.
