@@ -5,10 +5,10 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use mirdiff_parse::error::Problem;
+use mirdiff_parse::limits::{MAX_FILE_SIZE, check_file_size};
 
 use crate::Error;
-use crate::error::Problem;
-use crate::limits::{MAX_FILE_SIZE, check_file_size};
 
 /// The text of a file, or of standard input for `-`, with `\n` for every line ending.
 pub(crate) fn read(path: &Path, name: &str) -> Result<String, Error> {

@@ -5,8 +5,7 @@ use mirdiff_mir::{
     Abi, Callee, CastKind, Constant, Function, Intrinsic, Message, Operand, Program, Rvalue,
     TerminatorKind, Ty, TyKind, Unwind,
 };
-
-use crate::lower::Builder;
+use mirdiff_parse::lower::Builder;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Purpose {

@@ -1,31 +1,25 @@
 //! Reads `.mir` text and Rust source into validated programs.
 //!
-//! Both kinds of input pass through one parser, which gives an untyped syntax tree, and one
-//! lowering of bodies. They differ in what names mean: `text` looks them up among the file's
-//! declarations, and `import` instantiates the items of a Rust file and of a library model.
+//! Both kinds of input pass through the parser and the lowering of `mirdiff-parse`. They differ in
+//! what names mean: `text` looks them up among the file's declarations, and `mirdiff-import`
+//! instantiates the items of a Rust file and of a library model.
 
-mod ast;
 mod decode;
 mod entry;
-mod error;
 mod exported;
 mod header;
-mod import;
-mod lexer;
-mod limits;
-mod literal;
-mod lower;
-mod parser;
+mod rust;
 mod text;
 
 use std::io::{self, Write};
 use std::path::Path;
 
 use mirdiff_mir::{Case, Scalar, ScalarTy, Target};
+pub use mirdiff_parse::error::Error;
+use mirdiff_parse::error::Problem;
+use mirdiff_parse::{limits, parser};
 
 use entry::Purpose;
-pub use error::Error;
-use error::Problem;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -83,7 +77,7 @@ fn load_for(path: &Path, options: &Options, purpose: Purpose) -> Result<Loaded, 
         (text, is_rust) = (mir, false);
     }
     let read = if is_rust {
-        import::read(path, &name, &text, options, purpose)
+        rust::read(path, &name, &text, options, purpose)
     } else {
         read_mir(&name, &text, options, purpose)
     };
@@ -107,14 +101,4 @@ pub fn parse_argument(text: &str, ty: ScalarTy) -> Result<Scalar, Error> {
     parsed.map_err(|problem| {
         Error::plain(format!("`{text}` is not a value of `{ty}`: {}", problem.message))
     })
-}
-
-fn missing_entry<'a>(name: &str, functions: impl Iterator<Item = &'a str>) -> String {
-    const SHOWN: usize = 10;
-    let mut functions: Vec<&str> = functions.take(SHOWN + 1).collect();
-    if let Some(last) = functions.get_mut(SHOWN) {
-        *last = "…";
-    }
-    let choice = if functions.is_empty() { "none".into() } else { functions.join(", ") };
-    format!("there is no function `{name}` to start in; choose one with `--entry` ({choice})")
 }

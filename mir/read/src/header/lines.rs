@@ -1,6 +1,6 @@
 //! Finds the comments that are header lines, or that are meant to be.
 
-use crate::error::Extent;
+use mirdiff_parse::error::Extent;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Language {

@@ -3,11 +3,11 @@
 mod lines;
 
 use mirdiff_mir::{FORMAT_VERSION, Header, Program, Scalar, ScalarTy, Target};
+use mirdiff_parse::ast::Path;
+use mirdiff_parse::error::{Extent, Problem, Result, fail};
+use mirdiff_parse::parser::Parser;
 use strum::VariantArray;
 
-use crate::ast::Path;
-use crate::error::{Extent, Problem, Result, fail};
-use crate::parser::Parser;
 pub(crate) use lines::Language;
 use lines::Line;
 
@@ -32,6 +32,8 @@ pub(crate) struct Directives<'s> {
     /// Without its arguments, which can only be read once the entry's parameters are known.
     pub header: Header,
     pub entry: Option<Path<'s>>,
+    /// Of a `.rs` file.
+    pub edition: Option<&'s str>,
     /// Each with whether a mistake in it is an error.
     args: Vec<(Extent, bool)>,
     /// Comments that look like header lines, but cannot be followed.
@@ -52,7 +54,8 @@ impl<'s> Directives<'s> {
         for line in lines.iter().filter(|line| line.is_marked || resembles_key(line)) {
             let is_own = language == Language::Mir || resembles_key(line);
             let is_strict = line.is_regular && is_own;
-            match directives.follow(text, line, is_strict).map_err(|it| it.or_at(line.at)) {
+            match directives.follow(text, line, language, is_strict).map_err(|it| it.or_at(line.at))
+            {
                 Err(problem) if is_strict => return Err(problem),
                 Err(problem) => directives.ignored.push(problem),
                 Ok(()) => {}
@@ -61,10 +64,19 @@ impl<'s> Directives<'s> {
         Ok(directives)
     }
 
-    fn follow(&mut self, text: &'s str, line: &Line, is_strict: bool) -> Result<()> {
+    fn follow(
+        &mut self,
+        text: &'s str,
+        line: &Line,
+        language: Language,
+        is_strict: bool,
+    ) -> Result<()> {
         let Some(value) = line.value else { fail!("expected `//@ KEY: VALUE`") };
         match line.key.to_lowercase().as_str() {
             "args" => self.args.push((value, is_strict)),
+            "edition" if language == Language::Rust => {
+                set_once("edition", &mut self.edition, value.of(text).trim())?
+            }
             key => self.apply(text, key, value)?,
         }
         Ok(())
@@ -154,7 +166,7 @@ fn target(name: &str) -> Result<Target> {
     let Ok(target) = name.parse() else {
         fail!(
             "unknown target `{name}`; the targets are {}",
-            crate::ast::join(Target::VARIANTS, ", ")
+            mirdiff_parse::ast::join(Target::VARIANTS, ", ")
         )
     };
     Ok(target)

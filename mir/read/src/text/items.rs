@@ -1,13 +1,13 @@
 //! Functions, globals and impls.
 
 use mirdiff_mir::{FnId, Function, Global, GlobalId, Impl, TyKind};
+use mirdiff_parse::ast::{self, ItemKind};
+use mirdiff_parse::error::{Result, fail};
+use mirdiff_parse::limits::MAX_SKIPPED;
+use mirdiff_parse::{lower, parser};
 use rustc_hash::FxHashMap;
 
 use super::{Resolver, names};
-use crate::ast::{self, ItemKind};
-use crate::error::{Result, fail};
-use crate::limits::MAX_SKIPPED;
-use crate::{lower, parser};
 
 impl Resolver<'_, '_> {
     /// Gives the item its place in the program and its signature, once.

@@ -9,14 +9,14 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use mirdiff_mir::{Case, FnId, GlobalId, Program, Span, Target, Ty, validate};
+use mirdiff_parse::ast::{self, ItemKind};
+use mirdiff_parse::error::{Extent, Problem, Result, fail};
+use mirdiff_parse::parser::{self, Parser};
 use rustc_hash::FxHashMap;
 
-use crate::ast::{self, ItemKind};
 use crate::entry::{self, Purpose};
-use crate::error::{Extent, Problem, Result, fail};
 use crate::header::{Directives, Language};
-use crate::parser::Parser;
-use crate::{Options, Reading, parser};
+use crate::{Options, Reading};
 use names::Names;
 
 struct Resolver<'a, 's> {
@@ -140,7 +140,7 @@ impl<'a, 's> Resolver<'a, 's> {
             (None, None, _) => ("main".into(), by_name("main")),
         };
         found.ok_or_else(|| Problem {
-            message: crate::missing_entry(&name, functions.iter().map(|it| it.1.as_str())),
+            message: mirdiff_parse::missing_entry(&name, functions.iter().map(|it| it.1.as_str())),
             at: header.filter(|_| asked.is_none()).map(|path| path.at),
         })
     }

@@ -1,9 +1,8 @@
 //! Finding declarations by their paths.
 
+use mirdiff_parse::ast::{Path, Segment, join};
+use mirdiff_parse::error::{Result, fail};
 use rustc_hash::FxHashMap;
-
-use crate::ast::{Path, Segment, join};
-use crate::error::{Result, fail};
 
 /// No abbreviation is tried that keeps more segments than this.
 const MAX_SUFFIX: usize = 8;

@@ -4,12 +4,12 @@ use mirdiff_mir::{
     AdtKind, Callee, CastKind, Constant, GlobalId, IntTy, Intrinsic, Operand, Program, Rvalue,
     Scalar, Span, TerminatorKind, Ty, TyKind, print,
 };
+use mirdiff_parse::ast;
+use mirdiff_parse::error::{Extent, Problem, Result, fail};
+use mirdiff_parse::lower::primitives::{self, Primitive};
+use mirdiff_parse::lower::{Builder, Call, Scope};
 
 use super::Resolver;
-use crate::ast;
-use crate::error::{Extent, Problem, Result, fail};
-use crate::lower::primitives::{self, Primitive};
-use crate::lower::{Builder, Call, Scope};
 
 pub(super) fn unknown(what: &str, path: &ast::Path) -> Problem {
     if let Err(problem) = primitives::check_supported(path.segments.iter().map(|it| &*it.name)) {

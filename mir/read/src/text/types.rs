@@ -4,13 +4,13 @@ use mirdiff_mir::{
     Adt, AdtKind, AdtRole, Field, Method, Mutability, Repr, Signature, Trait, TraitId, Ty, TyKind,
     Variant, print,
 };
+use mirdiff_parse::ast;
+use mirdiff_parse::error::{Result, fail};
+use mirdiff_parse::limits::MAX_DECLARED_TYPES;
+use mirdiff_parse::literal;
 
 use super::scope::unknown;
 use super::{Resolver, names};
-use crate::ast;
-use crate::error::{Result, fail};
-use crate::limits::MAX_DECLARED_TYPES;
-use crate::literal;
 
 /// A variant, and for each of its fields which type argument it holds.
 type LibraryVariant = (&'static str, &'static [usize]);
