@@ -12,11 +12,18 @@ case ${1-} in
 --shard-job)
     mirdiff=$2 dir=$3 shards=$4 time=$5 seed=$6
     shift 6
+    # Defaults go first, and only where the user gives no such option.
+    has() {
+        pattern=$1
+        shift
+        printf '%s\n' "$@" | grep -Eq -- "^($pattern)"
+    }
+    has '--jobs(=|$)|-j' "$@" || set -- --jobs "${SLURM_CPUS_PER_TASK:-1}" "$@"
+    has '--total$' "$@" || set -- --total "$@"
     # A requeued task comes back here with the same folder, so it resumes, and --total leaves it
     # only the rest of its time. `exec` lets Slurm's SIGTERM reach mirdiff.
     exec "$mirdiff" fuzz --out "$dir/shards/$SLURM_ARRAY_TASK_ID" --seed "$seed" \
-        --shard "$SLURM_ARRAY_TASK_ID/$shards" --time "$time" --total \
-        --jobs "${SLURM_CPUS_PER_TASK:-1}" "$@"
+        --shard "$SLURM_ARRAY_TASK_ID/$shards" --time "$time" "$@"
     ;;
 --merge-job)
     mirdiff=$2 dir=$3
@@ -46,6 +53,16 @@ mkdir -p -- "$1/shards" "$1/logs"
 dir=$(realpath -- "$1") shards=$2 time=$3
 shift 3
 
+# Every task would fail on these, long after this script has returned.
+for argument; do
+    case ${in_fuzz_options-no}:$argument in
+    no:--) in_fuzz_options=yes ;;
+    yes:--out | yes:--out=* | yes:--seed | yes:--seed=* | yes:--shard | yes:--shard=* | yes:--time | yes:--time=*)
+        fail "${argument%%=*} cannot be passed to mirdiff fuzz; it comes from DIR, SEED, SHARDS or TIME"
+        ;;
+    esac
+done
+
 # Kept in DIR, so that submitting again carries on with the same programs.
 if [ -n "${SEED-}" ] || [ ! -s "$dir/seed" ]; then
     echo "${SEED:-$(od -An -N4 -tu4 /dev/urandom | tr -d ' ')}" >"$dir/seed"
@@ -58,8 +75,14 @@ logs=$(printf '%s/logs' "$dir" | sed 's/%/%%/g')
 submit_merge() {
     for argument; do
         shift
-        [ "$argument" = -- ] && past_sbatch_options=yes
-        [ -n "${past_sbatch_options-}" ] || set -- "$@" "$argument"
+        # The merge is one job, whichever tasks the user's --array picks.
+        case ${skip-no}:$argument in
+        next:*) skip=no ;;
+        no:--) skip=rest ;;
+        no:-a | no:--array) skip=next ;;
+        no:-a* | no:--array=*) ;;
+        no:*) set -- "$@" "$argument" ;;
+        esac
     done
     sbatch --parsable --job-name=mirdiff-merge --output="$logs/merge.log" "$@" \
         --dependency="afterany:$array" "$script" --merge-job "$mirdiff" "$dir"

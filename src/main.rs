@@ -2,13 +2,14 @@
 
 mod commands;
 mod files;
-mod known;
 mod options;
 mod output;
 
 use std::process::ExitCode;
 
+use anyhow::anyhow;
 use clap::Parser;
+use mirdiff_oracle::catch_own_bug;
 
 use crate::commands::Command;
 use crate::output::Exit;
@@ -34,9 +35,28 @@ struct Cli {
 
 fn main() -> ExitCode {
     mirdiff_oracle::serve_if_child();
-    let exit = Cli::parse().command.run().unwrap_or_else(|error| {
+    let exit = match Cli::try_parse() {
+        Ok(cli) => guarded(|| cli.command.run()),
+        // `git bisect run` would take exit code 2 for a bad commit.
+        Err(usage) if usage.use_stderr() && std::env::args_os().any(|word| word == "--bisect") => {
+            let _ = usage.print();
+            Exit::AbortBisection
+        }
+        Err(usage) => usage.exit(),
+    };
+    ExitCode::from(exit as u8)
+}
+
+/// Reports an error, and likewise a panic.
+fn guarded(command: impl FnOnce() -> anyhow::Result<Exit>) -> Exit {
+    let result = catch_own_bug(command).map_err(|bug| anyhow!("a bug in mirdiff itself: {bug}"));
+    result.flatten().unwrap_or_else(|error| {
         output::error(&error);
         Exit::Trouble
-    });
-    ExitCode::from(exit as u8)
+    })
+}
+
+#[test]
+fn a_panic_in_a_command_is_an_error() {
+    assert_eq!(guarded(|| panic!("the generator failed")), Exit::Trouble);
 }

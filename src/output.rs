@@ -16,6 +16,9 @@ pub(crate) enum Exit {
     Divergence = 1,
     Trouble = 2,
     NoVerdict = 3,
+    /// For `git bisect run`, as is the next.
+    SkipCommit = 125,
+    AbortBisection = 128,
 }
 
 /// Writes exactly these bytes to standard output.
@@ -33,6 +36,10 @@ pub(crate) fn line(line: impl Display) -> Result<()> {
 pub(crate) fn note(line: impl Display) {
     // There is nowhere left to report that this failed.
     let _ = anstream::stderr().write_all(format!("{line}\n").as_bytes());
+}
+
+pub(crate) fn warning(text: impl Display) {
+    note(format_args!("{DOUBTFUL}warning{DOUBTFUL:#}: {text}"));
 }
 
 pub(crate) fn error(error: &anyhow::Error) {

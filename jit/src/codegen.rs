@@ -5,14 +5,12 @@ use std::time::Duration;
 use arbitrary::Unstructured;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::print_errors::pretty_verifier_error;
-use cranelift_codegen::{
-    CodegenError, CodegenResult, CompiledCode, Context, FinalizedMachExceptionHandler,
-    verify_function,
-};
+use cranelift_codegen::{CodegenError, CodegenResult, CompiledCode, Context, verify_function};
 use cranelift_module::{FuncId, ModuleReloc};
 use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
+use crate::compat::{self, ExceptionHandler};
 pub(crate) use crate::inline::inline;
 use crate::lower::{Lowered, PANIC_TAG};
 use crate::settings::choices::{AvoidRiscvIsland, Chaos, Inlining};
@@ -119,7 +117,7 @@ fn function(context: &mut Context, lowered: &Lowered, index: usize) -> CodegenRe
     let relocations = code.buffer.relocs().iter();
     Ok(Code {
         bytes: code.code_buffer().to_vec(),
-        align: code.buffer.alignment.into(),
+        align: compat::alignment(code).into(),
         relocations: relocations
             .map(|it| ModuleReloc::from_mach_reloc(it, &context.func, id))
             .collect(),
@@ -128,17 +126,17 @@ fn function(context: &mut Context, lowered: &Lowered, index: usize) -> CodegenRe
 }
 
 fn handlers(code: &CompiledCode) -> Vec<Handler> {
-    let catches_panics = |handler: &FinalizedMachExceptionHandler| match *handler {
-        FinalizedMachExceptionHandler::Tag(tag, offset) => {
-            (tag.as_u32() == PANIC_TAG).then_some(offset)
-        }
-        FinalizedMachExceptionHandler::Default(offset) => Some(offset),
-        FinalizedMachExceptionHandler::Context(_) => None,
+    let catches_panics = |handler: &ExceptionHandler| match *handler {
+        ExceptionHandler::Tag(tag, offset) => (tag.as_u32() == PANIC_TAG).then_some(offset),
+        ExceptionHandler::Default(offset) => Some(offset),
+        ExceptionHandler::Context(_) => None,
     };
     let handlers = code.buffer.call_sites().filter_map(|site| {
         Some(Handler {
             return_offset: site.ret_addr,
-            landing_offset: site.exception_handlers.iter().find_map(catches_panics)?,
+            landing_offset: compat::landing_offset(
+                site.exception_handlers.iter().find_map(catches_panics)?,
+            ),
             frame_size: site.frame_offset?,
         })
     });

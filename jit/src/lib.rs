@@ -5,6 +5,7 @@
 //! file. Compiled code reports to one C runtime, whose records `trace` decodes.
 
 mod codegen;
+mod compat;
 mod compiler;
 pub mod emulated;
 mod error;
@@ -12,7 +13,8 @@ mod host;
 mod inline;
 mod link;
 mod lower;
-mod panics;
+#[doc(hidden)]
+pub mod panics;
 pub mod repro;
 mod riscv_island;
 mod settings;
@@ -23,4 +25,6 @@ pub use codegen::Statistics;
 pub use compiler::{Jit, clif_text};
 pub use error::CompileError;
 pub use host::{Compiled, STACK_SIZE};
+#[doc(hidden)]
+pub use settings::probe;
 pub use settings::{SettingsError, check_settings, draw_settings, setting_value, setting_values};

@@ -5,9 +5,10 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 #[derive(Default)]
-pub(crate) struct Caught {
-    pub(crate) message: String,
-    pub(crate) location: String,
+pub struct Caught {
+    pub message: String,
+    /// `FILE:LINE`, with no trace of the machine that built the file.
+    pub location: String,
 }
 
 thread_local! {
@@ -16,7 +17,7 @@ thread_local! {
 }
 
 /// Whatever `work` was changing when it panicked must be thrown away.
-pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Caught> {
+pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Caught> {
     static HOOK: Once = Once::new();
     HOOK.call_once(install_hook);
     let outer = CATCHING.replace(true);
@@ -44,13 +45,20 @@ fn install_hook() {
     }));
 }
 
-/// Drops the part of a path that differs between machines and builds.
+/// A file of a Cranelift checkout from the checkout's root, one of a published crate from the
+/// crate's folder, and a generated one by its name. mirdiff's own paths are relative already.
 fn portable(file: &str) -> &str {
-    if let Some((_, generated)) = file.rsplit_once("/out/") {
-        return generated;
+    if !file.starts_with('/') {
+        return file;
     }
-    let crate_folder = file.rfind("/src/").and_then(|src| file[..src].rfind('/'));
-    crate_folder.map_or(file, |slash| &file[slash + 1..])
+    if let Some((_, name)) = file.rsplit_once("/out/").filter(|(_, name)| !name.contains('/')) {
+        return name;
+    }
+    let Some(slash) = file.rfind("/src/").and_then(|src| file[..src].rfind('/')) else {
+        return file;
+    };
+    let start = file[..slash].strip_suffix("/cranelift").map_or(slash, str::len);
+    &file[start + 1..]
 }
 
 #[cfg(test)]
@@ -66,8 +74,14 @@ mod tests {
 
     #[test]
     fn paths_lose_what_depends_on_the_machine() {
-        let source = "/home/x/.cargo/registry/src/index/cranelift-codegen-0.1.0/src/isa/abi.rs";
-        assert_eq!(portable(source), "cranelift-codegen-0.1.0/src/isa/abi.rs");
-        assert_eq!(portable("/t/build/cranelift-codegen-12ab/out/isle_opt.rs"), "isle_opt.rs");
+        for (machine, kept) in [
+            ("/home/x/.cargo/registry/src/index/", "cranelift-codegen-0.1.0/src/isa/abi.rs"),
+            ("/t/build/cranelift-codegen-12ab/out/", "isle_opt.rs"),
+            ("/home/x/src/wasmtime/", "cranelift/jit/src/compiled_blob.rs"),
+            ("/home/out/cranelift/", "cranelift/codegen/src/isa/x64/abi.rs"),
+            ("", "fuzz/generate/src/lib.rs"),
+        ] {
+            assert_eq!(portable(&format!("{machine}{kept}")), kept);
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! `mirdiff emit`
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use clap::ValueEnum;
 use mirdiff_mir::{Target, print};
 use mirdiff_oracle::{Config, Oracle};
 
-use crate::options::{self, Input, Pins};
+use crate::options::{Cranelift, Input, Pins, drop_missing_settings, input, targets};
 use crate::output::{self, Exit};
 
 #[derive(clap::Args)]
@@ -16,10 +16,12 @@ pub(crate) struct Args {
     #[command(flatten)]
     input: Input,
     /// The machine to compile for [default: the file's `//@ target`, or the host]
-    #[arg(long, value_parser = options::target_parser())]
+    #[arg(long, value_parser = targets::ONE)]
     target: Option<Target>,
     #[command(flatten)]
     pins: Pins,
+    #[command(flatten)]
+    cranelift: Cranelift,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -35,15 +37,27 @@ enum Form {
 }
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
-    let mut case = match args.form {
-        Form::Mir => args.input.read(args.target)?.case,
-        Form::Clif | Form::Asm | Form::Rust => args.input.load(args.target)?.case,
-    };
+    let (file, mut case) = (&args.input.file, args.input.load_to_print(args.target)?);
+    let is_compiled = matches!(args.form, Form::Clif | Form::Asm);
+    ensure!(
+        is_compiled || args.cranelift.words().is_empty(),
+        "the choice of Cranelift has an effect only on `clif` and `asm`"
+    );
     args.pins.apply(&mut case)?;
+    if !matches!(args.form, Form::Mir) {
+        input::check_runs(file, &case)?;
+        input::check_settings(file, &case)?;
+        args.pins.check_take_effect(&[case.program.types.target()])?;
+    }
+    let isolation = args.cranelift.build(&args.pins)?;
+    let mut oracle = Oracle::new(Config { isolation, ..Config::default() });
+    if is_compiled {
+        drop_missing_settings(&mut case, &mut oracle)?;
+    }
     output::text(match args.form {
         Form::Mir => print::case(&case),
-        Form::Clif => mirdiff_reduce::file_test(&case, &mut Oracle::new(Config::default()))?,
-        Form::Asm => mirdiff_reduce::disassembly(&case, &mut Oracle::new(Config::default()))?,
+        Form::Clif => mirdiff_reduce::file_test(&case, &mut oracle)?,
+        Form::Asm => mirdiff_reduce::disassembly(&case, &mut oracle)?,
         Form::Rust => mirdiff_export::stand_alone(&case),
     })?;
     Ok(Exit::Success)

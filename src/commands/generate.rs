@@ -6,8 +6,9 @@ use std::{fs, io};
 
 use anyhow::{Context, Result};
 use mirdiff_mir::{Target, print};
+use mirdiff_oracle::{Config, Oracle};
 
-use crate::options::{self, Pins};
+use crate::options::{Pins, targets};
 use crate::output::{self, Exit};
 
 /// The generator reads far fewer. The limit is for endless files such as `/dev/urandom`.
@@ -22,7 +23,7 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE", conflicts_with = "seed")]
     bytes: Option<PathBuf>,
     /// The machine to generate for
-    #[arg(long, value_parser = options::target_parser(), default_value_t = Target::HOST)]
+    #[arg(long, value_parser = targets::ONE, default_value_t = Target::HOST)]
     target: Target,
     #[command(flatten)]
     pins: Pins,
@@ -42,6 +43,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     if args.target != Target::HOST {
         case.header.target = Some(args.target);
     }
+    mirdiff_campaign::drop_undefined_runs(&mut case, &mut Oracle::new(Config::default()));
     output::text(print::case(&case))?;
     Ok(Exit::Success)
 }

@@ -1,6 +1,5 @@
 //! `mirdiff reduce`
 
-use std::io::Write;
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,14 +7,15 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
+use mirdiff_campaign::{OutputFile, OutputKind};
 use mirdiff_mir::{Case, Target, print, validate};
 use mirdiff_oracle::{Divergence, Engine, Oracle, Verdict};
 use mirdiff_reduce::Reduced;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
-use tempfile::NamedTempFile;
 
-use crate::known::Known;
-use crate::options::{Engines, Input, Pins};
+use crate::options::{
+    Baseline, Cranelift, Engines, Input, Known, Pins, drop_missing_settings, examine_known_issues,
+};
 use crate::output::{self, Exit};
 
 #[derive(clap::Args)]
@@ -37,17 +37,33 @@ pub(crate) struct Args {
     known: Known,
     #[command(flatten)]
     engines: Engines,
+    #[command(flatten)]
+    cranelift: Cranelift,
+    #[command(flatten)]
+    baseline: Baseline,
 }
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
-    let mut case = args.input.load(args.engines.targets().first().copied())?.case;
+    // One target overrides the file's own. Several are tried in turn.
+    let targets = args.engines.targets();
+    let mut case = args.input.load(targets.first().copied().filter(|_| targets.len() == 1))?.case;
     args.pins.apply(&mut case)?;
-    let known = args.known.load()?;
+    args.engines.check_rustc_options(case.header.needs_rustc)?;
+    let mut attempts = attempts(&case, &args.engines)?;
+    let engines: Vec<Engine> = attempts.iter().map(|(_, engine)| *engine).collect();
+    args.pins.check_take_effect(&Vec::from_iter(engines.iter().map(|engine| engine.target())))?;
+    let mut known = args.known.load()?;
     let destination = args.output.as_deref().filter(|path| *path != Path::new("-"));
-    let destination =
-        destination.map(|path| Destination::open(path, &args.input.file)).transpose()?;
-    let mut oracle = Oracle::new(args.engines.config());
-    let (case, divergence) = match find_divergence(case, &args, &mut oracle)? {
+    let destination = destination.map(|path| open_output(path, &args.input.file)).transpose()?;
+    let config = args.engines.config(args.cranelift.build(&args.pins)?);
+    let mut oracle =
+        Oracle::new(config).with_baseline(args.cranelift.build_baseline(&args.baseline)?);
+    examine_known_issues(&mut known, engines, &mut oracle)?;
+    drop_missing_settings(&mut case, &mut oracle)?;
+    for (attempt, _) in &mut attempts {
+        oracle.cranelift()?.remove_missing(&mut attempt.header.settings);
+    }
+    let (case, divergence) = match find_divergence(attempts, &mut oracle)? {
         Ok(found) => found,
         Err(exit) => return Ok(exit),
     };
@@ -61,7 +77,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     let text = print::case(&reduced.case);
     if let Some(Err(error)) = destination.map(|destination| destination.write(&text)) {
         output::text(&text)?;
-        return Err(error.context("the reduced program is on standard output"));
+        return Err(error).context("the reduced program is on standard output");
     } else if args.output.as_deref().is_none_or(|path| path == Path::new("-")) {
         output::text(&text)?;
     }
@@ -70,8 +86,23 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
         let blame = mirdiff_reduce::blame(&reduced.case, &reduced.divergence, &mut oracle)?;
         output::note(format_args!("blame: {}", blame.culprit));
         blame.evidence.iter().for_each(|line| output::note(format_args!("  {line}")));
+        let suspects = mirdiff_reduce::suspects(
+            &reduced.case,
+            &reduced.divergence,
+            blame.culprit,
+            &mut oracle,
+        )?;
+        suspects.iter().for_each(output::note);
     }
-    Ok(if reduced.known_issue.is_some() { Exit::Success } else { Exit::Divergence })
+    let is_in_baseline = oracle.is_in_baseline(&reduced.case, &reduced.divergence)? == Some(true);
+    if is_in_baseline {
+        output::note("this is already in the baseline");
+    }
+    Ok(if reduced.known_issue.is_some() || is_in_baseline {
+        Exit::Success
+    } else {
+        Exit::Divergence
+    })
 }
 
 fn summarize(original: &Case, reduced: &Reduced, elapsed: Duration) {
@@ -93,13 +124,12 @@ fn summarize(original: &Case, reduced: &Reduced, elapsed: Duration) {
 /// The first divergence that `check` would report, with a header that pins it. Otherwise the reason
 /// has been printed.
 fn find_divergence(
-    case: Case,
-    args: &Args,
+    attempts: Vec<(Case, Engine)>,
     oracle: &mut Oracle,
 ) -> Result<Result<(Case, Divergence), Exit>> {
     let mut verdict = Exit::NoVerdict;
     let mut reason = String::new();
-    for (case, engine) in attempts(&case, &args.engines)? {
+    for (case, engine) in attempts {
         match oracle.judge(&case, engine)? {
             Verdict::Diverge(divergence) => match oracle.confirm(&case, &divergence)? {
                 Some(again) if !again.flaky => return Ok(Ok((case, again))),
@@ -128,6 +158,10 @@ fn attempts(case: &Case, engines: &Engines) -> Result<Vec<(Case, Engine)>> {
         (Some(own), asked) if asked.is_empty() || asked.contains(&own) => vec![own],
         (Some(own), _) => bail!("the file is for {own}, which --target does not name"),
     };
+    ensure!(
+        !engines.rustc || targets.contains(&Target::HOST),
+        "--rustc has no effect on another target than the host"
+    );
     let mut attempts = Vec::new();
     for target in targets {
         let mut case = case.clone();
@@ -162,39 +196,13 @@ fn on_signals() -> Result<Arc<AtomicBool>> {
 }
 
 /// Opened before the work, so that a bad path costs none of it.
-struct Destination<'a> {
-    path: &'a Path,
-    /// `None` for a device or pipe, which is written to and not replaced.
-    staged: Option<NamedTempFile>,
-}
-
-impl<'a> Destination<'a> {
-    fn open(path: &'a Path, input: &Path) -> Result<Destination<'a>> {
-        let identity = |path: &Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
-        let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
-        ensure!(
-            identity(path).is_none_or(|output| Some(output) != identity(input)),
-            "{} is the input, which is never overwritten",
-            path.display()
-        );
-        ensure!(!path.is_dir(), "{} is a folder", path.display());
-        if path.symlink_metadata().is_ok_and(|it| !it.is_file()) {
-            return Ok(Destination { path, staged: None });
-        }
-        let folder = path.parent().filter(|it| *it != Path::new("")).unwrap_or(Path::new("."));
-        let usual = std::os::unix::fs::PermissionsExt::from_mode(0o666);
-        let staged = tempfile::Builder::new().permissions(usual).tempfile_in(folder);
-        let staged = staged.with_context(|| format!("cannot write {}", path.display()))?;
-        Ok(Destination { path, staged: Some(staged) })
-    }
-
-    fn write(self, text: &str) -> Result<()> {
-        let written = match self.staged {
-            Some(mut file) => file
-                .write_all(text.as_bytes())
-                .and_then(|()| file.persist(self.path).map(drop).map_err(Into::into)),
-            None => std::fs::write(self.path, text),
-        };
-        written.with_context(|| format!("cannot write {}", self.path.display()))
-    }
+fn open_output(path: &Path, input: &Path) -> Result<OutputFile> {
+    let identity = |path: &Path| path.metadata().ok().map(|it| (it.dev(), it.ino()));
+    let input = if input == Path::new("-") { Path::new("/dev/stdin") } else { input };
+    ensure!(
+        identity(path).is_none_or(|output| Some(output) != identity(input)),
+        "{} is the input, which is never overwritten",
+        path.display()
+    );
+    Ok(OutputFile::open(path, OutputKind::Program)?)
 }

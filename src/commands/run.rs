@@ -3,34 +3,35 @@
 use std::fmt::Write;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use clap::ValueEnum;
+use clap::builder::ArgPredicate;
 use mirdiff_interp::Options;
-use mirdiff_mir::{Case, Program, Scalar, Span, Target};
+use mirdiff_mir::{Case, Scalar, Span, Target};
 use mirdiff_oracle::{Config, Engine, Oracle, Verdict, catch_own_bug};
 use mirdiff_read::Loaded;
 
-use crate::options::{self, Input, Limits, Pins};
+use crate::options::{Cranelift, Input, Limits, Pins, drop_missing_settings, targets};
 use crate::output::{self, Exit};
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
     #[command(flatten)]
     input: Input,
-    /// An argument of the entry, such as 5, -1_i8, 0xff or true; replaces the file's `//@ args`
-    #[arg(long = "arg", value_name = "VALUE", allow_hyphen_values = true)]
-    args: Vec<String>,
-    /// What runs the program
-    #[arg(long, value_enum, default_value_t)]
+    /// What runs the program [default: interp, or jit with --cranelift]
+    #[arg(long, value_enum, default_value_t, hide_default_value = true)]
+    #[arg(default_value_if("source", ArgPredicate::IsPresent, "jit"))]
     engine: Runner,
     /// Show each step of the interpreter on standard error
     #[arg(long)]
     trace: bool,
     /// The machine to lay out for and to run on [default: the file's `//@ target`, or the host]
-    #[arg(long, value_parser = options::target_parser())]
+    #[arg(long, value_parser = targets::ONE)]
     target: Option<Target>,
     #[command(flatten)]
     pins: Pins,
+    #[command(flatten)]
+    cranelift: Cranelift,
     #[command(flatten)]
     limits: Limits,
 }
@@ -46,16 +47,24 @@ enum Runner {
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
     ensure!(!args.trace || args.engine == Runner::Interp, "--trace needs `--engine interp`");
-    let Loaded { mut case, text } = args.input.read(args.target)?;
-    if !args.args.is_empty() || case.header.args.is_empty() {
-        case.header.args = vec![parse_arguments(&case.program, &args.args)?];
-    }
+    let Loaded { mut case, text } = args.input.entry.load(&args.input.file, args.target)?;
     args.pins.apply(&mut case)?;
+    args.pins.check_take_effect(&[case.program.types.target()])?;
+    let is_compiled = args.engine == Runner::Jit;
+    ensure!(is_compiled || args.pins.is_empty(), "--set has no effect without `--engine jit`");
+    ensure!(
+        is_compiled || args.cranelift.words().is_empty(),
+        "the choice of Cranelift has no effect without `--engine jit`"
+    );
     case.header.ignore_aliasing |= args.limits.no_aliasing;
     let limits = args.limits.get();
     let source = Source { name: args.input.file.display().to_string(), text };
     let options = Options { limits, aliasing: !case.header.ignore_aliasing };
-    let mut oracle = Oracle::new(Config { limits, ..Config::default() });
+    let isolation = args.cranelift.build(&args.pins)?;
+    let mut oracle = Oracle::new(Config { isolation, limits, ..Config::default() });
+    if is_compiled {
+        drop_missing_settings(&mut case, &mut oracle)?;
+    }
     let mut exit = Exit::Success;
     for values in case.runs().to_vec() {
         case.header.args = vec![values];
@@ -73,22 +82,6 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
         }
     }
     Ok(exit)
-}
-
-fn parse_arguments(program: &Program, texts: &[String]) -> Result<Vec<Scalar>> {
-    let params = program.entry_body().params();
-    let types: Vec<_> = params.iter().filter_map(|ty| program.types.as_scalar(*ty)).collect();
-    ensure!(
-        types.len() == texts.len(),
-        "`{}` takes ({}), so it needs {} --arg but has {}",
-        program.functions[program.entry].name,
-        types.iter().map(ToString::to_string).collect::<Vec<_>>().join(", "),
-        types.len(),
-        texts.len()
-    );
-    let parse =
-        |(text, ty): (&String, _)| mirdiff_read::parse_argument(text, ty).context("in --arg");
-    texts.iter().zip(types).map(parse).collect()
 }
 
 struct Source {

@@ -30,5 +30,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
 }
 
 pub(super) fn print(status: &Status, json: bool) -> Result<()> {
-    output::text(if json { serde_json::to_string(status)? + "\n" } else { status.to_string() })
+    output::text(if json { serde_json::to_string(status)? + "\n" } else { status.to_string() })?;
+    status.warnings().into_iter().for_each(output::warning);
+    Ok(())
 }

@@ -2,6 +2,7 @@
 
 mod campaign;
 mod check;
+mod cranelift;
 mod emit;
 mod harness;
 mod input;
@@ -14,3 +15,4 @@ mod rustc;
 mod support;
 mod targets;
 mod tools;
+mod usage;

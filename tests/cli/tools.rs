@@ -24,8 +24,12 @@ pub(crate) fn is_installed(tool: &str) -> bool {
     false
 }
 
+pub(crate) fn are_all_required() -> bool {
+    std::env::var_os("MIRDIFF_REQUIRE_TOOLS").is_some_and(|value| value == "1")
+}
+
 pub(crate) fn skip(why: &str) {
-    assert!(std::env::var_os("MIRDIFF_REQUIRE_TOOLS").is_none_or(|it| it != "1"), "{why}");
+    assert!(!are_all_required(), "{why}");
     // Unlike `eprintln!`, this is not captured by the test harness.
     std::io::stderr().write_all(format!("skipped: {why}\n").as_bytes()).unwrap();
 }

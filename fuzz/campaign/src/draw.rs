@@ -2,6 +2,7 @@
 
 use arbitrary::Unstructured;
 use mirdiff_mir::{Case, Settings, Target};
+use mirdiff_oracle::Oracle;
 
 /// The case of an input of libFuzzer, which `mirdiff gen --bytes` prints.
 ///
@@ -24,9 +25,19 @@ fn draw(bytes: &[u8], target: Target, pinned: &Settings) -> Case {
     case
 }
 
-/// The case that `mirdiff gen --seed` prints.
+/// The case of a seed, with every set of arguments that was drawn for it.
 pub fn case_from_seed(seed: u64, target: Target, pinned: &Settings) -> Case {
     draw(&mirdiff_generate::seed_bytes(seed), target, pinned)
+}
+
+/// Of a generated case, only the first run is known to be defined. What is printed has no run that
+/// the interpreter rejects, since none of those is ever compared.
+pub fn drop_undefined_runs(case: &mut Case, oracle: &mut Oracle) {
+    for (run, _) in oracle.interpret(case).rejections().into_iter().rev() {
+        if case.header.args.len() > 1 {
+            case.header.args.remove(run);
+        }
+    }
 }
 
 #[cfg(test)]

@@ -1,9 +1,10 @@
 //! The contents of `finding.json`, and the names of the files beside it.
 
+use std::fmt;
 use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
-use mirdiff_oracle::{Divergence, Engine};
+use mirdiff_oracle::{CraneliftInfo, Divergence, Engine};
 use serde::{Deserialize, Serialize};
 
 use crate::totals::{self, Counts};
@@ -15,6 +16,9 @@ pub(crate) const ORIGINAL: &str = "original.mir.txt";
 /// For a panic in the generator, which leaves no program.
 pub(crate) const BYTES: &str = "input.bin";
 
+/// Ends the class of a divergence that is not new, so that no flood of those keeps a new one waiting.
+const IN_BASELINE: &str = ", as in the baseline";
+
 /// Files of one finding, by name.
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
 
@@ -24,6 +28,10 @@ pub(crate) struct Finding {
     #[serde(skip_deserializing)]
     pub id: String,
     pub stage: Stage,
+    /// Why it needs no attention. Its files stay all the same.
+    pub closed: Option<Closed>,
+    /// Whether the baseline shows it too, if there is one.
+    pub in_baseline: Option<bool>,
     pub count: u64,
     /// `count` by the ledger that it is booked under.
     pub counts: Counts,
@@ -54,6 +62,31 @@ pub(crate) enum Stage {
     Irreducible,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(tag = "as", rename_all = "lowercase")]
+pub(crate) enum Closed {
+    Known {
+        issue: String,
+    },
+    /// The other finding has taken over its count.
+    Duplicate {
+        of: String,
+    },
+    Fixed {
+        compiler: String,
+    },
+}
+
+impl fmt::Display for Closed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Closed::Known { issue } => write!(f, "the known issue {issue}"),
+            Closed::Duplicate { of } => write!(f, "a duplicate of {of}"),
+            Closed::Fixed { compiler } => write!(f, "fixed in {compiler}"),
+        }
+    }
+}
+
 /// What `program.mir` does.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Example {
@@ -66,6 +99,9 @@ pub(crate) struct Example {
     pub actual: Option<String>,
     pub blame: Option<String>,
     pub evidence: Vec<String>,
+    /// ISLE rules as `FILE:LINE`, the likeliest first.
+    #[serde(default)]
+    pub suspects: Vec<String>,
     /// Statements and terminators; zero if the generator failed.
     pub statements: u64,
     /// What `mirdiff check` needs beside the file.
@@ -73,6 +109,8 @@ pub(crate) struct Example {
     /// The command that generates the original, with this `version` only.
     pub origin: String,
     pub version: String,
+    /// The one that shows it. Absent for rustc, and in a finding of mirdiff 0.1.
+    pub cranelift: Option<CraneliftInfo>,
 }
 
 impl Example {
@@ -91,10 +129,12 @@ impl Example {
             actual: difference.map(|it| it.actual.clone()),
             blame: None,
             evidence: Vec::new(),
+            suspects: Vec::new(),
             statements: statements as u64,
             arguments,
             origin,
             version: env!("CARGO_PKG_VERSION").to_owned(),
+            cranelift: None,
         }
     }
 
@@ -109,6 +149,29 @@ impl Example {
 }
 
 impl Finding {
+    /// Whether it is one that the user has to look at.
+    pub(crate) fn is_new(&self) -> bool {
+        self.closed.is_none() && self.in_baseline != Some(true)
+    }
+
+    pub(crate) fn set_in_baseline(&mut self, in_baseline: Option<bool>) {
+        self.in_baseline = in_baseline;
+        self.class.truncate(self.class.trim_end_matches(IN_BASELINE).len());
+        if in_baseline == Some(true) {
+            self.class += IN_BASELINE;
+        }
+    }
+
+    /// Its stage, or why it is closed, and whether the baseline has it.
+    pub(crate) fn standing(&self) -> String {
+        match (&self.closed, self.in_baseline) {
+            (Some(closed), _) => closed.to_string(),
+            (None, None) => self.stage.to_string(),
+            (None, Some(false)) => format!("new, {}", self.stage),
+            (None, Some(true)) => format!("already in the baseline, {}", self.stage),
+        }
+    }
+
     pub(crate) fn book(&mut self, ledger: &str, amount: u64) {
         totals::count(&mut self.counts, ledger, amount);
         self.count += amount;
@@ -135,7 +198,8 @@ impl Finding {
 
     pub(crate) fn has_cause_of(&self, other: &Finding) -> bool {
         let signatures = self.signature.as_ref().zip(other.signature.as_ref());
-        signatures.is_some_and(|(a, b)| mirdiff_reduce::same_cause(a, b))
+        (self.closed.is_none() && other.closed.is_none() && self.is_new() == other.is_new())
+            && signatures.is_some_and(|(a, b)| mirdiff_reduce::same_cause(a, b))
     }
 }
 

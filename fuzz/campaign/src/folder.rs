@@ -6,17 +6,17 @@
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::Duration;
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
-use tempfile::NamedTempFile;
 
+use crate::checksums::{CHECKSUMS, Checksums, checksum};
 use crate::error::{Error, Result};
 use crate::finding::{Files, Finding, PROGRAM, RECORD};
+use crate::replacement;
 use crate::state::{FOLDER_FORMAT, State};
 
 const STATE: &str = "campaign.json";
@@ -25,21 +25,21 @@ const STAGING: &str = ".staging";
 
 /// The two places where findings are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Shelf {
+pub(crate) enum Area {
     Findings,
     /// Divergences that look like a finding, until reduction shows whether they are.
     Queue,
 }
 
-impl Shelf {
+impl Area {
     pub(crate) fn is_queue(self) -> bool {
-        self == Shelf::Queue
+        self == Area::Queue
     }
 
     pub(crate) fn path(self, root: &Path) -> PathBuf {
         root.join(match self {
-            Shelf::Findings => "findings",
-            Shelf::Queue => "queue",
+            Area::Findings => "findings",
+            Area::Queue => "queue",
         })
     }
 }
@@ -58,37 +58,42 @@ pub(crate) fn read_state(root: &Path) -> Result<State> {
     }
 }
 
-/// Oldest first. A running campaign may take a finding away meanwhile.
-pub(crate) fn read_findings(root: &Path, shelf: Shelf) -> Result<Vec<Finding>> {
-    let mut findings = Vec::new();
-    for (id, path) in entries(&shelf.path(root))?.into_iter().filter(|(_, path)| path.is_dir()) {
-        match read_json(&path.join(RECORD)) {
-            Ok(finding) => findings.push(Finding { id, ..finding }),
-            Err(error) if error.is_not_found() => {}
-            Err(error) => return Err(error),
-        }
-    }
-    findings.sort_by(|a, b| (a.found_at, &a.id).cmp(&(b.found_at, &b.id)));
-    Ok(findings)
+pub(crate) struct Listing {
+    /// Oldest first.
+    pub whole: Vec<Finding>,
+    /// What is wrong with each of the others.
+    pub damaged: Vec<String>,
 }
 
-/// All files in a finding's folder but its record.
+pub(crate) fn read_findings(root: &Path, area: Area) -> Result<Listing> {
+    let (mut whole, mut damaged) = (Vec::new(), Vec::new());
+    for (id, path) in entries(&area.path(root))?.into_iter().filter(|(_, path)| path.is_dir()) {
+        match read_json(&path.join(RECORD)) {
+            Ok(finding) => whole.push(Finding { id, ..finding }),
+            // It was moved or deleted meanwhile, or it is a folder of the user's own.
+            Err(error) if error.is_not_found() && !path.join(PROGRAM).exists() => {}
+            Err(error) => damaged.push(error.to_string()),
+        }
+    }
+    whole.sort_by(|a, b| (a.found_at, &a.id).cmp(&(b.found_at, &b.id)));
+    damaged.sort();
+    Ok(Listing { whole, damaged })
+}
+
+/// All files in a finding's folder but its record, with the checksums of those that are unedited.
 pub(crate) fn read_files(finding: &Path) -> Result<Files> {
-    let files = entries(finding)?.into_iter().filter(|(name, it)| name != RECORD && it.is_file());
-    files.map(|(name, it)| Ok((name, fs::read(&it).map_err(Error::io("read", &it))?))).collect()
+    let mut files = vec![(CHECKSUMS.to_owned(), Checksums::of(finding).to_bytes())];
+    for (name, path) in entries(finding)? {
+        if name != RECORD && name != CHECKSUMS && path.is_file() {
+            files.push((name, fs::read(&path).map_err(Error::io("read", &path))?));
+        }
+    }
+    Ok(files)
 }
 
 pub(crate) fn is_in_use(root: &Path) -> bool {
     File::open(root.join(LOCK))
         .is_ok_and(|lock| matches!(lock.try_lock_shared(), Err(TryLockError::WouldBlock)))
-}
-
-/// A temporary file in `folder` that holds `text`, with the permissions of an ordinary one.
-pub(crate) fn draft(folder: &Path, text: &str) -> io::Result<NamedTempFile> {
-    let ordinary = fs::Permissions::from_mode(0o666);
-    let mut file = tempfile::Builder::new().permissions(ordinary).tempfile_in(folder)?;
-    file.as_file_mut().write_all(text.as_bytes())?;
-    Ok(file)
 }
 
 fn entries(folder: &Path) -> Result<Vec<(String, PathBuf)>> {
@@ -113,15 +118,24 @@ pub(crate) struct Folder {
 impl Folder {
     /// Creates the folder if need be.
     pub(crate) fn open(root: &Path) -> Result<(Folder, State)> {
+        Folder::open_if(root, |_| Ok(()))
+    }
+
+    /// Changes nothing in a campaign whose state `accept` refuses.
+    pub(crate) fn open_if(
+        root: &Path,
+        accept: impl FnOnce(&State) -> Result<()>,
+    ) -> Result<(Folder, State)> {
         fs::create_dir_all(root).map_err(Error::io("create", root))?;
         let folder = Folder { root: root.to_owned(), _lock: lock(root)? };
         let state = match read_state(root) {
             Err(Error::NotACampaign(_)) => State::new(),
             state => state?,
         };
+        accept(&state)?;
         let staging = root.join(STAGING);
         remove_tree(&staging)?;
-        for path in [staging, Shelf::Findings.path(root)] {
+        for path in [staging, Area::Findings.path(root)] {
             fs::create_dir_all(&path).map_err(Error::io("create", &path))?;
         }
         folder.save_state(&state)?;
@@ -132,8 +146,8 @@ impl Folder {
         &self.root
     }
 
-    pub(crate) fn path(&self, shelf: Shelf, id: &str) -> PathBuf {
-        shelf.path(&self.root).join(id)
+    pub(crate) fn path(&self, area: Area, id: &str) -> PathBuf {
+        area.path(&self.root).join(id)
     }
 
     pub(crate) fn save_state(&self, state: &State) -> Result<()> {
@@ -141,13 +155,20 @@ impl Folder {
         self.replace(&self.root.join(STATE), STATE, &json)
     }
 
-    /// Creates a finding, or replaces the given files and the record of one that exists.
-    pub(crate) fn store(&self, shelf: Shelf, finding: &Finding, files: &Files) -> Result<()> {
-        let path = self.path(shelf, &finding.id);
+    /// Creates a finding, or gives one that exists these files and this record. See
+    /// [`replacement::plan`] for what becomes of the files that it has.
+    pub(crate) fn store(&self, area: Area, finding: &Finding, files: &Files) -> Result<()> {
+        let path = self.path(area, &finding.id);
         let mut record = serde_json::to_vec_pretty(finding).expect("a finding has a JSON form");
         record.push(b'\n');
+        let mut planned = replacement::plan(&path, files);
+        if let Ok(present) = fs::read(path.join(RECORD))
+            && serde_json::from_slice::<Finding>(&present).is_err()
+        {
+            planned.push((format!("damaged-{}.json.txt", checksum(&present)), present));
+        }
         // The record goes last: until it says so, a finding is not reduced and will be picked up.
-        let mut all = files.iter().map(|(name, it)| (&name[..], it)).chain([(RECORD, &record)]);
+        let mut all = planned.iter().map(|(name, it)| (&name[..], it)).chain([(RECORD, &record)]);
         let stored = if path.exists() {
             all.try_for_each(|(name, bytes)| self.replace(&path.join(name), "file", bytes))
         } else {
@@ -164,12 +185,20 @@ impl Folder {
 
     /// Moves a divergence from the queue to the findings.
     pub(crate) fn dequeue(&self, id: &str) -> Result<()> {
-        let to = self.path(Shelf::Findings, id);
-        fs::rename(self.path(Shelf::Queue, id), &to).map_err(Error::io("write", &to))
+        let to = self.path(Area::Findings, id);
+        fs::rename(self.path(Area::Queue, id), &to).map_err(Error::io("write", &to))
     }
 
-    pub(crate) fn remove(&self, shelf: Shelf, id: &str) -> Result<()> {
-        let (path, staged) = (self.path(shelf, id), self.root.join(STAGING).join("removed"));
+    /// Deletes a divergence from the queue, unless the user has put work into its folder.
+    pub(crate) fn discard(&self, id: &str) -> Result<()> {
+        let (path, staged) = (self.path(Area::Queue, id), self.root.join(STAGING).join("removed"));
+        let ours = Checksums::of(&path);
+        let is_ours = |(name, file): &(String, PathBuf)| {
+            name == RECORD || name == CHECKSUMS || fs::read(file).is_ok_and(|it| ours.has(&it))
+        };
+        if !entries(&path)?.iter().all(is_ours) {
+            return Ok(());
+        }
         match fs::rename(&path, &staged) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
             moved => moved.map_err(Error::io("remove", &path)).and_then(|()| remove_tree(&staged)),

@@ -5,15 +5,19 @@
 
 #![forbid(unsafe_code)]
 
+mod checksums;
 mod coverage;
 mod draw;
 mod error;
 mod finding;
 mod folder;
 mod human;
+mod invocation;
 mod merge;
 mod options;
+mod output_file;
 mod promote;
+mod replacement;
 mod report;
 mod run;
 mod state;
@@ -24,13 +28,15 @@ mod timeline;
 mod totals;
 mod triage;
 
-pub use draw::{case_from_bytes, case_from_seed};
+pub use draw::{case_from_bytes, case_from_seed, drop_undefined_runs};
 pub use error::Error;
+pub use invocation::{Invocation, remembered_options};
 pub use merge::merge;
 pub use options::Options;
+pub use output_file::{OutputFile, OutputKind};
 pub use promote::promote;
-pub use report::report;
-pub use run::{Event, Outcome, run};
+pub use report::{report, report_to};
+pub use run::{Event, Outcome, run, run_with};
 pub use status::Status;
 pub use stop::Stop;
 pub use stream::Shard;

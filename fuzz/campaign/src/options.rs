@@ -8,7 +8,6 @@ use mirdiff_mir::{Settings, Target};
 use mirdiff_oracle::{Config, Engine, KnownIssues};
 
 use crate::Shard;
-use crate::finding::quote;
 
 /// Generating many programs and then compiling them all is faster than taking turns.
 const BLOCK: usize = 64;
@@ -60,27 +59,6 @@ impl Options {
     pub(crate) fn block(&self) -> u64 {
         let sizes = self.engines().into_iter().map(Engine::batch_size);
         sizes.filter(|size| *size > 1).max().unwrap_or(BLOCK) as u64
-    }
-
-    /// The command that prints the program that `engine` gets for a seed.
-    pub(crate) fn gen_command(&self, seed: u64, engine: Engine) -> String {
-        let mut command = format!("mirdiff gen --seed {seed}");
-        if engine.target() != Target::HOST {
-            command += &format!(" --target {}", engine.target());
-        }
-        for (name, value) in &self.pinned {
-            command += &format!(" --set {}", quote(&format!("{name}={value}")));
-        }
-        command
-    }
-
-    /// What `mirdiff check` needs for `engine` that no header may say.
-    pub(crate) fn check_arguments(&self, engine: Engine) -> Vec<String> {
-        match engine {
-            Engine::Cranelift(_) => Vec::new(),
-            Engine::CompileOnly(_) => vec!["--compile-only".into()],
-            Engine::Rustc(_) => self.rustc_arguments.clone(),
-        }
     }
 
     fn turns(&self) -> u64 {

@@ -3,20 +3,21 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use mirdiff_mir::{Case, print};
+use mirdiff_mir::{print, validate};
 use mirdiff_oracle::{Config, Oracle};
+use mirdiff_read::Loaded;
 
 use crate::error::Error;
 use crate::finding::PROGRAM;
-use crate::folder;
+use crate::output_file::draft;
 
 /// Writes the program of a finding, or any `.mir` file, to `corpus` with what the interpreter
-/// expects of it, and returns the new file's path. It never replaces another case.
+/// expects of it, and returns the new file's path. It never replaces another case, nor an
+/// expectation.
 pub fn promote(finding: &Path, corpus: &Path, name: Option<&str>) -> Result<PathBuf, Error> {
     let source = if finding.is_dir() { finding.join(PROGRAM) } else { finding.to_owned() };
     let loaded = mirdiff_read::load(&source, &mirdiff_read::Options::default());
-    let mut case = loaded.map_err(Error::other)?.case;
-    expect(&mut case)
+    let text = with_expectation(loaded.map_err(Error::other)?, &source)
         .map_err(|why| Error::other(format!("cannot promote {}: {why}", source.display())))?;
     let name = name.map_or_else(|| default_name(&source), str::to_owned);
     if name.is_empty() || name.starts_with('.') || name.contains('/') {
@@ -25,7 +26,6 @@ pub fn promote(finding: &Path, corpus: &Path, name: Option<&str>) -> Result<Path
         )));
     }
     let path = corpus.join(format!("{}.mir", name.strip_suffix(".mir").unwrap_or(&name)));
-    let text = print::case(&case);
     if fs::read(&path).is_ok_and(|present| present == text.as_bytes()) {
         return Ok(path);
     }
@@ -34,31 +34,45 @@ pub fn promote(finding: &Path, corpus: &Path, name: Option<&str>) -> Result<Path
         return Err(Error::other(taken));
     }
     fs::create_dir_all(corpus).map_err(Error::io("create", corpus))?;
-    let file = folder::draft(corpus, &text).map_err(Error::io("write", &path))?;
+    let file = draft(corpus, &text).map_err(Error::io("write", &path))?;
     file.persist_noclobber(&path).map_err(|error| Error::io("write", &path)(error.error))?;
     Ok(path)
 }
 
-/// Drops the argument sets that are never compared, and records what the others print.
-fn expect(case: &mut Case) -> Result<(), String> {
-    let mut oracle = Oracle::new(Config::default());
-    let rejections = oracle.interpret(case).rejections();
-    for (run, stop) in rejections.iter().rev() {
-        if case.header.args.len() <= 1 {
-            return Err(format!("it has no result to expect ({stop})"));
-        }
-        case.header.args.remove(*run);
+/// The file's own text, comments and all, with `//@ expect` lines if it has none.
+fn with_expectation(Loaded { case, text }: Loaded, source: &Path) -> Result<String, String> {
+    validate::case(&case).map_err(|invalid| invalid.message)?;
+    let reference = Oracle::new(Config::default()).interpret(&case);
+    let lines = reference.lines(&case);
+    let is_rust = source.extension().is_some_and(|it| it.eq_ignore_ascii_case("rs"));
+    let text = if is_rust { print::case(&case) } else { text };
+    if lines.is_empty() {
+        return Err("mirdiff's interpreter fails on it".into());
     }
-    let reference = oracle.interpret(case);
-    if let Some((_, stop)) = reference.rejections().first() {
+    if !case.header.expect.is_empty() {
+        let is_met = lines.iter().map(|it| it.trim_end()).eq(case
+            .header
+            .expect
+            .iter()
+            .map(|it| it.trim_end()));
+        let unmet = "its `//@ expect` lines are not met; `mirdiff check` shows where";
+        return if is_met { Ok(text) } else { Err(unmet.into()) };
+    }
+    let rejections = reference.rejections();
+    // An initializer that stops is listed once, and ends every run.
+    let has_result = rejections.len() < case.runs().len()
+        && rejections
+            .first()
+            .is_none_or(|(_, stop)| lines.iter().any(|it| *it != stop.to_string()));
+    if let Some((_, stop)) = rejections.first().filter(|_| !has_result) {
         return Err(format!("it has no result to expect ({stop})"));
     }
-    case.header.expect = reference.lines(case);
-    if case.header.expect.is_empty() {
-        Err("mirdiff's interpreter fails on it".into())
-    } else {
-        Ok(())
-    }
+    let newline = if text.contains("\r\n") { "\r\n" } else { "\n" };
+    let expectation: String =
+        lines.iter().map(|line| format!("//@ expect: {line}{newline}")).collect();
+    let header = text.split_inclusive('\n').take_while(|line| line.starts_with("//@"));
+    let (header, rest) = text.split_at(header.map(str::len).sum());
+    Ok([header, &expectation, rest].concat())
 }
 
 /// Every finding's program has the same name, so it is the folder that says which it is.

@@ -19,6 +19,8 @@ pub(crate) struct State {
     /// One for this folder and one for each that was merged in. Keeping them apart is what lets a
     /// second merge replace a folder's counts instead of adding them again.
     pub ledgers: BTreeMap<String, Ledger>,
+    /// Those that a run resumes with. Absent in a folder of mirdiff 0.1.
+    pub options: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -34,7 +36,7 @@ pub(crate) struct Ledger {
 impl State {
     pub(crate) fn new() -> State {
         let id = format!("{:016x}", random());
-        State { format: FOLDER_FORMAT, id, ledgers: BTreeMap::new() }
+        State { format: FOLDER_FORMAT, id, ledgers: BTreeMap::new(), options: None }
     }
 }
 

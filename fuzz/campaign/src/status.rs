@@ -7,13 +7,17 @@ use serde::Serialize;
 
 use crate::coverage::Coverage;
 use crate::error::Error;
-use crate::finding::{self, Example, Finding, Stage};
-use crate::folder::{self, Shelf};
+use crate::finding::{self, Closed, Example, Finding, Stage};
+use crate::folder::{self, Area};
 use crate::human::{counted, duration, number, one_line, percent, rate};
+use crate::invocation::options_of;
 use crate::state::State;
 use crate::stream::Stream;
 use crate::timeline::Timeline;
 use crate::totals::{Counts, Totals};
+
+/// The summary names the latest of the closed findings; the JSON has all.
+const CLOSED_SHOWN: usize = 10;
 
 /// Serializes as the object that `--json` prints, and displays as the summary.
 #[derive(Debug, Serialize)]
@@ -25,11 +29,21 @@ pub struct Status {
     pub(crate) running: bool,
     /// Of merged folders the longest, as shards run side by side.
     pub(crate) seconds: f64,
+    /// Programs that ran in both engines.
+    pub(crate) ran: u64,
+    /// Those that are open.
     pub(crate) findings: u64,
+    /// Those of them that the baseline does not show.
+    pub(crate) new_findings: u64,
     pub(crate) known: u64,
     pub(crate) seconds_since_finding: Option<u64>,
     pub(crate) seeds: Vec<Stream>,
+    /// Those that the folder remembers.
+    pub(crate) options: Vec<String>,
     pub(crate) details: Vec<Detail>,
+    pub(crate) closed: Vec<Detail>,
+    /// What is wrong with each finding that could not be read.
+    pub(crate) damaged: Vec<String>,
     #[serde(flatten)]
     pub(crate) totals: Totals,
 }
@@ -38,6 +52,10 @@ pub struct Status {
 pub(crate) struct Detail {
     pub id: String,
     pub stage: Stage,
+    #[serde(skip)]
+    pub standing: String,
+    pub closed: Option<Closed>,
+    pub in_baseline: Option<bool>,
     pub count: u64,
     pub found_after: u64,
     pub command: String,
@@ -49,10 +67,11 @@ impl Status {
     /// Reads a folder, in which a campaign may be running.
     pub fn read(root: &Path) -> Result<Status, Error> {
         let state = folder::read_state(root)?;
-        let findings = folder::read_findings(root, Shelf::Findings)?;
+        let findings = folder::read_findings(root, Area::Findings)?;
         Ok(Status {
             running: folder::is_in_use(root),
-            ..Status::new(root, &state, findings.iter())
+            damaged: findings.damaged,
+            ..Status::new(root, &state, findings.whole.iter())
         })
     }
 
@@ -66,13 +85,18 @@ impl Status {
         ledgers().for_each(|ledger| totals.add(&ledger.totals));
         let mut findings: Vec<_> = findings.collect();
         findings.sort_by_key(|it| (it.found_after, it.found_at, &it.id));
+        let (findings, closed): (Vec<_>, Vec<_>) =
+            findings.into_iter().partition(|it| it.closed.is_none());
         let newest = findings.iter().map(|finding| finding.found_at).max();
         let detail = |finding: &&Finding| Detail {
             id: finding.id.clone(),
             stage: finding.stage,
+            standing: finding.standing(),
+            closed: finding.closed.clone(),
+            in_baseline: finding.in_baseline,
             count: finding.count,
             found_after: finding.found_after,
-            command: finding.example.command(&Shelf::Findings.path(root).join(&finding.id)),
+            command: finding.example.command(&Area::Findings.path(root).join(&finding.id)),
             example: finding.example.clone(),
         };
         Status {
@@ -80,11 +104,16 @@ impl Status {
             timelines: ledgers().map(|ledger| ledger.timeline.clone()).collect(),
             running: false,
             seconds: ledgers().map(|ledger| ledger.timeline.seconds()).fold(0.0, f64::max),
+            ran: totals.ran(),
             findings: findings.len() as u64,
+            new_findings: findings.iter().filter(|finding| finding.is_new()).count() as u64,
             known: totals.known_issues.values().sum(),
             seconds_since_finding: newest.map(|time| finding::now().saturating_sub(time)),
             seeds: ledgers().flat_map(|it| &it.streams).map(|(stream, _)| *stream).collect(),
             details: findings.iter().map(detail).collect(),
+            closed: closed.iter().map(detail).collect(),
+            damaged: Vec::new(),
+            options: options_of(state),
             totals,
         }
     }
@@ -92,14 +121,43 @@ impl Status {
     /// One line, for showing progress.
     pub(crate) fn headline(&self) -> String {
         format!(
-            "{}: {} ({}/s), {} compared, {}, {} known",
+            "{}: {} ({}/s), {} {}, {}, {} known",
             duration(self.seconds.floor()),
             counted(self.totals.programs, "program"),
             rate(self.totals.programs, self.seconds),
-            self.share(self.totals.compared),
+            self.share(self.tested().0),
+            self.tested().1,
             counted(self.findings, "finding"),
             number(self.known),
         )
+    }
+
+    /// How many programs got as far as they were meant to, and the word for that.
+    pub(crate) fn tested(&self) -> (u64, &'static str) {
+        match self.totals.only_compiled {
+            compiled if compiled > 0 && self.ran == 0 => (compiled, "compiled"),
+            _ => (self.ran, "ran"),
+        }
+    }
+
+    /// What a reader of the counts might overlook, a line each.
+    pub fn warnings(&self) -> Vec<String> {
+        let Totals { programs, only_compiled, failed_to_compile, .. } = self.totals;
+        let mut warnings: Vec<_> = self
+            .damaged
+            .iter()
+            .map(|why| format!("{}; that finding is left out", one_line(why)))
+            .collect();
+        if 2 * (self.ran + only_compiled) < programs {
+            let (tested, word) = self.tested();
+            warnings.push(format!(
+                "most programs were NOT TESTED: only {} of {} {word}, and {} failed to compile",
+                number(tested),
+                number(programs),
+                number(failed_to_compile)
+            ));
+        }
+        warnings
     }
 
     /// A line for each construct, with how often it was generated and executed on each type.
@@ -130,6 +188,9 @@ impl Status {
         let state = if self.running { "running" } else { "stopped" };
         row(f, "folder", &format!("{} ({state})", self.root.display()))?;
         row(f, "seed", &self.describe_seeds())?;
+        if !self.options.is_empty() {
+            row(f, "options", &self.options.join(" "))?;
+        }
         let cranelift = percent(totals.compile_cpu_seconds, totals.cpu_seconds);
         let (time, cpu) = (duration(self.seconds), duration(totals.cpu_seconds));
         row(f, "time", &format!("{time}; CPU {cpu}, {cranelift} of it in Cranelift"))?;
@@ -139,10 +200,18 @@ impl Status {
             (per_cpu_second(totals.mir_statements), per_cpu_second(totals.clif_instructions));
         row(f, "per CPU-second", &format!("{mir} MIR statements, {clif} CLIF instructions"))?;
         let share = |count| format!("{} ({})", number(count), self.share(count));
-        row(f, "compared", &share(totals.compared))?;
-        breakdown(f, &totals.engines)?;
+        row(f, "ran in both", &share(self.ran))?;
+        for (label, count) in
+            [("only compiled", totals.only_compiled), ("did not compile", totals.failed_to_compile)]
+        {
+            if count > 0 {
+                row(f, label, &share(count))?;
+            }
+        }
         row(f, "not compared", &share(totals.programs.saturating_sub(totals.compared)))?;
         breakdown(f, &totals.not_compared)?;
+        row(f, "verdicts", "by engine")?;
+        breakdown(f, &totals.engines)?;
         row(f, "constructs", &Coverage::new(&totals.constructs).summary())
     }
 
@@ -154,14 +223,30 @@ impl Status {
             row(f, "unsorted", &format!("{}, not reduced", counted(unsorted, "divergence")))?;
             breakdown(f, &self.totals.unsorted)?;
         }
+        if !self.closed.is_empty() {
+            row(f, "closed", &counted(self.closed.len() as u64, "finding"))?;
+        }
+        for Detail { id, standing, .. } in self.closed.iter().rev().take(CLOSED_SHOWN) {
+            row(f, "", &format!("{id}: {standing}"))?;
+        }
         let Some(age) = self.seconds_since_finding else { return row(f, "findings", "none") };
-        row(f, "findings", &format!("{}, the newest {} ago", self.findings, duration(age as f64)))?;
-        for Detail { id, stage, count, command, example, .. } in &self.details {
+        let has_baseline = self.details.iter().any(|detail| detail.in_baseline.is_some());
+        let new =
+            if has_baseline { format!(" ({} new)", self.new_findings) } else { String::new() };
+        row(
+            f,
+            "findings",
+            &format!("{}{new}, the newest {} ago", self.findings, duration(age as f64)),
+        )?;
+        for Detail { id, standing, count, command, example, .. } in &self.details {
             let (size, count) = (counted(example.statements, "statement"), counted(*count, "time"));
-            writeln!(f, "\n{}: {stage}, {size}, seen {count}", one_line(id))?;
+            writeln!(f, "\n{}: {standing}, {size}, seen {count}", one_line(id))?;
             writeln!(f, "  {}", one_line(&example.summary))?;
             if let Some(blame) = &example.blame {
                 writeln!(f, "  blame: {}", one_line(blame))?;
+            }
+            if let Some(suspect) = example.suspects.first() {
+                writeln!(f, "  suspect: {}", one_line(suspect))?;
             }
             writeln!(f, "  $ {command}")?;
         }

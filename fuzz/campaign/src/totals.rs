@@ -9,7 +9,12 @@ pub(crate) type Counts = BTreeMap<String, u64>;
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Totals {
     pub programs: u64,
+    /// With a verdict from Cranelift, which for the next two is not about running them.
     pub compared: u64,
+    #[serde(default)]
+    pub failed_to_compile: u64,
+    #[serde(default)]
+    pub only_compiled: u64,
     pub mir_statements: u64,
     pub clif_instructions: u64,
     pub cpu_seconds: f64,
@@ -34,9 +39,16 @@ pub(crate) struct Constructs {
 }
 
 impl Totals {
+    /// The programs that ran in both engines.
+    pub(crate) fn ran(&self) -> u64 {
+        self.compared.saturating_sub(self.failed_to_compile + self.only_compiled)
+    }
+
     pub(crate) fn add(&mut self, other: &Totals) {
         self.programs += other.programs;
         self.compared += other.compared;
+        self.failed_to_compile += other.failed_to_compile;
+        self.only_compiled += other.only_compiled;
         self.mir_statements += other.mir_statements;
         self.clif_instructions += other.clif_instructions;
         self.cpu_seconds += other.cpu_seconds;
@@ -71,4 +83,9 @@ pub(crate) fn count(counts: &mut Counts, name: &str, amount: u64) {
         Some(total) => *total += amount,
         None => drop(counts.insert(name.to_owned(), amount)),
     }
+}
+
+pub(crate) fn uncount(counts: &mut Counts, name: &str, amount: u64) {
+    counts.entry(name.to_owned()).and_modify(|total| *total = total.saturating_sub(amount));
+    counts.retain(|_, total| *total > 0);
 }

@@ -9,6 +9,17 @@ use crate::{Divergence, Engine, KnownIssue, KnownIssues, Oracle, Reference, Tool
 const OPT_LEVEL: &str = "opt_level";
 const OPT_LEVELS: [&str; 3] = ["none", "speed", "speed_and_size"];
 
+/// The case at each optimization level, or only at the one that it pins.
+pub(crate) fn at_each_level(case: &Case) -> impl Iterator<Item = Case> {
+    let pinned = case.header.settings.get(OPT_LEVEL);
+    let levels = OPT_LEVELS.into_iter().filter(move |level| pinned.is_none_or(|it| it == level));
+    levels.map(|level| {
+        let mut case = case.clone();
+        case.header.settings.insert(OPT_LEVEL.into(), level.into());
+        case
+    })
+}
+
 /// Which engines to check with, beside those that a case's header asks for.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
@@ -16,6 +27,18 @@ pub struct Plan {
     pub targets: Vec<Target>,
     pub compile_only: bool,
     pub rustc: bool,
+}
+
+impl Plan {
+    /// Those that a case is checked on. There are none if it is for a target that is not asked for.
+    pub fn targets_of(&self, case: &Case) -> Vec<Target> {
+        match case.header.target {
+            Some(own) if self.targets.is_empty() || self.targets.contains(&own) => vec![own],
+            Some(_) => Vec::new(),
+            None if self.targets.is_empty() => vec![Target::HOST],
+            None => self.targets.clone(),
+        }
+    }
 }
 
 /// From best to worst. A case has the worst that any engine gives it.
@@ -106,6 +129,8 @@ struct Check<'a> {
     own: Option<KnownIssue>,
     own_was_tried: bool,
     own_was_seen: bool,
+    /// Known issues are written for the built-in Cranelift. In another they may be fixed.
+    is_built_in: bool,
     report: Report,
 }
 
@@ -118,24 +143,34 @@ impl<'a> Check<'a> {
                 (None, Report::error(format!("not usable as a known issue: {error}")))
             }
         };
-        Check { case, known, own, own_was_tried: false, own_was_seen: false, report }
-    }
-
-    fn targets(&mut self, plan: &Plan) -> Vec<Target> {
-        match self.case.header.target {
-            None if plan.targets.is_empty() => vec![Target::HOST],
-            None => plan.targets.clone(),
-            Some(own) if plan.targets.is_empty() || plan.targets.contains(&own) => vec![own],
-            Some(own) => {
-                self.report.add(Status::Skipped, format!("it is for {own}"));
-                Vec::new()
-            }
+        Check {
+            case,
+            known,
+            own,
+            own_was_tried: false,
+            own_was_seen: false,
+            is_built_in: true,
+            report,
         }
     }
 
-    fn wants_rustc(&self, plan: &Plan) -> bool {
-        let header = &self.case.header;
-        (plan.rustc || header.needs_rustc) && header.target.is_none_or(|it| it == Target::HOST)
+    fn targets(&mut self, plan: &Plan) -> Vec<Target> {
+        let targets = plan.targets_of(self.case);
+        if let Some(own) = self.case.header.target.filter(|_| targets.is_empty()) {
+            self.report.add(Status::Skipped, format!("it is for {own}"));
+        }
+        targets
+    }
+
+    fn wants_rustc(&mut self, plan: &Plan) -> bool {
+        let is_asked = plan.rustc || self.case.header.needs_rustc;
+        let elsewhere =
+            self.case.header.target.filter(|target| is_asked && *target != Target::HOST);
+        if let Some(target) = elsewhere {
+            self.report
+                .add(Status::Skipped, format!("not compared with rustc: it is for {target}"));
+        }
+        is_asked && elsewhere.is_none()
     }
 
     /// Lays the case out for the target, interprets it and holds that against its expectation.
@@ -194,9 +229,15 @@ impl<'a> Check<'a> {
         let Some((mut case, reference)) = self.interpret(oracle, engine.target()) else {
             return Ok(());
         };
-        let pinned = self.case.header.settings.get(OPT_LEVEL);
-        for level in OPT_LEVELS.into_iter().filter(|level| pinned.is_none_or(|it| it == level)) {
-            case.header.settings.insert(OPT_LEVEL.into(), level.into());
+        let cranelift = oracle.cranelift()?;
+        self.is_built_in = cranelift.source.is_none();
+        for setting in cranelift.remove_missing(&mut case.header.settings) {
+            self.report.add(Status::Skipped, format!("this Cranelift has no `{setting}`"));
+        }
+        if !cranelift.assertions {
+            self.own.take_if(|own| own.needs_assertions());
+        }
+        for case in at_each_level(&case) {
             let verdict = oracle.compare(&[(&case, &reference)], engine)?.remove(0);
             self.record(oracle, &case, engine, verdict)?;
         }
@@ -234,8 +275,15 @@ impl<'a> Check<'a> {
         case: &Case,
         divergence: Divergence,
     ) -> Result<(), ToolError> {
+        if let Some(own) = self.own.as_mut().filter(|_| !self.is_built_in) {
+            own.follow_moved_line(case, &divergence, oracle)?;
+        }
+        let in_baseline = oracle.is_in_baseline(case, &divergence)?;
         let issue = match &self.own {
-            Some(own) if own.matches(case, &divergence, &[], oracle)? => {
+            // If the baseline has the fix, this is a regression.
+            Some(own)
+                if in_baseline != Some(false) && own.matches(case, &divergence, &[], oracle)? =>
+            {
                 self.own_was_seen = true;
                 Some(own)
             }
@@ -243,6 +291,10 @@ impl<'a> Check<'a> {
         };
         match issue {
             Some(issue) => self.report.add(Status::Known, format!("known issue {issue}")),
+            None if in_baseline == Some(true) => {
+                let description = describe(case, &divergence);
+                self.report.add(Status::Known, format!("already in the baseline: {description}"));
+            }
             None => {
                 self.report.add(Status::Failed, describe(case, &divergence));
                 self.report.divergences.push(divergence);
@@ -253,12 +305,18 @@ impl<'a> Check<'a> {
 
     fn finish(mut self) -> Report {
         if let Some(own) = self.own.filter(|_| self.own_was_tried && !self.own_was_seen) {
-            let advice = if self.report.divergences.is_empty() {
-                "no longer fails; if it is fixed, delete its `known-issue` and `match` lines"
-            } else {
-                "fails in a way that its `match` lines do not describe"
+            let (status, remark) = match (self.is_built_in, self.report.divergences.is_empty()) {
+                (false, _) if self.report.status > Status::Passed => return self.report,
+                (false, _) => (Status::Passed, "is fixed in this Cranelift"),
+                (true, true) => (
+                    Status::Failed,
+                    "no longer fails; if it is fixed, delete its `known-issue` and `match` lines",
+                ),
+                (true, false) => {
+                    (Status::Failed, "fails in a way that its `match` lines do not describe")
+                }
             };
-            self.report.add(Status::Failed, format!("known issue {} {advice}", own.name()));
+            self.report.add(status, format!("known issue {} {remark}", own.name()));
         }
         self.report
     }

@@ -84,7 +84,7 @@ pub(crate) struct Job<'a> {
 }
 
 /// What a job may use. More CPU time than this is a hang.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Budget {
     /// For Cranelift.
     pub(crate) compiling: Duration,
@@ -94,7 +94,7 @@ pub(crate) struct Budget {
     pub(crate) observations: usize,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug)]
 pub(crate) enum Outcome {
     /// A trace for each of the job's runs; none if the engine only compiles.
     Finished(Vec<Trace>),

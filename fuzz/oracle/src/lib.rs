@@ -4,25 +4,29 @@
 //! deterministic then go to an [`Engine`] in another process, which never sees what is expected of
 //! it. Whatever happens there, a crash and a hang included, comes back as a [`Verdict`].
 
+mod baseline;
 mod check;
 mod cranelift;
 mod engine;
 mod known;
 mod oracle;
 mod panics;
+mod preflight;
 mod process;
 mod reference;
+mod rules;
 mod rustc;
 mod self_test;
 mod verdict;
 
 pub use check::{Plan, Report, Status};
-pub use cranelift::{Isolation, serve_if_child};
+pub use cranelift::{BuildError, CraneliftInfo, CraneliftSource, Isolation, serve_if_child};
 pub use engine::{Engine, RustcLevel, ToolError};
 pub use known::{KnownIssue, KnownIssueError, KnownIssues};
 pub use oracle::{Config, Oracle, Statistics};
 pub use panics::catch_own_bug;
 pub use process::cpu_time;
 pub use reference::Reference;
+pub use rules::{Rule, RuleSource};
 pub use rustc::RustcOptions;
 pub use verdict::{Difference, Divergence, Failure, Kind, Verdict};

@@ -11,9 +11,11 @@ use mirdiff_mir::{Case, Census, Trace};
 
 use crate::cranelift::Cranelift;
 use crate::engine::{Executor, Job, Outcome};
+use crate::preflight::Ability;
 use crate::rustc::Rustc;
 use crate::{
-    Divergence, Engine, Failure, Isolation, Kind, Reference, RustcOptions, ToolError, Verdict,
+    CraneliftInfo, Divergence, Engine, Failure, Isolation, Kind, Reference, RustcOptions,
+    ToolError, Verdict,
 };
 
 /// What budgets are multiplied by. They are short so that a hang can be reduced, and so a hang
@@ -46,13 +48,47 @@ pub struct Oracle {
     executors: BTreeMap<Engine, Box<dyn Executor>>,
     statistics: Statistics,
     counts_executed: bool,
+    cranelift: Option<CraneliftInfo>,
+    baseline: Option<Box<Oracle>>,
+    /// What the probes have shown so far.
+    pub(crate) abilities: BTreeMap<(Engine, Ability), bool>,
 }
 
 impl Oracle {
     /// Starts nothing yet.
     pub fn new(config: Config) -> Oracle {
-        let statistics = Statistics::default();
-        Oracle { config, executors: BTreeMap::new(), statistics, counts_executed: false }
+        Oracle {
+            config,
+            executors: BTreeMap::new(),
+            statistics: Statistics::default(),
+            counts_executed: false,
+            cranelift: None,
+            baseline: None,
+            abilities: BTreeMap::new(),
+        }
+    }
+
+    /// Gives it a second Cranelift, whose bugs are not the user's doing.
+    pub fn with_baseline(mut self, baseline: Option<Isolation>) -> Oracle {
+        let oracle = |isolation| Box::new(Oracle::new(Config { isolation, ..self.config.clone() }));
+        self.baseline = baseline.map(oracle);
+        self
+    }
+
+    pub fn baseline(&mut self) -> Option<&mut Oracle> {
+        self.baseline.as_deref_mut()
+    }
+
+    /// Which Cranelift it tests.
+    pub fn cranelift(&mut self) -> Result<&CraneliftInfo, ToolError> {
+        Ok(match &mut self.cranelift {
+            Some(info) => info,
+            unknown => unknown.insert(CraneliftInfo::of(&self.config.isolation)?),
+        })
+    }
+
+    pub(crate) fn config(&self) -> &Config {
+        &self.config
     }
 
     /// The version of the emulator or of rustc. Fails if a tool that the engine needs is missing.
@@ -137,7 +173,9 @@ impl Oracle {
             Outcome::Finished(traces) => traces.clone(),
             Outcome::Failed { .. } | Outcome::Unsupported(_) => Vec::new(),
         };
-        Ok((traces, reference.verdict(&case.program, engine, outcome)))
+        let mut verdict = reference.verdict(&case.program, engine, outcome);
+        self.apply_excuse(case, &reference, &mut verdict)?;
+        Ok((traces, verdict))
     }
 
     /// Puts a question about the case to Cranelift, which may fail at it, in a child.
@@ -209,7 +247,24 @@ impl Oracle {
                 *verdict = again?.remove(0);
             }
         }
+        for (verdict, (case, reference)) in verdicts.iter_mut().zip(batch) {
+            self.apply_excuse(case, reference, verdict)?;
+        }
         Ok(verdicts)
+    }
+
+    fn apply_excuse(
+        &mut self,
+        case: &Case,
+        reference: &Reference,
+        verdict: &mut Verdict,
+    ) -> Result<(), ToolError> {
+        if let Verdict::Diverge(divergence) = verdict
+            && let Some(reason) = self.excuse(case, reference, divergence)?
+        {
+            *verdict = Verdict::Unsupported(reason);
+        }
+        Ok(())
     }
 
     fn executor(&mut self, engine: Engine) -> Result<&mut dyn Executor, ToolError> {

@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use mirdiff_interp::{Globals, Limits, Location, Options, Run, Stop};
-use mirdiff_mir::{Case, Census, Ending, Image, Program, Scalar, Trace};
+use mirdiff_mir::{
+    Callee, Case, Census, Ending, Image, Intrinsic, Program, Scalar, TerminatorKind, Trace,
+};
 
 use crate::engine::{Budget, Job, Outcome};
 use crate::process::thread_cpu_time;
@@ -76,6 +78,23 @@ impl Reference {
             State::Stopped(stop) => vec![(0, *stop)],
             State::Panicked(_) => Vec::new(),
         }
+    }
+
+    /// Whether a run panics, or is ready to catch a panic.
+    pub(crate) fn unwinds(&self, program: &Program, run: usize) -> bool {
+        let Some(run) = self.runs().and_then(|runs| runs.all.get(run)) else { return false };
+        let catches = run.blocks.iter().any(|&(function, block)| {
+            let terminator = &program.functions[function].body.blocks[block].terminator;
+            matches!(
+                terminator.kind,
+                TerminatorKind::Call { callee: Callee::Intrinsic(Intrinsic::CatchUnwind), .. }
+            )
+        });
+        let cleans_up = run
+            .blocks
+            .iter()
+            .any(|&(function, block)| program.functions[function].body.blocks[block].is_cleanup);
+        catches || cleans_up || matches!(run.result, Ok(Ending::Panicked(_)))
     }
 
     pub(crate) fn accepted_runs(&self) -> usize {

@@ -1,7 +1,7 @@
 //! Proof, before a campaign starts, that the harness can fail on this machine.
 
 use crate::oracle::USUAL_PATIENCE;
-use crate::{Engine, Kind, Oracle, ToolError, Verdict};
+use crate::{Config, Engine, Kind, Oracle, ToolError, Verdict};
 
 struct Trial {
     sabotage: Option<&'static str>,
@@ -29,7 +29,12 @@ impl Oracle {
     /// Checks that a wrong value, a crash and a hang on the host are each reported as such, and a
     /// sound program is not. Needs [`Isolation::Child`](crate::Isolation).
     pub fn self_test(&mut self) -> Result<(), ToolError> {
-        TRIALS.iter().try_for_each(|trial| self.uncounted(|oracle| trial.run(oracle)))
+        let result = TRIALS.iter().try_for_each(|trial| self.uncounted(|oracle| trial.run(oracle)));
+        // The user's Cranelift may be wrong even on these. That is for the campaign to find.
+        if matches!(result, Err(ToolError::SelfTest(_))) && self.cranelift()?.source.is_some() {
+            return Oracle::new(Config::default()).self_test();
+        }
+        result
     }
 }
 

@@ -87,6 +87,11 @@ impl Failure {
         Failure { kind, message: message.into(), location: None }
     }
 
+    /// The file of the location, as `cranelift-jit/src/lib.rs` in any version or checkout.
+    pub fn file(&self) -> Option<String> {
+        self.location.as_deref().map(crate::known::crate_file)
+    }
+
     /// The message's first line with `N` for each number that varies from program to program
     /// (`v12`, `block3`, `0x40`), so that two hits of one bug compare equal. Types such as `i128`
     /// stay.

@@ -11,6 +11,8 @@ use crate::reduce::as_printed;
 
 /// Past this many settings the case is not reduced, and trying each would say little.
 const MAX_SETTINGS_TRIED: usize = 12;
+/// Of the code that calls Cranelift, in the repository and as published.
+const OWN_FOLDERS: [&str; 4] = ["jit/", "mir/", "mirdiff-jit/", "mirdiff-mir/"];
 const LINKERS: [&str; 3] = ["cranelift-jit", "cranelift-module", "cranelift-object"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -91,8 +93,8 @@ struct Inquiry<'a> {
 impl Inquiry<'_> {
     fn culprit(&mut self) -> Result<Culprit, ToolError> {
         let (kind, engine) = (self.divergence.kind(), self.divergence.engine);
-        let location = self.divergence.failure.location.as_deref().unwrap_or_default();
-        if kind == Kind::OwnBug || location.starts_with("jit/") || location.starts_with("mirdiff") {
+        let file = self.divergence.failure.file().unwrap_or_default();
+        if kind == Kind::OwnBug || OWN_FOLDERS.iter().any(|folder| file.starts_with(folder)) {
             self.evidence.push(self.divergence.to_string());
             return Ok(Culprit::Mirdiff);
         }
@@ -184,8 +186,8 @@ impl Inquiry<'_> {
                 return Ok(culprit);
             }
         }
-        let location = self.divergence.failure.location.as_deref().unwrap_or_default();
-        if LINKERS.iter().any(|linker| location.starts_with(linker)) {
+        let file = self.divergence.failure.file().unwrap_or_default();
+        if LINKERS.iter().any(|linker| file.starts_with(linker)) {
             self.evidence.push("it fails in linking, on what any stage may have produced".into());
             return Ok(Culprit::Undetermined);
         }

@@ -23,6 +23,8 @@ pub(crate) struct SameFailure<'a> {
     pub issue: Option<&'a str>,
     /// The known issue that the original may be, and that a candidate may turn out to be.
     pub suspect: Option<&'a str>,
+    /// Whether the baseline shows the original, which then has to hold for every candidate.
+    pub in_baseline: Option<bool>,
     /// Whether each step has to repeat in a fresh process.
     pub is_wary: bool,
 }
@@ -51,6 +53,7 @@ impl Judge for SameFailure<'_> {
     fn accept(&mut self, case: &Case, divergence: &Divergence) -> Result<bool, ToolError> {
         let issue = self.known.matching(case, divergence, self.oracle)?.map(|issue| issue.name());
         Ok((issue == self.issue || issue.is_some() && issue == self.suspect)
+            && self.oracle.is_in_baseline(case, divergence)? == self.in_baseline
             && (!self.is_wary || self.confirm(case, divergence)?.is_some()))
     }
 }

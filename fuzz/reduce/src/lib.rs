@@ -15,9 +15,11 @@ mod search;
 mod signature;
 mod site;
 mod size;
+mod suspects;
 mod sweep;
 
 pub use blame::{Blame, Culprit, blame};
 pub use reduce::{Reduced, reduce};
 pub use reproducer::{Error, disassembly, file_test, reproducers};
 pub use signature::{early_signature, same_cause, signature};
+pub use suspects::{Suspect, suspects};

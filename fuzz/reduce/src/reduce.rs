@@ -32,8 +32,16 @@ pub fn reduce(
         Some(_) => None,
         None => known.suspected(case, divergence, oracle)?.map(|issue| issue.name()),
     };
-    let mut judge =
-        SameFailure { oracle, known, original: divergence, issue, suspect, is_wary: false };
+    let in_baseline = oracle.is_in_baseline(case, divergence)?;
+    let mut judge = SameFailure {
+        oracle,
+        known,
+        original: divergence,
+        issue,
+        suspect,
+        in_baseline,
+        is_wary: false,
+    };
     let mut start = Failing::new(case.clone(), divergence.clone());
     start.case.header.expect.clear();
     let (mut confirmed, mut finished) = attempt(start.clone(), &mut judge, should_stop)?;

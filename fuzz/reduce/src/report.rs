@@ -6,7 +6,7 @@
 use std::fmt::{self, Display};
 
 use mirdiff_mir::{Case, Scalar, print};
-use mirdiff_oracle::{Divergence, Engine};
+use mirdiff_oracle::{CraneliftInfo, Divergence, Engine};
 
 use crate::Blame;
 
@@ -20,6 +20,7 @@ pub(crate) struct Report<'a> {
     pub command: &'a str,
     /// The version of the emulator or of rustc.
     pub tool: Option<String>,
+    pub cranelift: Option<&'a CraneliftInfo>,
     /// Each reproducer, or why there is none.
     pub clif: Option<&'a Result<String, String>>,
     pub rust: &'a Result<String, String>,
@@ -76,7 +77,9 @@ impl Report<'_> {
         let engine = self.divergence.engine;
         writeln!(f, "- mirdiff: {}", env!("CARGO_PKG_VERSION"))?;
         if !matches!(engine, Engine::Rustc(_)) {
-            writeln!(f, "- Cranelift: {}", mirdiff_jit::repro::CRANELIFT_VERSION)?;
+            if let Some(cranelift) = self.cranelift {
+                writeln!(f, "- Cranelift: {}", span(&cranelift.to_string()))?;
+            }
             let settings = self.case.header.settings.iter();
             let settings: Vec<String> =
                 settings.map(|(name, value)| format!("{name}={value}")).collect();

@@ -44,8 +44,17 @@ pub fn reproducers(
     let clif = clif.map(|it| it.map_err(|error| error.to_string()));
     let rust = catch_own_bug(|| mirdiff_export::stand_alone(case)).map_err(|it| it.message);
     let tool = oracle.tool_version(divergence.engine).ok().flatten();
-    let report =
-        Report { case, divergence, blame, command, tool, clif: clif.as_ref(), rust: &rust };
+    let cranelift = oracle.cranelift().ok();
+    let report = Report {
+        case,
+        divergence,
+        blame,
+        command,
+        tool,
+        cranelift,
+        clif: clif.as_ref(),
+        rust: &rust,
+    };
     let mut files = vec![("report.md", report.to_string())];
     files.extend(clif.and_then(Result::ok).map(|text| ("test.clif", text)));
     files.extend(rust.ok().map(|text| ("program.rs", text)));

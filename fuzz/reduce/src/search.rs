@@ -23,8 +23,11 @@ use crate::passes::{self, Edit, Pass, Subject};
 use crate::size::Size;
 use crate::sweep::Sweep;
 
-/// How many edits are tried together, in turn.
-const GROUP_SIZES: [usize; 5] = [usize::MAX, 128, 32, 8, 3];
+/// How many edits are tried together, in turn. Each size that applies splits a large program into a
+/// few groups only, since judging one group takes time in proportion to the whole.
+const GROUP_SIZES: [usize; 9] = [usize::MAX, 32_768, 8192, 2048, 512, 128, 32, 8, 3];
+/// Groups up to this size are tried on any program, which may have more edits than statements.
+const USUAL_GROUP: usize = 128;
 /// How many edits one detour may make, and how many statements it may add.
 const DETOUR_EDITS: usize = 16;
 const DETOUR_STATEMENTS: usize = 600;
@@ -131,7 +134,11 @@ impl<'a> Search<'a> {
             |passes: &[Pass], size| passes.iter().map(|it| (*it, size)).collect::<Vec<_>>();
         let mut grouped = passes::IN_GROUPS.to_vec();
         grouped.rotate_left(route);
-        let sizes = GROUP_SIZES.into_iter().map(|size| size.saturating_add(route));
+        let statements = self.current.size.statements;
+        let sizes = GROUP_SIZES
+            .into_iter()
+            .filter(|size| *size == usize::MAX || *size <= statements.max(USUAL_GROUP));
+        let sizes = sizes.map(|size| size.saturating_add(route));
         let mut coarse: Vec<Stage> = sizes.flat_map(|size| stages(&grouped, size)).collect();
         // Every other route leaps last, and so keeps its settings and its callers for longer.
         let leaps = if route.is_multiple_of(2) { 0 } else { coarse.len() };

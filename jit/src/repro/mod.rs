@@ -2,6 +2,7 @@
 
 mod file_test;
 mod flags;
+#[cfg(feature = "interpreter")]
 mod interpret;
 mod references;
 #[cfg(test)]
@@ -94,6 +95,11 @@ pub fn answer(
             }
             Reply::Text(String::new())
         }
+        #[cfg(not(feature = "interpreter"))]
+        Question::Interpretation(..) => {
+            Reply::Unable("it is not published for this version".into())
+        }
+        #[cfg(feature = "interpreter")]
         Question::Interpretation(stage, args) => {
             let lowered = lowered()?;
             interpret::run(program, &lowered, &at_stage(&lowered, *stage)?, *stage, args)

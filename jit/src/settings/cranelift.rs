@@ -88,12 +88,16 @@ pub(super) const FEATURES: &[Feature] = features! {
 impl Feature {
     pub(super) fn can_draw(&self, target: Target, drawn: &Settings) -> bool {
         let is_on = |name| drawn.get(name).is_some_and(|value| value == "true");
+        self.target == target && !self.is_never_drawn(target) && self.needs.is_none_or(is_on)
+    }
+
+    pub(super) fn is_never_drawn(&self, target: Target) -> bool {
         // Only x86-64 hosts have AVX-512; its emulator does not.
         let available = match target == Target::HOST {
             true => self.host_has(),
             false => !self.row.name.starts_with("has_avx512"),
         };
-        self.target == target && available && self.needs.is_none_or(is_on)
+        !available || self.row.values == NEVER
     }
 
     /// Names that do not start with `has_` select instructions that every CPU accepts.
@@ -127,32 +131,37 @@ pub(crate) fn check_host_features(choices: &Choices) -> Result<(), SettingsError
     }
 }
 
-/// # Panics
-/// If the tables here name something that Cranelift does not have.
+/// What the lowering relies on.
+pub(super) const FIXED_FLAGS: [(&str, &str); 3] = [
+    ("enable_llvm_abi_extensions", "true"),
+    ("enable_multi_ret_implicit_sret", "true"),
+    ("probestack_strategy", "inline"),
+];
+
+/// Flags come and go between versions of Cranelift, so one that it lacks is left out.
 pub(crate) fn build_isa(choices: &Choices, target: Target, needs_frames: bool) -> OwnedTargetIsa {
     let mut flags = settings::builder();
     let chosen = FLAGS.iter().zip(&choices.values[CHOICES.len()..]);
     let chosen = chosen.map(|(row, index)| (row.name, row.values[*index].0));
-    let fixed = [
-        ("enable_llvm_abi_extensions", "true"),
-        ("enable_multi_ret_implicit_sret", "true"),
-        ("probestack_strategy", "inline"),
-    ];
     let frames = needs_frames.then_some(("preserve_frame_pointers", "true"));
     let unpinned = (target == Target::S390x).then_some(("enable_pinned_reg", "false"));
     let libcalls = choices.is(AvoidSargMemcpy::On).then_some(("libcall_call_conv", "system_v"));
-    for (name, value) in chosen.chain(fixed).chain(frames).chain(unpinned).chain(libcalls) {
-        flags.set(name, value).expect("Cranelift has every flag in the table");
+    for (name, value) in chosen.chain(FIXED_FLAGS).chain(frames).chain(unpinned).chain(libcalls) {
+        let _ = flags.set(name, value);
     }
+    let mut isa = isa_builder(target);
+    for feature in enabled_features(choices, target) {
+        let _ = isa.enable(feature.row.name);
+    }
+    isa.finish(Flags::new(flags)).expect("the features in the table fit together")
+}
+
+pub(super) fn isa_builder(target: Target) -> isa::Builder {
     let triple = match target {
         Target::X86_64 => "x86_64-unknown-linux-gnu",
         Target::Aarch64 => "aarch64-unknown-linux-gnu",
         Target::Riscv64 => "riscv64gc-unknown-linux-gnu",
         Target::S390x => "s390x-unknown-linux-gnu",
     };
-    let mut isa = isa::lookup_by_name(triple).expect("every back end is built in");
-    for feature in enabled_features(choices, target) {
-        isa.enable(feature.row.name).expect("Cranelift has every feature in the table");
-    }
-    isa.finish(Flags::new(flags)).expect("the features in the table fit together")
+    isa::lookup_by_name(triple).expect("every back end is built in")
 }

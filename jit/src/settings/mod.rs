@@ -2,6 +2,7 @@
 
 pub(crate) mod choices;
 mod cranelift;
+pub mod probe;
 #[cfg(test)]
 mod tests;
 

@@ -17,6 +17,7 @@ use cranelift_interpreter::environment::FunctionStore;
 use cranelift_interpreter::interpreter::{Interpreter, InterpreterState};
 use cranelift_interpreter::step::ControlFlow;
 use cranelift_reader::{IsaSpec, ParseOptions, TestFile, parse_test};
+use mirdiff_jit::panics;
 
 /// How each file fails. A `test run` is for another machine, so here it has its wrong instruction.
 const FAILURES: &[(&str, &str)] = &[
@@ -24,10 +25,10 @@ const FAILURES: &[(&str, &str)] = &[
     ("aarch64_cas_upper_bits", "cmp x27, x26"),
     ("aarch64_i128_argument", "failed not:"),
     ("apple_stack_extension", "failed check:"),
-    ("i128_bit_index_bzhi", "panicked"),
-    ("i128_bit_index_riscv64", "panicked"),
-    ("i128_bit_index_x86_64", "panicked"),
-    ("i128_min_max_aarch64", "panicked"),
+    ("i128_bit_index_bzhi", "x64/lower/isle.rs:289: called `Option::unwrap()`"),
+    ("i128_bit_index_riscv64", "riscv64/lower/isle.rs:64: called `Option::unwrap()`"),
+    ("i128_bit_index_x86_64", "x64/lower/isle.rs:289: called `Option::unwrap()`"),
+    ("i128_min_max_aarch64", "aarch64/lower/isle.rs:76: called `Option::unwrap()`"),
     ("i128_min_x86_64", "smin.i128"),
     ("inlined_sarg", "failed not:"),
     ("inlined_symbol", "failed not:"),
@@ -37,10 +38,10 @@ const FAILURES: &[(&str, &str)] = &[
     ("riscv_float_argument", "failed not:"),
     ("riscv_i128_argument", "failed check:"),
     ("riscv_island", "c.lui t6, 1\n  c.j 2\n  auipc t6, 0\n"),
-    ("riscv_wide_bmask", "panicked"),
-    ("s390x_compare_symbol", "panicked"),
+    ("riscv_wide_bmask", "riscv64/lower/isle.rs:64: called `Option::unwrap()`"),
+    ("s390x_compare_symbol", "s390x/inst/emit.rs:211: assertion failed: mi.have_d20"),
     ("s390x_indexed_address", "failed check:"),
-    ("s390x_indexed_shift", "panicked"),
+    ("s390x_indexed_shift", "s390x/inst/mod.rs:3570: internal error: entered unreachable code"),
     ("s390x_u8_saturation", ", 0x100"),
     ("sarg_memcpy_convention", "failed not:"),
     ("store_before_endless_loop", "failed check:"),
@@ -92,11 +93,10 @@ fn verdict(text: &str) -> String {
     let file = parse_test(text, ParseOptions::default()).unwrap();
     let IsaSpec::Some(isas) = &file.isa_spec else { panic!("no target") };
     file.functions.iter().for_each(|(function, _)| verify_function(function, &*isas[0]).unwrap());
-    let attempt = std::panic::AssertUnwindSafe(|| output(&file, &*isas[0]));
-    let output = match std::panic::catch_unwind(attempt) {
+    let output = match panics::catch(|| output(&file, &*isas[0])) {
         Ok(Ok(output)) => output,
         Ok(Err(error)) => return error,
-        Err(_) => return "panicked".into(),
+        Err(panic) => return format!("panicked at {}: {}", panic.location, panic.message),
     };
     let fails = |directive: &&str| match directive.split_once(": ") {
         Some(("check", wanted)) => !output.contains(wanted),
@@ -150,7 +150,7 @@ fn the_front_end_still_misses_a_wide_case() {
 }
 
 /// Chaos mode decides where jumps to the next block are left in.
-fn compiles_in_chaos(decisions: [u8; 8]) -> bool {
+fn panic_in_chaos(decisions: [u8; 8]) -> Option<String> {
     let text = "target riscv64
         function %f(i64, i64) -> i64 {
             fn0 = colocated %g()
@@ -169,12 +169,13 @@ fn compiles_in_chaos(decisions: [u8; 8]) -> bool {
     let bytes: Vec<u8> = decisions.repeat(8).into_iter().flat_map(|it| [1, it]).collect();
     let mut chaos = arbitrary::Unstructured::new(&bytes).arbitrary().unwrap();
     let mut context = Context::for_function(file.functions[0].0.clone());
-    let compile = || context.compile(&*isas[0], &mut chaos).is_ok();
-    std::panic::catch_unwind(std::panic::AssertUnwindSafe(compile)).unwrap_or(false)
+    panics::catch(|| _ = context.compile(&*isas[0], &mut chaos).unwrap()).err().map(|it| it.message)
 }
 
 #[test]
 fn chaos_still_gives_a_riscv_instruction_a_negative_length() {
-    assert!(compiles_in_chaos([0; 8]));
-    assert!(!compiles_in_chaos([0, 0, 1, 1, 1, 0, 0, 0]), "riscv-chaos-length may be fixed");
+    assert_eq!(panic_in_chaos([0; 8]), None);
+    let message =
+        panic_in_chaos([0, 0, 1, 1, 1, 0, 0, 0]).expect("riscv-chaos-length may be fixed");
+    assert!(message.contains("worst_case_size"), "{message}");
 }

@@ -1,11 +1,26 @@
 //! The results of `check` as JUnit XML, with a test case for each file.
 
-use anyhow::Result;
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+use mirdiff_campaign::{OutputFile, OutputKind};
 use mirdiff_oracle::Status;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 
 use super::Checked;
+use crate::files::has_extension;
 use crate::output::printable;
+
+pub(super) fn open(path: &Path) -> Result<OutputFile> {
+    // As in `check --junit *.mir`, where the first program would go unchecked.
+    let is_program = has_extension(path, "mir") || has_extension(path, "rs");
+    ensure!(
+        !is_program,
+        "--junit takes the XML file to write, and {} is a program",
+        path.display()
+    );
+    Ok(OutputFile::open(path, OutputKind::Junit)?)
+}
 
 pub(super) fn render(all: &[Checked]) -> Result<String> {
     let mut suite = TestSuite::new("mirdiff check");

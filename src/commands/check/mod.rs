@@ -1,19 +1,21 @@
 //! `mirdiff check`
 
+mod bisect;
+mod inputs;
 mod junit;
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow, bail};
 use clap::builder::styling::Style;
-use mirdiff_mir::Case;
-use mirdiff_oracle::{Engine, Oracle, Plan, Report, Status};
+use mirdiff_mir::{Case, Target};
+use mirdiff_oracle::{Engine, KnownIssues, Oracle, Plan, Report, Status};
 use serde::Serialize;
 
-use crate::files;
-use crate::known::Known;
-use crate::options::{Engines, Input, Limits, Pins};
+use self::inputs::Inputs;
+use crate::options::{
+    Baseline, Cranelift, Engines, Entry, Known, Limits, Pins, examine_known_issues,
+};
 use crate::output::{self, BAD, DOUBTFUL, Exit, GOOD};
 
 #[derive(clap::Args)]
@@ -21,21 +23,28 @@ pub(crate) struct Args {
     /// .mir and .rs files, folders to search for them, or `-` for MIR on standard input
     #[arg(value_name = "PATH", required = true)]
     paths: Vec<PathBuf>,
-    /// The function to start at [default: the file's `//@ entry`, or `main`]
-    #[arg(long, value_name = "FUNCTION")]
-    entry: Option<String>,
+    #[command(flatten)]
+    entry: Entry,
     /// Print one JSON object in place of the text
     #[arg(long)]
     json: bool,
     /// Also write the results as JUnit XML
     #[arg(long, value_name = "FILE")]
     junit: Option<PathBuf>,
+    /// Exit as `git bisect run` expects: 0 for a good commit, 1 for a bad one, 125 if Cranelift does
+    /// not build, and 128 on any other error
+    #[arg(long, requires = "source", conflicts_with = "baseline")]
+    bisect: bool,
     #[command(flatten)]
     pins: Pins,
     #[command(flatten)]
     known: Known,
     #[command(flatten)]
     engines: Engines,
+    #[command(flatten)]
+    cranelift: Cranelift,
+    #[command(flatten)]
+    baseline: Baseline,
     #[command(flatten)]
     limits: Limits,
 }
@@ -48,33 +57,11 @@ struct Checked {
 }
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
-    let files = args.files()?;
-    let known = args.known.load()?;
-    let (mut oracle, plan) = args.prepare()?;
-    let mut all = Vec::new();
-    let batch_size = if plan.rustc { Engine::RUSTC[0].batch_size() } else { 1 };
-    for batch in files.chunks(batch_size) {
-        let mut cases = Vec::new();
-        let errors: Vec<_> =
-            batch.iter().map(|it| args.load(it).map(|it| cases.push(it)).err()).collect();
-        let mut reports = oracle.check(&cases, &plan, &known).into_iter();
-        for (file, error) in batch.iter().zip(errors) {
-            let report =
-                error.map(|error| Report::error(format!("{error:#}"))).or_else(|| reports.next());
-            let checked = Checked {
-                path: file.display().to_string(),
-                report: report.expect("one for each case"),
-            };
-            print(&checked, args.json)?;
-            all.push(checked);
-        }
+    let worst = check_all(&args);
+    if args.bisect {
+        return Ok(bisect::exit(worst));
     }
-    output::line(if args.json { json(&all)? } else { summary(&all) })?;
-    if let Some(path) = &args.junit {
-        fs::write(path, junit::render(&all)?)
-            .with_context(|| format!("cannot write {}", path.display()))?;
-    }
-    Ok(match all.iter().map(|it| it.report.status).max().unwrap_or_default() {
+    Ok(match worst? {
         Status::Skipped => bail!("every file was skipped, so nothing was checked"),
         Status::Passed | Status::Known => Exit::Success,
         Status::NoVerdict => Exit::NoVerdict,
@@ -83,26 +70,66 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     })
 }
 
-impl Args {
-    fn files(&self) -> Result<Vec<PathBuf>> {
-        let mut all = Vec::new();
-        for path in &self.paths {
-            let mut found = files::find(path, &["mir", "rs"])?;
-            found.retain(|file| file == path || !is_exported(file));
-            ensure!(!found.is_empty(), "there is no .mir or .rs file in {}", path.display());
-            all.extend(found);
+/// Prints the results, and returns the worst.
+fn check_all(args: &Args) -> Result<Status> {
+    let junit = args.junit.as_deref().map(junit::open).transpose()?;
+    let load = |file: &Path| args.load(file);
+    let mut inputs = Inputs::find(&args.paths, &load)?;
+    let mut known = args.known.load()?;
+    let (mut oracle, plan) = args.prepare(&inputs)?;
+    let mut all = Vec::new();
+    let batch_size = if plan.rustc { Engine::RUSTC[0].batch_size() } else { 1 };
+    while let Some(batch) = inputs.next_batch(batch_size) {
+        let mut cases: Vec<Case> = batch.iter().flat_map(|(_, case)| case).cloned().collect();
+        if args.bisect {
+            forget_own_issues(&mut cases, &mut known);
         }
-        Ok(all)
+        let targets = cases.iter().flat_map(|case| plan.targets_of(case));
+        examine_known_issues(
+            &mut known,
+            targets.map(|it| args.engines.cranelift(it)),
+            &mut oracle,
+        )?;
+        let mut reports = oracle.check(&cases, &plan, &known).into_iter();
+        for (file, case) in batch {
+            let report = case.err().or_else(|| reports.next()).expect("one for each case");
+            let checked = Checked { path: file.display().to_string(), report };
+            print(&checked, args.json)?;
+            all.push(checked);
+        }
     }
+    output::line(if args.json { json(&all)? } else { summary(&all) })?;
+    if let Some(file) = junit {
+        file.write(&junit::render(&all)?)?;
+    }
+    Ok(all.iter().map(|it| it.report.status).max().unwrap_or_default())
+}
 
-    /// Fails once, and at once, on a bad `--set` or a missing tool.
-    fn prepare(&self) -> Result<(Oracle, Plan)> {
+/// Whoever bisects with the file of a known issue is after that very bug.
+fn forget_own_issues(cases: &mut [Case], known: &mut KnownIssues) {
+    for name in cases.iter_mut().filter_map(|case| case.header.known_issue.take()) {
+        *known = known.iter().filter(|issue| issue.name() != name).cloned().collect();
+    }
+}
+
+impl Args {
+    /// Fails once, and at once, on an option that has no effect, a bad `--set` or a missing tool.
+    fn prepare(&self, inputs: &Inputs) -> Result<(Oracle, Plan)> {
         let Engines { compile_only, rustc, .. } = self.engines;
         let plan = Plan { targets: self.engines.targets(), compile_only, rustc };
-        self.pins.settings(plan.targets.first().copied().unwrap_or(Engine::HOST.target()))?;
-        let mut config = self.engines.config();
+        self.pins.settings(plan.targets.first().copied().unwrap_or(Target::HOST))?;
+        // The files are read ahead only if they alone can give these options an effect.
+        if self.engines.check_rustc_options(false).is_err() {
+            self.engines.check_rustc_options(inputs.cases().any(|case| case.header.needs_rustc))?;
+        }
+        if self.pins.check_take_effect(&plan.targets).is_err() {
+            let targets: Vec<_> = inputs.cases().flat_map(|case| plan.targets_of(case)).collect();
+            self.pins.check_take_effect(&targets)?;
+        }
+        let mut config = self.engines.config(self.cranelift.build(&self.pins)?);
         config.limits = self.limits.get();
-        let mut oracle = Oracle::new(config);
+        let mut oracle =
+            Oracle::new(config).with_baseline(self.cranelift.build_baseline(&self.baseline)?);
         let cranelift = plan.targets.iter().map(|&target| self.engines.cranelift(target));
         for engine in cranelift.chain(Engine::RUSTC.into_iter().filter(|_| rustc)) {
             oracle.tool_version(engine)?;
@@ -111,21 +138,11 @@ impl Args {
     }
 
     fn load(&self, file: &Path) -> Result<Case> {
-        let input = Input { file: file.to_owned(), entry: self.entry.clone() };
-        let mut case = input.read(None)?.case;
-        input.check_runs(&case)?;
+        let mut case = self.entry.load(file, None)?.case;
         self.pins.apply(&mut case)?;
         case.header.ignore_aliasing |= self.limits.no_aliasing;
         Ok(case)
     }
-}
-
-/// Whether this is a reproducer for rustc, such as each finding has beside its `.mir` file.
-fn is_exported(file: &Path) -> bool {
-    let enables_custom_mir =
-        |line: &str| line.starts_with("#![feature(") && line.contains("custom_mir");
-    file.extension().is_some_and(|it| it == "rs")
-        && fs::read_to_string(file).is_ok_and(|text| text.lines().any(enables_custom_mir))
 }
 
 fn label(status: Status) -> (&'static str, Style) {

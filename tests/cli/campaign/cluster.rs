@@ -134,3 +134,27 @@ fn a_job_array_shards_resumes_after_a_requeue_and_merges() {
     assert_eq!(merged["findings"], 1);
     assert!(dir.path("night/merged/report.html").is_file());
 }
+
+/// With an `sbatch` that writes down its arguments, which needs no cluster.
+#[test]
+fn the_script_gives_each_job_only_the_options_that_are_meant_for_it() {
+    let dir = Sandbox::new();
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/slurm.sh");
+    dir.write("source", "#!/bin/sh\necho \"$*\" >>calls; echo 7\n");
+    dir.shell(0, "mkdir bin && cp source bin/sbatch && chmod +x bin/sbatch");
+    let submit = |code, words: &str| {
+        dir.shell(code, &format!("PATH=$PWD/bin:$PATH '{script}' night 4 1s {words}"))
+    };
+    submit(0, "--array=1,3 --time=5 -a 2 --array 0 -- --jobs 2");
+    let calls = dir.read("calls");
+    let (array, merge) = calls.trim_end().split_once('\n').unwrap();
+    assert!(array.contains("--array=1,3") && merge.contains("--time=5 --dependency"), "{calls}");
+    assert!(!merge.contains("--array") && !merge.contains(" -a "), "{merge}");
+    submit(2, "-- --seed 3").complains("--seed cannot be passed");
+    for jobs in ["--jobs 2", "-j2 --total"] {
+        let task = format!(
+            "SLURM_ARRAY_TASK_ID=0 '{script}' --shard-job mirdiff night 4 1s 5 {jobs} --programs 0"
+        );
+        dir.shell(0, &task).complains("with 2 workers");
+    }
+}

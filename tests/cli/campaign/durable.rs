@@ -146,7 +146,12 @@ fn a_folder_of_format_1_opens_resumes_and_merges() {
     }
     let after = dir.fuzz(0, "--out old --programs 2 --no-reduce");
     assert_eq!(after["programs"], 42);
-    assert_eq!((&after["details"], &after["seeds"]), (&before["details"], &before["seeds"]));
+    assert_eq!(after["seeds"], before["seeds"]);
+    for (index, key) in
+        [0, 1].into_iter().flat_map(|it| ["id", "count", "blame", "command"].map(|key| (it, key)))
+    {
+        assert_eq!(after["details"][index][key], before["details"][index][key]);
+    }
     dir.expect(0, "merge new old");
     assert_eq!(work(&dir.status("new")), work(&after));
 }

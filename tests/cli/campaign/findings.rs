@@ -113,5 +113,6 @@ fn a_known_issue_that_shows_only_when_reduced_is_no_finding() {
     dir.fuzz(1, &format!("{arguments} --no-reduce"));
     let summary = dir.fuzz(0, &format!("{arguments} --programs 0 --total"));
     assert_eq!(summary["known_issues"], json!({ "planted": 1 }));
-    assert!(dir.findings("mirdiff-out").is_empty());
+    assert_eq!(summary["findings"], 0);
+    assert_eq!(summary["closed"][0]["closed"], json!({ "as": "known", "issue": "planted" }));
 }

@@ -3,6 +3,8 @@
 mod cluster;
 mod durable;
 mod findings;
+mod keeping;
+mod options;
 mod programs;
 mod reading;
 

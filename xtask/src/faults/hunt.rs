@@ -1,17 +1,50 @@
 //! One campaign against one fault.
 
 use super::list::Fault;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::{Command, Output, Stdio};
 use std::time::Instant;
 use std::{fmt, fs};
 
 const AGREED: Option<i32> = Some(0);
 const DIVERGED: Option<i32> = Some(1);
 
+/// mirdiff, pointed at the planted Cranelift.
+pub(super) struct Tool {
+    pub(super) binary: PathBuf,
+    pub(super) cranelift: PathBuf,
+    pub(super) assertions: bool,
+}
+
+impl Tool {
+    pub(super) fn command(&self, subcommand: &str) -> Command {
+        let mut command = Command::new(&self.binary);
+        command
+            .env_remove("CRANELIFT_FAULT")
+            .args([subcommand, "--cranelift"])
+            .arg(&self.cranelift);
+        command.args((!self.assertions).then_some("--no-assertions"));
+        command
+    }
+
+    /// Has mirdiff build that Cranelift, so that no hunt waits for it.
+    pub(super) fn warm_up(&self) -> Result<()> {
+        let folder = tempfile::tempdir()?;
+        let mut fuzz = self.command("fuzz");
+        let status = fuzz
+            .args(["--programs", "0", "--out"])
+            .arg(folder.path())
+            .stdout(Stdio::null())
+            .status();
+        let status = status.with_context(|| format!("cannot run {}", self.binary.display()))?;
+        ensure!(status.success(), "mirdiff cannot test the planted Cranelift");
+        Ok(())
+    }
+}
+
 pub(super) struct Hunter<'a> {
-    pub(super) binary: &'a Path,
+    pub(super) tool: &'a Tool,
     pub(super) fault: &'a Fault,
     pub(super) seconds: u64,
     pub(super) reduce: bool,
@@ -41,7 +74,7 @@ impl Hunter<'_> {
         let mut fuzz = self.awake("fuzz");
         fuzz.args(["--jobs", "1", "--max-findings", "1", "--no-reduce", "--out"]).arg(&out);
         fuzz.args(["--seed", &seed.to_string(), "--time", &format!("{}s", self.seconds)]);
-        let (output, seconds) = timed(&mut fuzz)?;
+        let (output, _) = timed(fuzz.arg("--json"))?;
         match output.status.code() {
             DIVERGED => {}
             AGREED => return Ok(Outcome::Missed),
@@ -51,6 +84,9 @@ impl Hunter<'_> {
                 return Ok(Outcome::Failed(format!("{} {reason}", output.status)));
             }
         }
+        // The campaign's own clock leaves out Cargo's look at the build.
+        let summary: serde_json::Value = serde_json::from_slice(&output.stdout)?;
+        let seconds = summary["seconds"].as_f64().context("the summary has no `seconds`")?;
         let Some(found) = self.explained_finding(&out)? else { return Ok(Outcome::Unexplained) };
         let small = folder.path().join("small.mir");
         let reduction = self.reduce.then(|| self.reduce(&found, &small)).transpose()?;
@@ -83,8 +119,7 @@ impl Hunter<'_> {
     }
 
     fn dormant(&self, subcommand: &str) -> Command {
-        let mut command = Command::new(self.binary);
-        command.env_remove("CRANELIFT_FAULT").arg(subcommand);
+        let mut command = self.tool.command(subcommand);
         if let Some(target) = &self.fault.target {
             command.args(["--target", target]);
         }

@@ -9,9 +9,9 @@ use walkdir::WalkDir;
 /// File contents by relative path.
 pub(super) type Files = BTreeMap<PathBuf, Vec<u8>>;
 
-pub(super) fn read(root: &Path, skip: impl Fn(&Path) -> bool) -> Result<Files> {
+pub(super) fn read(root: &Path) -> Result<Files> {
     let mut files = Files::new();
-    for entry in WalkDir::new(root).min_depth(1).into_iter().filter_entry(|e| !skip(e.path())) {
+    for entry in WalkDir::new(root).min_depth(1) {
         let path = entry?.into_path();
         if path.is_file() {
             let bytes =
@@ -29,7 +29,7 @@ pub(super) fn write(root: &Path, files: &Files) -> Result<()> {
 
 fn update(root: &Path, files: &Files) -> Result<()> {
     fs::create_dir_all(root)?;
-    let present = read(root, |_| false)?;
+    let present = read(root)?;
     for stale in present.keys().filter(|path| !files.contains_key(*path)) {
         fs::remove_file(root.join(stale))?;
     }
@@ -60,7 +60,7 @@ mod tests {
 
         let wanted = files(&[("a/same", "1"), ("a/changed", "4"), ("b/new", "5")]);
         write(root, &wanted).unwrap();
-        assert_eq!(read(root, |_| false).unwrap(), wanted);
+        assert_eq!(read(root).unwrap(), wanted);
         assert_eq!(same.metadata().unwrap().modified().unwrap(), SystemTime::UNIX_EPOCH);
     }
 }

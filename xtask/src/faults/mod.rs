@@ -1,6 +1,6 @@
 //! The benchmark of planted faults.
 
-mod build;
+mod copy;
 mod hunt;
 mod list;
 mod mirror;
@@ -8,9 +8,10 @@ mod plant;
 mod summary;
 
 use anyhow::{Context, Result, ensure};
-use hunt::Hunter;
+use hunt::{Hunter, Tool};
 use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use summary::Summary;
 
 #[derive(clap::Args)]
@@ -29,14 +30,17 @@ pub(crate) struct Options {
     /// Also reduce each catch
     #[arg(long)]
     reduce: bool,
-    /// Where to keep the planted Cranelift and its build [default: target/faults]
+    /// Hunt without Cranelift's debug assertions
+    #[arg(long)]
+    no_assertions: bool,
+    /// Where to keep the planted Cranelift [default: target/faults]
     #[arg(long, value_name = "DIR")]
     scratch: Option<PathBuf>,
-    /// Build, print the binary's path and stop; CRANELIFT_FAULT=NAME wakes a fault in it
+    /// Print the folder to give to `mirdiff --cranelift`, and stop; CRANELIFT_FAULT=NAME wakes a fault in it
     #[arg(long)]
     build_only: bool,
-    /// Hunt with this binary, built earlier with the same faults
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["scratch", "build_only"])]
+    /// Hunt with this mirdiff [default: a release build of this checkout]
+    #[arg(long, value_name = "FILE")]
     binary: Option<PathBuf>,
 }
 
@@ -49,23 +53,21 @@ pub(crate) fn run(options: &Options) -> Result<bool> {
     let hunted: Vec<_> = listed.iter().filter(|fault| fault.name.contains(&options.only)).collect();
     ensure!(!hunted.is_empty(), "no fault's name contains {:?}", options.only);
 
-    let binary = match &options.binary {
-        Some(binary) => binary.clone(),
-        None => {
-            let scratch = options.scratch.clone().unwrap_or(workspace.join("target/faults"));
-            // Planting the bundled faults whichever are hunted keeps Cranelift's build fresh.
-            build::planted_binary(workspace, &scratch, &list::union(bundled, &listed)?)?
-        }
-    };
+    let scratch = options.scratch.clone().unwrap_or(workspace.join("target/faults"));
+    // Planting the bundled faults whichever are hunted keeps Cranelift's build fresh.
+    let cranelift = copy::planted(workspace, &scratch, &list::union(bundled, &listed)?)?;
+    let binary = options.binary.clone().map_or_else(|| release_binary(workspace), Ok)?;
+    let tool = Tool { binary, cranelift, assertions: !options.no_assertions };
+    tool.warm_up()?;
     if options.build_only {
-        writeln!(stdout(), "{}", binary.display())?;
+        writeln!(stdout(), "{}", tool.cranelift.display())?;
         return Ok(true);
     }
 
     let mut summary = Summary::default();
     for fault in hunted {
         let hunter =
-            Hunter { binary: &binary, fault, seconds: options.seconds, reduce: options.reduce };
+            Hunter { tool: &tool, fault, seconds: options.seconds, reduce: options.reduce };
         let mut outcomes = Vec::new();
         for &seed in &options.seeds {
             let outcome = hunter.hunt(seed)?;
@@ -76,4 +78,16 @@ pub(crate) fn run(options: &Options) -> Result<bool> {
     }
     write!(stdout(), "{summary}")?;
     Ok(summary.is_success())
+}
+
+fn cargo(workspace: &Path) -> Command {
+    let mut command = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
+    command.current_dir(workspace);
+    command
+}
+
+fn release_binary(workspace: &Path) -> Result<PathBuf> {
+    let arguments = ["build", "--release", "--package", "mirdiff", "--target-dir", "target"];
+    ensure!(cargo(workspace).args(arguments).status()?.success(), "mirdiff does not build");
+    Ok(workspace.join("target/release/mirdiff"))
 }

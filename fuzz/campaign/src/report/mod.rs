@@ -10,8 +10,9 @@ use self::plot::Plot;
 use crate::coverage::{Cell, Coverage, Row};
 use crate::error::Error;
 use crate::finding::PROGRAM;
-use crate::folder::{self, Shelf};
+use crate::folder::{self, Area};
 use crate::human::{self, counted, duration, number, percent, rate};
+use crate::output_file::{OutputFile, OutputKind};
 use crate::status::{Detail, Status, largest_first};
 
 /// Lines of a file that the page shows. An unreduced program can have thousands.
@@ -19,12 +20,15 @@ const LISTING_LINES: usize = 400;
 
 /// Writes `report.html` in a folder, in which a campaign may be running, and returns its path.
 pub fn report(root: &Path) -> Result<PathBuf, Error> {
-    let status = Status::read(root)?;
-    let html = Page::new(&status)?.render().map_err(Error::other)?;
     let path = root.join("report.html");
-    let file = folder::draft(root, &html).map_err(Error::io("write", &path))?;
-    file.persist(&path).map_err(|error| Error::io("write", &path)(error.error))?;
+    report_to(&Status::read(root)?, &path)?;
     Ok(path)
+}
+
+/// Writes the page about a campaign to any file.
+pub fn report_to(status: &Status, path: &Path) -> Result<(), Error> {
+    let file = OutputFile::open(path, OutputKind::HtmlReport)?;
+    file.write(&Page::new(status).render().map_err(Error::other)?)
 }
 
 #[derive(Template)]
@@ -51,21 +55,23 @@ struct Listing {
 }
 
 impl<'a> Page<'a> {
-    fn new(status: &'a Status) -> Result<Page<'a>, Error> {
+    fn new(status: &'a Status) -> Page<'a> {
         let totals = &status.totals;
-        let verdict = match (status.findings, totals.compared) {
+        let verdict = match (status.new_findings, status.tested().0) {
             (0, 0) => ("unknown", "Nothing compared".into()),
+            (0, _) if status.findings > 0 => ("good", "No new findings".into()),
+            (0, _) if !status.warnings().is_empty() => ("unknown", "No findings".into()),
             (0, _) => ("good", "No findings".into()),
             (findings, _) => ("bad", counted(findings, "finding")),
         };
-        let with_listings = |it: &'a Detail| Ok((it, listings(&status.root, &it.id)?));
-        Ok(Page {
+        let with_listings = |it: &'a Detail| (it, listings(&status.root, &it.id));
+        Page {
             status,
             verdict,
             age: status.seconds_since_finding.map(|seconds| duration(seconds as f64)),
             figures: vec![
                 (number(totals.programs), "programs"),
-                (status.share(totals.compared), "compared"),
+                (status.share(status.tested().0), status.tested().1),
                 (rate(totals.programs, status.seconds), "programs a second"),
                 (
                     rate(totals.clif_instructions, totals.cpu_seconds),
@@ -75,15 +81,15 @@ impl<'a> Page<'a> {
                 (percent(totals.compile_cpu_seconds, totals.cpu_seconds), "of it in Cranelift"),
             ],
             plots: [Plot::throughput(status), Plot::findings(status)],
-            findings: status.details.iter().map(with_listings).collect::<Result<_, Error>>()?,
+            findings: status.details.iter().map(with_listings).collect(),
             tables: vec![
-                ("Compared, by engine", largest_first(&totals.engines)),
+                ("Verdicts, by engine", largest_first(&totals.engines)),
                 ("Not compared", largest_first(&totals.not_compared)),
                 ("Known issues", largest_first(&totals.known_issues)),
                 ("Divergences not reduced", largest_first(&totals.unsorted)),
             ],
             coverage: Coverage::new(&totals.constructs),
-        })
+        }
     }
 
     fn groups(&self) -> Vec<&[Row]> {
@@ -104,8 +110,11 @@ impl Cell {
 }
 
 /// The program, then the CLIF test.
-fn listings(root: &Path, id: &str) -> Result<Vec<Listing>, Error> {
-    let mut files = folder::read_files(&Shelf::Findings.path(root).join(id))?;
+fn listings(root: &Path, id: &str) -> Vec<Listing> {
+    let mut files = match folder::read_files(&Area::Findings.path(root).join(id)) {
+        Ok(files) => files,
+        Err(error) => vec![(PROGRAM.into(), error.to_string().into_bytes())],
+    };
     files.retain(|(name, _)| name == PROGRAM || name.ends_with(".clif"));
     files.sort_by_key(|(name, _)| name != PROGRAM);
     let listing = |(name, bytes): (String, Vec<u8>)| {
@@ -114,5 +123,5 @@ fn listings(root: &Path, id: &str) -> Result<Vec<Listing>, Error> {
         let text = lines.by_ref().take(LISTING_LINES).collect();
         Listing { name, text, omitted_lines: lines.count() }
     };
-    Ok(files.into_iter().map(listing).collect())
+    files.into_iter().map(listing).collect()
 }

@@ -5,8 +5,10 @@
 
 mod example;
 mod monitor;
+mod recheck;
 mod reducer;
 mod shared;
+mod subject;
 #[cfg(test)]
 mod tests;
 mod worker;
@@ -14,13 +16,12 @@ mod worker;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
-use mirdiff_oracle::Oracle;
-
 use self::monitor::Monitor;
 use self::shared::Shared;
+use self::subject::Subject;
 use crate::error::Error;
 use crate::folder::Folder;
-use crate::{Options, Status, Stop, case_from_seed};
+use crate::{Invocation, Options, Status, Stop, case_from_seed};
 
 /// Workers that keep one reducer busy, given its share of their time.
 const WORKERS_PER_REDUCER: usize = 8;
@@ -35,22 +36,34 @@ pub enum Event {
 pub struct Outcome {
     /// Of the whole folder, earlier runs included.
     pub status: Status,
-    /// Whether this run met a divergence that is not a known issue.
+    /// Whether this run met a divergence that is neither a known issue nor in the baseline.
     pub diverged: bool,
 }
 
 /// Starts or resumes the campaign in a folder, and runs it until a limit or `stop`.
 pub fn run(options: &Options, stop: &Stop, tell: &mut dyn FnMut(Event)) -> Result<Outcome, Error> {
-    let mut oracle = Oracle::new(options.oracle.clone());
-    for engine in options.engines() {
-        mirdiff_jit::check_settings(&options.pinned, engine.target()).map_err(Error::other)?;
-        oracle.tool_version(engine).map_err(Error::other)?;
-    }
+    run_with(options, &Invocation::default(), stop, tell)
+}
+
+/// As [`run`], for a command line.
+pub fn run_with(
+    options: &Options,
+    invocation: &Invocation,
+    stop: &Stop,
+    tell: &mut dyn FnMut(Event),
+) -> Result<Outcome, Error> {
+    let (subject, mut oracle) =
+        Subject::prove(options, invocation, &mut |note| tell(Event::Note(note)))?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.jobs.get()).build();
     let pool = pool.map_err(|error| Error::other(format!("cannot start the workers: {error}")))?;
     let (folder, mut state) = Folder::open(&options.out)?;
-    let shared = &Shared::new(options, stop, Arc::new(folder), &mut state)?;
+    if invocation.remembered.is_some() {
+        state.options.clone_from(&invocation.remembered);
+        folder.save_state(&state)?;
+    }
+    let shared = &Shared::new(subject, stop, Arc::new(folder), &mut state)?;
     let mut monitor = Monitor::new(shared, state, tell);
+    shared.check(recheck::recheck_all(shared, &mut oracle));
 
     // Nothing is sent: a channel closes when the last of its threads has ended, however it ended.
     let (working, workers) = mpsc::channel();

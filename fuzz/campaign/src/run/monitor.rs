@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use super::reducer::OUT_OF_TIME;
 use super::shared::Shared;
 use super::{Event, Outcome};
 use crate::Status;
 use crate::error::Result;
-use crate::finding::Stage;
 use crate::human::{counted, one_line};
 use crate::state::State;
 
@@ -21,8 +21,8 @@ pub(super) struct Monitor<'a> {
     /// As of the last [`Monitor::update`].
     state: State,
     tell: &'a mut dyn FnMut(Event),
-    /// The findings that the user has heard of.
-    told: BTreeMap<String, Stage>,
+    /// The findings that the user has heard of, and what was said of each.
+    told: BTreeMap<String, String>,
     cpu_time: Duration,
     saved: Instant,
 }
@@ -34,7 +34,7 @@ impl<'a> Monitor<'a> {
         tell: &'a mut dyn FnMut(Event),
     ) -> Monitor<'a> {
         let books = shared.books();
-        let told = books.triage.findings().map(|(it, _)| (it.id.clone(), it.stage)).collect();
+        let told = books.triage.findings().map(|it| (it.id.clone(), it.standing())).collect();
         let engines: Vec<_> = shared.options.engines().iter().map(ToString::to_string).collect();
         let mut note = format!(
             "fuzzing {} with {} into {}, seed {}",
@@ -71,7 +71,8 @@ impl<'a> Monitor<'a> {
     pub(super) fn end_fuzzing(&mut self) {
         self.shared.ended.get_or_init(Instant::now);
         self.update();
-        let waiting = self.told.values().filter(|&&stage| stage == Stage::Unreduced).count();
+        let waiting =
+            self.shared.books().triage.unreduced().filter(|(_, why)| why.is_none()).count();
         if waiting > 0 && self.shared.options.reduce && !self.shared.stop.is_requested() {
             let findings = counted(waiting as u64, "finding");
             (self.tell)(Event::Note(format!(
@@ -84,7 +85,11 @@ impl<'a> Monitor<'a> {
         let status = self.update();
         self.shared.check(self.save());
         let mut books = self.shared.books();
-        let diverged = books.triage.findings().any(|(_, is_current)| is_current);
+        for (finding, why) in books.triage.unreduced().filter(|_| self.shared.options.reduce) {
+            let why = why.unwrap_or(OUT_OF_TIME);
+            (self.tell)(Event::Note(one_line(&format!("{} is not reduced: {why}", finding.id))));
+        }
+        let diverged = books.triage.has_met_new_finding();
         books.failure.take().map_or(Ok(Outcome { status, diverged }), Err)
     }
 
@@ -98,19 +103,21 @@ impl<'a> Monitor<'a> {
         ledger.timeline.record(self.shared.seconds(), ledger.totals.programs);
         let mut ledger = ledger.clone();
         ledger.streams.push((self.shared.stream, books.cursor.clone()));
-        let findings: Vec<_> = books.triage.findings().map(|(it, _)| it.clone()).collect();
+        let findings: Vec<_> = books.triage.findings().cloned().collect();
+        let damaged = books.triage.damaged.clone();
         drop(books);
 
         self.cpu_time = cpu_time;
         self.state.ledgers.insert(self.state.id.clone(), ledger);
-        for finding in findings.iter().filter(|it| self.told.get(&it.id) != Some(&it.stage)) {
+        for finding in findings.iter().filter(|it| self.told.get(&it.id) != Some(&it.standing())) {
             let size = counted(finding.example.statements, "statement");
             let summary = one_line(&finding.example.summary);
-            let note = format!("{} ({}, {size}): {summary}", finding.id, finding.stage);
+            let note =
+                format!("{} ({}, {size}): {summary}", finding.id, one_line(&finding.standing()));
             (self.tell)(Event::Note(note));
         }
-        self.told = findings.iter().map(|it| (it.id.clone(), it.stage)).collect();
-        Status::new(self.shared.folder.root(), &self.state, findings.iter())
+        self.told = findings.iter().map(|it| (it.id.clone(), it.standing())).collect();
+        Status { damaged, ..Status::new(self.shared.folder.root(), &self.state, findings.iter()) }
     }
 
     fn save(&mut self) -> Result<()> {

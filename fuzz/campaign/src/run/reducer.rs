@@ -8,7 +8,7 @@ use mirdiff_oracle::{Divergence, Failure, Oracle, ToolError, catch_own_bug};
 use super::example::Printed;
 use super::shared::{POLL, Shared};
 use crate::error::{Error, Result};
-use crate::finding::{Example, Files, Finding, ORIGINAL, PROGRAM, Stage};
+use crate::finding::{Files, Finding, ORIGINAL, PROGRAM, Stage};
 use crate::triage::Resolution;
 
 /// The time for divergences that are probably nothing new, as a share of the workers' time.
@@ -18,6 +18,9 @@ const LONGEST_REDUCTION: Duration = Duration::from_secs(180);
 /// How long findings may still be reduced once a limit has ended the fuzzing.
 const OVERTIME: Duration = Duration::from_secs(60);
 
+pub(super) const OUT_OF_TIME: &str =
+    "the run ended first; `mirdiff fuzz --programs 0` goes on with it";
+
 /// The body of one of `reducers` threads.
 pub(super) fn reduce_all(shared: &Shared, reducers: usize) -> Result<()> {
     let share = SHARE * shared.options.jobs.get() as f64 / reducers as f64;
@@ -26,7 +29,7 @@ pub(super) fn reduce_all(shared: &Shared, reducers: usize) -> Result<()> {
         let is_ending = shared.ended.get().is_some();
         let time_to_spare = spent < shared.started.elapsed().mul_f64(share);
         let next = shared.books().triage.next(time_to_spare, is_ending);
-        let Some((finding, shelf)) = next else {
+        let Some((finding, area)) = next else {
             if is_ending {
                 break;
             }
@@ -34,12 +37,11 @@ pub(super) fn reduce_all(shared: &Shared, reducers: usize) -> Result<()> {
             continue;
         };
         let started = Instant::now();
-        let folder = shared.folder.path(shelf, &finding.id);
+        let folder = shared.folder.path(area, &finding.id);
         let path = folder.join(PROGRAM);
         let mut resolution = match fs::read_to_string(&path) {
-            Ok(text) => Reduction::new(shared, &finding, shelf.is_queue()).run(text)?,
-            Err(_) if !path.exists() => Resolution::Deleted,
-            Err(error) => return Err(Error::io("read", &path)(error)),
+            Ok(text) => Reduction::new(shared, &finding, area.is_queue()).run(text)?,
+            Err(error) => Resolution::Postponed(Error::io("read", &path)(error).to_string()),
         };
         // If this becomes the example of an earlier finding, its original goes with it.
         if let Resolution::Changed(_, files) = &mut resolution {
@@ -65,7 +67,7 @@ struct Reduction<'a> {
 
 impl<'a> Reduction<'a> {
     fn new(shared: &'a Shared, finding: &'a Finding, is_queued: bool) -> Reduction<'a> {
-        Reduction { shared, finding, is_queued, oracle: Oracle::new(shared.options.oracle.clone()) }
+        Reduction { shared, finding, is_queued, oracle: shared.subject.oracle() }
     }
 
     fn run(mut self, text: String) -> Result<Resolution> {
@@ -76,7 +78,9 @@ impl<'a> Reduction<'a> {
         match reduced {
             Ok(Ok(resolution)) => Ok(resolution),
             // A merged folder may hold findings whose tools are not on this machine.
-            Ok(Err(ToolError::Missing { .. })) => Ok(Resolution::Postponed),
+            Ok(Err(missing @ ToolError::Missing { .. })) => {
+                Ok(Resolution::Postponed(missing.to_string()))
+            }
             Ok(Err(error)) => Err(Error::other(error)),
             Err(panic) => Ok(self.irreducible(&panic)),
         }
@@ -84,8 +88,10 @@ impl<'a> Reduction<'a> {
 
     fn reduce(&mut self, stored: &Printed) -> std::result::Result<Resolution, ToolError> {
         let (shared, example) = (self.shared, &self.finding.example);
-        if shared.options.check_arguments(example.engine) != example.arguments {
-            return Ok(Resolution::Postponed);
+        if !shared.subject.has_compiler_of(example) {
+            let why =
+                "it was found with another --toolchain or --rustc-flag, which its command shows";
+            return Ok(Resolution::Postponed(why.into()));
         }
         let Some(divergence) = self.oracle.judge(&stored.case, example.engine)?.divergence() else {
             return Ok(
@@ -124,9 +130,9 @@ impl<'a> Reduction<'a> {
         is_reduced: bool,
     ) -> std::result::Result<Resolution, ToolError> {
         let mut finding = self.finding.clone();
-        let Example { origin, arguments, .. } = finding.example;
         let statements = printed.case.program.statement_count();
-        finding.example = Example::new(divergence, statements, origin, arguments);
+        finding.example =
+            self.shared.subject.example(divergence, statements, finding.example.origin);
         let mut blame = None;
         if is_reduced {
             finding.stage = Stage::Reduced;
@@ -138,6 +144,14 @@ impl<'a> Reduction<'a> {
             }
             let blame =
                 blame.insert(mirdiff_reduce::blame(&printed.case, divergence, &mut self.oracle)?);
+            let suspects = mirdiff_reduce::suspects(
+                &printed.case,
+                divergence,
+                blame.culprit,
+                &mut self.oracle,
+            )?;
+            blame.evidence.extend(suspects.iter().map(ToString::to_string));
+            finding.example.suspects = suspects.into_iter().map(|it| it.location).collect();
             finding.example.blame = Some(blame.culprit.to_string());
             finding.example.evidence.clone_from(&blame.evidence);
         }
@@ -156,7 +170,7 @@ impl<'a> Reduction<'a> {
     fn unchanged(&self, stage: Stage, why: &str) -> Resolution {
         // The signal that stops us may have killed the child too.
         if self.shared.stop.is_requested() {
-            return Resolution::Postponed;
+            return Resolution::Postponed(OUT_OF_TIME.into());
         }
         let mut finding = Finding { stage, ..self.finding.clone() };
         finding.example.evidence.push(why.to_owned());

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use mirdiff_oracle::catch_own_bug;
 
+use super::subject::Subject;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::state::{Ledger, State};
@@ -20,6 +21,7 @@ pub(super) const POLL: Duration = Duration::from_millis(40);
 
 pub(super) struct Shared<'a> {
     pub options: &'a Options,
+    pub subject: Subject<'a>,
     pub folder: Arc<Folder>,
     pub stream: Stream,
     pub stop: &'a Stop,
@@ -45,11 +47,12 @@ pub(super) struct Books {
 impl<'a> Shared<'a> {
     /// Takes this folder's own ledger out of `state`.
     pub(super) fn new(
-        options: &'a Options,
+        subject: Subject<'a>,
         stop: &'a Stop,
         folder: Arc<Folder>,
         state: &mut State,
     ) -> Result<Shared<'a>> {
+        let options = subject.options();
         let mut ledger = state.ledgers.remove(&state.id).unwrap_or_default();
         let (stream, cursor) = ledger.resume(options.seed, options.shard);
         let wanted = options.max_findings.map_or(0, usize::from);
@@ -66,6 +69,7 @@ impl<'a> Shared<'a> {
         }
         Ok(Shared {
             options,
+            subject,
             folder,
             stream,
             stop,

@@ -5,7 +5,7 @@ use mirdiff_oracle::{Config, Isolation};
 
 use super::*;
 use crate::finding::{BYTES, PROGRAM, Stage};
-use crate::folder::Shelf;
+use crate::folder::Area;
 
 /// A generator that panics for some seeds and writes an ill-typed program for others.
 fn unreliable(seed: u64, _: Target, _: &Settings) -> Case {
@@ -40,7 +40,9 @@ fn our_own_bugs_are_stored_once_each_and_the_campaign_goes_on() {
         oracle: Config { isolation: Isolation::None, ..Config::default() },
     };
     let (stop, (folder, mut state)) = (Stop::default(), Folder::open(dir.path()).unwrap());
-    let shared = Shared::new(&options, &stop, Arc::new(folder), &mut state).unwrap();
+    let invocation = Invocation::default();
+    let (subject, _) = Subject::prove(&options, &invocation, &mut drop).unwrap();
+    let shared = Shared::new(subject, &stop, Arc::new(folder), &mut state).unwrap();
     worker::work(&shared, unreliable).unwrap();
 
     let books = shared.books();
@@ -48,8 +50,8 @@ fn our_own_bugs_are_stored_once_each_and_the_campaign_goes_on() {
     let expected = |rest| (0..30).filter(|&it| shared.stream.program_seed(it) % 3 == rest).count();
     assert_eq!((totals.programs, totals.compared as usize, findings.len()), (30, expected(2), 2));
     for (rest, message, file) in [(0, "no program for seed", BYTES), (1, "ill-formed", PROGRAM)] {
-        let (found, _) = findings.iter().find(|it| it.0.example.summary.contains(message)).unwrap();
+        let found = findings.iter().find(|it| it.example.summary.contains(message)).unwrap();
         assert_eq!((found.stage, found.count as usize), (Stage::Irreducible, expected(rest)));
-        assert!(shared.folder.path(Shelf::Findings, &found.id).join(file).is_file());
+        assert!(shared.folder.path(Area::Findings, &found.id).join(file).is_file());
     }
 }

@@ -11,8 +11,9 @@ use mirdiff_oracle::{
 
 use super::example::{self, Printed, own_bug};
 use super::shared::Shared;
+use crate::drop_undefined_runs;
 use crate::error::{Error, Result};
-use crate::finding::{self, BYTES, Example, Files, Finding, ORIGINAL, PROGRAM, Stage};
+use crate::finding::{self, BYTES, Files, Finding, ORIGINAL, PROGRAM, Stage};
 use crate::stream::mix;
 use crate::totals::{Constructs, Counts, Totals, count};
 use crate::triage::{Features, features};
@@ -30,7 +31,7 @@ pub(super) fn work(shared: &Shared, draw: Draw) -> Result<()> {
         shared,
         draw,
         engines: shared.options.engines(),
-        oracle: Oracle::new(shared.options.oracle.clone()),
+        oracle: shared.subject.oracle(),
         constructs: Constructs::default(),
     };
     let mut census_booked = Instant::now();
@@ -122,6 +123,7 @@ impl Worker<'_> {
         let interpreted = catch_own_bug(|| {
             let drawn = (self.draw)(seed, engine.target(), &self.shared.options.pinned);
             let case = trial.case.insert(drawn);
+            self.shared.subject.adapt(case);
             validate::case(case).map_err(|invalid| {
                 own_bug(format!("an ill-formed program: {}", invalid.message))
             })?;
@@ -140,7 +142,7 @@ impl Worker<'_> {
         match (catch_own_bug(|| self.compare(batch, engine, totals)), batch) {
             (Ok(result), _) => result,
             (Err(panic), batch) => {
-                self.oracle = Oracle::new(self.shared.options.oracle.clone());
+                self.oracle = self.shared.subject.oracle();
                 if let [culprit] = batch {
                     culprit.result = Err(panic);
                     return Ok(());
@@ -205,22 +207,27 @@ impl Worker<'_> {
         if self.is_known(case, seen, totals)? {
             return Ok(true);
         }
+        let in_baseline = self.oracle.is_in_baseline(case, seen).map_err(Error::other)?;
         let mut finding = self.describe(trial, seen, Stage::Unreduced);
+        finding.set_in_baseline(in_baseline);
         if !self.screen(&mut finding, &features(case, seen.kind())) {
             return Ok(true);
         }
-        let printed = match Printed::new(case, trial.engine) {
+        let mut defined = case.clone();
+        drop_undefined_runs(&mut defined, &mut self.oracle);
+        let printed = match Printed::new(&defined, trial.engine) {
             Ok(printed) => printed,
             Err(failure) => return self.keep_own_bug(trial, failure),
         };
         let confirmed = self.oracle.confirm(&printed.case, seen).map_err(Error::other)?;
         let Some(confirmed) = confirmed else { return Ok(true) };
-        if confirmed.failure != seen.failure && self.is_known(case, &confirmed, totals)? {
+        if confirmed.failure != seen.failure && self.is_known(&printed.case, &confirmed, totals)? {
             return Ok(true);
         }
         let stage = if confirmed.flaky { Stage::Flaky } else { Stage::Unreduced };
-        let finding =
+        let mut finding =
             Finding { novelty: finding.novelty, ..self.describe(trial, &confirmed, stage) };
+        finding.set_in_baseline(in_baseline);
         let mut files = printed.files(&finding.example, &confirmed, None, &mut self.oracle);
         files.push((ORIGINAL.into(), printed.text.into_bytes()));
         self.oracle.take_statistics();
@@ -251,8 +258,11 @@ impl Worker<'_> {
     }
 
     fn describe(&self, trial: &Trial, divergence: &Divergence, stage: Stage) -> Finding {
-        let (options, engine, seed) = (self.shared.options, trial.engine, trial.seed);
-        let (kind, origin) = (divergence.kind(), options.gen_command(seed, engine));
+        let (subject, engine) = (&self.shared.subject, trial.engine);
+        let (kind, origin) = (
+            divergence.kind(),
+            subject.gen_command(trial.seed, engine.target(), trial.case.as_ref()),
+        );
         let name =
             format!("{origin} {engine}").bytes().fold(0, |hash, it| mix(hash ^ u64::from(it)));
         let statements = trial.case.as_ref().map_or(0, |case| case.program.statement_count());
@@ -263,6 +273,8 @@ impl Worker<'_> {
         Finding {
             id: format!("{kind}-{:010x}", name >> 24),
             stage,
+            closed: None,
+            in_baseline: None,
             count: 0,
             counts: Counts::new(),
             class: format!("{flaky}{symptom} on {engine}"),
@@ -270,7 +282,7 @@ impl Worker<'_> {
             novelty: 0,
             found_at: finding::now(),
             found_after: self.shared.seconds() as u64,
-            example: Example::new(divergence, statements, origin, options.check_arguments(engine)),
+            example: subject.example(divergence, statements, origin),
         }
     }
 
@@ -308,6 +320,15 @@ fn tally(trial: &Trial, totals: &mut Totals) {
             count(&mut totals.engines, &trial.engine.to_string(), 1);
             if let Some(case) = trial.case.as_ref().filter(|_| trial.is_counted()) {
                 totals.compared += 1;
+                match &trial.result {
+                    Ok(Verdict::Diverge(it)) if !it.kind().is_wrong_code() => {
+                        totals.failed_to_compile += 1
+                    }
+                    _ => {
+                        totals.only_compiled +=
+                            u64::from(matches!(trial.engine, Engine::CompileOnly(_)))
+                    }
+                }
                 totals.mir_statements += case.program.statement_count() as u64;
             }
         }

@@ -18,16 +18,16 @@ pub(crate) use novelty::{Features, features};
 use placement::{FINDINGS_PER_CLASS, Placement};
 
 use crate::error::Result;
-use crate::finding::{Files, Finding, Stage};
-use crate::folder::{self, Folder, Shelf};
+use crate::finding::{Closed, Files, Finding, Stage};
+use crate::folder::{self, Area, Folder};
 use crate::totals::{self, Totals};
 
 struct Entry {
     finding: Finding,
-    shelf: Shelf,
+    area: Area,
     being_reduced: bool,
-    /// Whether this run has given up on reducing it.
-    is_postponed: bool,
+    /// Why this run has given up on reducing it.
+    postponed: Option<String>,
     /// Whether this run has met it.
     is_current: bool,
     has_unsaved_count: bool,
@@ -38,10 +38,8 @@ pub(crate) enum Resolution {
     /// A new stage and example, with their files.
     Changed(Box<Finding>, Files),
     Known(String),
-    /// This run cannot reduce it, but another may.
-    Postponed,
-    /// The user has deleted its folder.
-    Deleted,
+    /// This run cannot reduce it, for this reason, but another may.
+    Postponed(String),
 }
 
 pub(crate) struct Triage {
@@ -54,6 +52,8 @@ pub(crate) struct Triage {
     familiar: BTreeMap<String, Familiar>,
     /// Classes in which a reduction has ended at a known issue or in another class.
     explained: BTreeSet<String>,
+    /// What is wrong with each finding that could not be read.
+    pub damaged: Vec<String>,
 }
 
 impl Triage {
@@ -63,13 +63,14 @@ impl Triage {
         reducing: bool,
         wanted: usize,
     ) -> Result<Triage> {
-        let mut entries = Vec::new();
-        for shelf in [Shelf::Findings, Shelf::Queue] {
-            let stored = folder::read_findings(folder.root(), shelf)?;
-            entries.extend(stored.into_iter().map(|it| Entry::new(it, shelf, false)));
+        let (mut entries, mut damaged) = (Vec::new(), Vec::new());
+        for area in [Area::Findings, Area::Queue] {
+            let stored = folder::read_findings(folder.root(), area)?;
+            entries.extend(stored.whole.into_iter().map(|it| Entry::new(it, area, false)));
+            damaged.extend(stored.damaged);
         }
         let (familiar, explained) = Default::default();
-        Ok(Triage { folder, ledger, reducing, wanted, entries, familiar, explained })
+        Ok(Triage { folder, ledger, reducing, wanted, entries, familiar, explained, damaged })
     }
 
     /// Treats the findings of earlier runs as this run's.
@@ -106,22 +107,28 @@ impl Triage {
         if let Placement::SmallerExample(index) = placement {
             return self.fold_into(index, &finding, files);
         }
-        let shelf = if let Placement::Queue { evicting } = placement {
-            evicting.map_or(Ok(()), |index| self.remove(index))?;
+        let area = if let Placement::Queue { evicting } = placement {
+            evicting.map_or(Ok(()), |index| self.discard(index))?;
             totals::count(&mut totals.unsorted, &finding.class, 1);
-            Shelf::Queue
+            Area::Queue
         } else {
-            Shelf::Findings
+            Area::Findings
         };
-        self.folder.store(shelf, &finding, files)?;
-        self.entries.push(Entry::new(finding, shelf, true));
+        self.folder.store(area, &finding, files)?;
+        self.entries.push(Entry::new(finding, area, true));
         Ok(())
     }
 
     /// Counts a divergence if that is all its placement calls for.
     fn only_count(&mut self, placement: &Placement, new: &Finding, totals: &mut Totals) -> bool {
         match *placement {
-            Placement::Repeat(index) => self.entries[index].is_current = true,
+            Placement::Repeat(index) => {
+                let kept = match &self.entries[index].finding.closed {
+                    Some(Closed::Duplicate { of }) => self.position(of),
+                    _ => None,
+                };
+                self.entries[kept.unwrap_or(index)].is_current = true;
+            }
             Placement::Duplicate(index) => {
                 let kept = &mut self.entries[index];
                 kept.finding.book(&self.ledger, 1);
@@ -129,10 +136,9 @@ impl Triage {
             }
             Placement::Unsorted => {
                 totals::count(&mut totals.unsorted, &new.class, 1);
-                let mut findings = self.entries.iter_mut().filter(|it| it.shelf == Shelf::Findings);
-                if let Some(first) = findings.find(|it| it.finding.class == new.class) {
-                    first.is_current = true;
-                }
+                let first =
+                    self.of_class(&new.class, Area::Findings).next().map(|(index, _)| index);
+                first.into_iter().for_each(|index| self.entries[index].is_current = true);
             }
             Placement::SmallerExample(_) | Placement::Finding | Placement::Queue { .. } => {
                 return false;
@@ -143,29 +149,30 @@ impl Triage {
 
     /// The next divergence to reduce. One that is probably nothing new is given out only if there
     /// is `time_to_spare`, and once the campaign `is_ending` only findings are.
-    pub(crate) fn next(
-        &mut self,
-        time_to_spare: bool,
-        is_ending: bool,
-    ) -> Option<(Finding, Shelf)> {
-        let is_due = |entry: &Entry| match entry.shelf {
-            Shelf::Findings => {
+    pub(crate) fn next(&mut self, time_to_spare: bool, is_ending: bool) -> Option<(Finding, Area)> {
+        let is_due = |entry: &Entry| match entry.area {
+            Area::Findings => {
                 is_ending || time_to_spare || !self.explained.contains(&entry.finding.class)
             }
-            Shelf::Queue => {
-                let findings = self.of_class(&entry.finding.class, Shelf::Findings).count();
+            Area::Queue => {
+                let findings = self.of_class(&entry.finding.class, Area::Findings).count();
                 time_to_spare && !is_ending && findings < FINDINGS_PER_CLASS
             }
         };
         let (index, _) = (self.entries.iter().enumerate())
             .filter(|(_, it)| it.awaits_reduction() && !it.being_reduced)
             .filter(|(_, it)| is_due(it))
-            .min_by_key(|(_, Entry { finding, shelf, .. })| {
-                (*shelf == Shelf::Queue, Reverse(finding.novelty), finding.example.statements)
+            .min_by_key(|(_, Entry { finding, area, .. })| {
+                (
+                    !finding.is_new(),
+                    *area == Area::Queue,
+                    Reverse(finding.novelty),
+                    finding.example.statements,
+                )
             })?;
         let entry = &mut self.entries[index];
         entry.being_reduced = true;
-        Some((entry.finding.clone(), entry.shelf))
+        Some((entry.finding.clone(), entry.area))
     }
 
     /// Whether this reduced divergence will only raise a count, so that blaming it is wasted.
@@ -192,13 +199,12 @@ impl Triage {
                 self.leave_queue(index, totals);
                 totals::count(&mut totals.known_issues, &name, self.entries[index].finding.count);
                 self.explained.insert(class.clone());
-                self.remove(index)?;
+                self.close(index, Closed::Known { issue: name }, &Files::new())?;
             }
-            Resolution::Postponed => {
+            Resolution::Postponed(why) => {
                 let entry = &mut self.entries[index];
-                (entry.being_reduced, entry.is_postponed) = (false, true);
+                (entry.being_reduced, entry.postponed) = (false, Some(why));
             }
-            Resolution::Deleted => self.remove(index)?,
             Resolution::Changed(changed, files) => self.change(index, &changed, &files, totals)?,
         }
         self.represent(&class, totals)
@@ -214,12 +220,12 @@ impl Triage {
         let entry = &mut self.entries[index];
         entry.finding.adopt(changed);
         entry.being_reduced = false;
-        let (finding, shelf) = (entry.finding.clone(), entry.shelf);
+        let (finding, area) = (entry.finding.clone(), entry.area);
         if finding.stage != Stage::Reduced {
             // Nothing will tell such a one from the finding of its class, so it stays unsorted.
-            return match (shelf, finding.stage) {
-                (Shelf::Queue, Stage::Flaky | Stage::Irreducible) => self.remove(index),
-                _ => self.folder.store(shelf, &finding, files),
+            return match (area, finding.stage) {
+                (Area::Queue, Stage::Flaky | Stage::Irreducible) => self.discard(index),
+                _ => self.folder.store(area, &finding, files),
             };
         }
         self.leave_queue(index, totals);
@@ -228,12 +234,13 @@ impl Triage {
                 self.explained.insert(finding.class.clone());
             }
             self.fold_into(twin, &finding, files)?;
-            return self.remove(index);
+            let of = self.entries[twin].finding.id.clone();
+            return self.close(index, Closed::Duplicate { of }, files);
         }
         // In this order a crash leaves an unreduced finding, not a reduced one in the queue.
-        self.shelve_as_finding(index)?;
+        self.make_finding(index)?;
         self.entries[index].is_current = true;
-        self.folder.store(Shelf::Findings, &finding, files)
+        self.folder.store(Area::Findings, &finding, files)
     }
 
     fn fold_into(&mut self, index: usize, other: &Finding, files: &Files) -> Result<()> {
@@ -242,63 +249,96 @@ impl Triage {
         kept.is_current = true;
         if other.is_better_example_than(&kept.finding) && !kept.being_reduced {
             kept.finding.adopt(other);
-            self.folder.store(Shelf::Findings, &kept.finding, files)
+            self.folder.store(Area::Findings, &kept.finding, files)
         } else {
-            self.folder.store(Shelf::Findings, &kept.finding, &Files::new())
+            self.folder.store(Area::Findings, &kept.finding, &Files::new())
         }
     }
 
     /// No divergence may wait unseen: a class with a queue has a finding.
     fn represent(&mut self, class: &str, totals: &mut Totals) -> Result<()> {
-        let waiting = self.of_class(class, Shelf::Queue).filter(|(_, it)| !it.being_reduced);
-        if self.of_class(class, Shelf::Findings).next().is_none()
+        let waiting = self.of_class(class, Area::Queue).filter(|(_, it)| !it.being_reduced);
+        if self.of_class(class, Area::Findings).next().is_none()
             && let Some((index, _)) = waiting.max_by_key(|(_, it)| it.finding.novelty)
         {
             self.leave_queue(index, totals);
-            self.shelve_as_finding(index)?;
+            self.make_finding(index)?;
         }
         Ok(())
     }
 
     fn leave_queue(&self, index: usize, totals: &mut Totals) {
-        let Entry { finding, shelf, .. } = &self.entries[index];
-        if *shelf == Shelf::Queue
-            && let Some(unsorted) = totals.unsorted.get_mut(&finding.class)
-        {
-            *unsorted = unsorted.saturating_sub(1);
-            totals.unsorted.retain(|_, count| *count > 0);
+        let Entry { finding, area, .. } = &self.entries[index];
+        if *area == Area::Queue {
+            totals::uncount(&mut totals.unsorted, &finding.class, 1);
         }
     }
 
-    fn shelve_as_finding(&mut self, index: usize) -> Result<()> {
+    fn make_finding(&mut self, index: usize) -> Result<()> {
         let entry = &mut self.entries[index];
-        if entry.shelf == Shelf::Queue {
+        if entry.area == Area::Queue {
             self.folder.dequeue(&entry.finding.id)?;
-            entry.shelf = Shelf::Findings;
+            entry.area = Area::Findings;
         }
         Ok(())
     }
 
-    fn remove(&mut self, index: usize) -> Result<()> {
-        let entry = self.entries.remove(index);
-        self.folder.remove(entry.shelf, &entry.finding.id)
+    /// A finding is only marked. A divergence in the queue never was one, and goes.
+    fn close(&mut self, index: usize, closed: Closed, files: &Files) -> Result<()> {
+        let entry = &mut self.entries[index];
+        if entry.area == Area::Queue {
+            return self.discard(index);
+        }
+        (entry.finding.closed, entry.being_reduced) = (Some(closed), false);
+        self.folder.store(Area::Findings, &entry.finding, files)
+    }
+
+    fn discard(&mut self, index: usize) -> Result<()> {
+        self.folder.discard(&self.entries.remove(index).finding.id)
+    }
+
+    /// Takes the result of replaying a finding. One that is open again counts as met.
+    pub(crate) fn update(&mut self, finding: Finding, totals: &mut Totals) -> Result<()> {
+        let Some(index) = self.position(&finding.id) else { return Ok(()) };
+        let entry = &mut self.entries[index];
+        if let Some(Closed::Known { issue }) = &entry.finding.closed {
+            totals::uncount(&mut totals.known_issues, issue, finding.count);
+        }
+        if let Some(Closed::Known { issue }) = &finding.closed {
+            totals::count(&mut totals.known_issues, issue, finding.count);
+        }
+        entry.is_current |= !entry.finding.is_new();
+        let class = std::mem::replace(&mut entry.finding, finding).class;
+        self.folder.store(Area::Findings, &entry.finding, &Files::new())?;
+        self.represent(&class, totals)
     }
 
     pub(crate) fn save_counts(&mut self) -> Result<()> {
         // The user may have deleted a finding that is dealt with; a record alone would not be whole.
-        let exists = |it: &Entry| self.folder.path(it.shelf, &it.finding.id).exists();
+        let exists = |it: &Entry| self.folder.path(it.area, &it.finding.id).exists();
         self.entries.retain(|it| it.being_reduced || exists(it));
         for entry in self.entries.iter_mut().filter(|it| it.has_unsaved_count) {
-            self.folder.store(entry.shelf, &entry.finding, &Files::new())?;
+            self.folder.store(entry.area, &entry.finding, &Files::new())?;
             entry.has_unsaved_count = false;
         }
         Ok(())
     }
 
-    /// Each finding, and whether this run has met it.
-    pub(crate) fn findings(&self) -> impl Iterator<Item = (&Finding, bool)> {
-        let findings = self.entries.iter().filter(|it| it.shelf == Shelf::Findings);
-        findings.map(|entry| (&entry.finding, entry.is_current))
+    /// The closed ones too.
+    pub(crate) fn findings(&self) -> impl Iterator<Item = &Finding> {
+        self.entries.iter().filter(|it| it.area == Area::Findings).map(|entry| &entry.finding)
+    }
+
+    pub(crate) fn has_met_new_finding(&self) -> bool {
+        self.current().next().is_some()
+    }
+
+    /// The findings that still wait for reduction, each with the reason if this run gave up on it.
+    pub(crate) fn unreduced(&self) -> impl Iterator<Item = (&Finding, Option<&str>)> {
+        let findings = self.entries.iter().filter(|it| it.area == Area::Findings);
+        let waiting = findings
+            .filter(|it| it.finding.stage == Stage::Unreduced && it.finding.closed.is_none());
+        waiting.map(|entry| (&entry.finding, entry.postponed.as_deref()))
     }
 
     /// How many of this run's findings no reduction will show to be repeats or known issues.
@@ -313,30 +353,36 @@ impl Triage {
     }
 
     fn current(&self) -> impl Iterator<Item = &Entry> {
-        self.entries.iter().filter(|it| it.shelf == Shelf::Findings && it.is_current)
+        self.entries
+            .iter()
+            .filter(|it| it.area == Area::Findings && it.is_current && it.finding.is_new())
     }
 
     fn position(&self, id: &str) -> Option<usize> {
         self.entries.iter().position(|it| it.finding.id == id)
     }
 
-    fn of_class(&self, class: &str, shelf: Shelf) -> impl Iterator<Item = (usize, &Entry)> {
+    fn of_class(&self, class: &str, area: Area) -> impl Iterator<Item = (usize, &Entry)> {
         let entries = self.entries.iter().enumerate();
-        entries.filter(move |(_, it)| it.shelf == shelf && it.finding.class == class)
+        entries.filter(move |(_, it)| {
+            it.area == area && it.finding.class == class && it.finding.closed.is_none()
+        })
     }
 }
 
 impl Entry {
     fn awaits_reduction(&self) -> bool {
-        self.finding.stage == Stage::Unreduced && !self.is_postponed
+        self.finding.stage == Stage::Unreduced
+            && self.finding.closed.is_none()
+            && self.postponed.is_none()
     }
 
-    fn new(finding: Finding, shelf: Shelf, is_current: bool) -> Entry {
+    fn new(finding: Finding, area: Area, is_current: bool) -> Entry {
         Entry {
             finding,
-            shelf,
+            area,
             being_reduced: false,
-            is_postponed: false,
+            postponed: None,
             is_current,
             has_unsaved_count: false,
         }

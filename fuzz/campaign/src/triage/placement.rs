@@ -2,7 +2,7 @@
 
 use super::{Entry, Triage};
 use crate::finding::{Finding, Stage};
-use crate::folder::Shelf;
+use crate::folder::Area;
 
 /// Divergences of one class that wait for reduction.
 pub(super) const QUEUE_LENGTH: usize = 8;
@@ -48,16 +48,16 @@ impl Triage {
             let is_alike = it.finding.example.kind == new.example.kind;
             will_be_reduced || (is_alike && (self.wanted == 0 || it.is_current))
         };
-        if self.of_class(&new.class, Shelf::Findings).filter(|(_, it)| counts(it)).count() < room {
+        if self.of_class(&new.class, Area::Findings).filter(|(_, it)| counts(it)).count() < room {
             return Placement::Finding;
         }
         if new.stage != Stage::Unreduced || new.signature.is_some() {
             return Placement::Unsorted;
         }
-        if self.of_class(&new.class, Shelf::Queue).count() < QUEUE_LENGTH {
+        if self.of_class(&new.class, Area::Queue).count() < QUEUE_LENGTH {
             return Placement::Queue { evicting: None };
         }
-        let waiting = self.of_class(&new.class, Shelf::Queue).filter(|(_, it)| !it.being_reduced);
+        let waiting = self.of_class(&new.class, Area::Queue).filter(|(_, it)| !it.being_reduced);
         match waiting.min_by_key(|(_, it)| it.finding.novelty) {
             Some((index, least)) if least.finding.novelty < new.novelty => {
                 Placement::Queue { evicting: Some(index) }

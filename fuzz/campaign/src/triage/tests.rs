@@ -57,17 +57,27 @@ impl Bench {
         Some(id)
     }
 
-    fn on_disk(&self, shelf: Shelf) -> Vec<Finding> {
-        folder::read_findings(self.dir.path(), shelf).unwrap()
+    fn on_disk(&self, area: Area) -> Vec<Finding> {
+        folder::read_findings(self.dir.path(), area)
+            .unwrap()
+            .whole
+            .into_iter()
+            .filter(|it| it.closed.is_none())
+            .collect()
     }
 
     fn program_of(&self, id: &str) -> String {
-        fs::read_to_string(Shelf::Findings.path(self.dir.path()).join(id).join(PROGRAM)).unwrap()
+        fs::read_to_string(Area::Findings.path(self.dir.path()).join(id).join(PROGRAM)).unwrap()
     }
 
     fn accounted_for(&self) -> u64 {
         let others = self.totals.unsorted.values().chain(self.totals.known_issues.values());
-        self.triage.findings().map(|(it, _)| it.count).chain(others.copied()).sum()
+        self.triage
+            .findings()
+            .filter(|it| it.closed.is_none())
+            .map(|it| it.count)
+            .chain(others.copied())
+            .sum()
     }
 }
 
@@ -82,6 +92,8 @@ fn wrong_value(id: &str) -> Finding {
     Finding {
         id: id.into(),
         stage: Stage::Unreduced,
+        closed: None,
+        in_baseline: None,
         count: 0,
         counts: Default::default(),
         class: "wrong-value".into(),
@@ -112,7 +124,7 @@ fn a_compile_failure_keeps_a_count_and_its_smallest_example() {
         bench.meet(panic_of_size(id, statements), &[]);
     }
     bench.triage.save_counts().unwrap();
-    let [finding] = &bench.on_disk(Shelf::Findings)[..] else { panic!("not one finding") };
+    let [finding] = &bench.on_disk(Area::Findings)[..] else { panic!("not one finding") };
     assert_eq!((finding.count, finding.example.statements), (3, 40));
     assert_eq!(bench.program_of("a"), "b");
 }
@@ -126,19 +138,19 @@ fn a_flood_takes_little_disk_and_a_rare_bug_in_it_is_reduced_first() {
             bench.meet(wrong_value(&format!("{cause}-{hit}")), &program_with(cause, &mut random));
         }
         let findings = if reducing { 1 } else { UNREDUCED_FINDINGS };
-        assert_eq!(bench.on_disk(Shelf::Findings).len(), findings);
-        assert_eq!(bench.on_disk(Shelf::Queue).len(), QUEUE_LENGTH);
+        assert_eq!(bench.on_disk(Area::Findings).len(), findings);
+        assert_eq!(bench.on_disk(Area::Queue).len(), QUEUE_LENGTH);
         assert_eq!(bench.accounted_for(), 1000);
 
         let mut bench = bench.reopen(true);
         let order: Vec<_> = std::iter::from_fn(|| bench.reduce(5)).collect();
         assert_eq!(order[findings], "rare-700");
-        let causes: BTreeMap<_, _> = (bench.on_disk(Shelf::Findings).into_iter())
+        let causes: BTreeMap<_, _> = (bench.on_disk(Area::Findings).into_iter())
             .map(|it| (it.signature.unwrap(), it.count as usize))
             .collect();
         let frequent = findings + QUEUE_LENGTH - 1;
         assert_eq!(causes, BTreeMap::from([("frequent".into(), frequent), ("rare".into(), 1)]));
-        assert_eq!(bench.on_disk(Shelf::Queue), []);
+        assert_eq!(bench.on_disk(Area::Queue), []);
         assert_eq!(bench.accounted_for(), 1000);
     }
 }
@@ -151,7 +163,7 @@ fn a_smaller_reduction_replaces_the_example_and_a_larger_does_not() {
         bench.reduce(statements);
         assert_eq!(bench.program_of("x-1"), kept);
     }
-    assert_eq!(bench.on_disk(Shelf::Findings)[0].count, 3);
+    assert_eq!(bench.on_disk(Area::Findings)[0].count, 3);
 }
 
 #[test]
@@ -160,7 +172,7 @@ fn a_finding_that_turns_out_known_makes_way_for_the_queue() {
     ["known-1", "new-2"].into_iter().for_each(|id| bench.meet(wrong_value(id), &[]));
     bench.reduce(5);
     assert_eq!(bench.totals.known_issues["known"], 1);
-    assert_eq!(bench.on_disk(Shelf::Findings)[0].id, "new-2");
+    assert_eq!(bench.on_disk(Area::Findings)[0].id, "new-2");
     assert_eq!(bench.accounted_for(), 2);
     // It is probably the known issue again, so it waits for spare time or for the end.
     assert!(bench.triage.next(false, false).is_none());
@@ -171,9 +183,9 @@ fn a_finding_that_turns_out_known_makes_way_for_the_queue() {
 fn the_queue_waits_for_spare_time_but_a_first_finding_does_not() {
     let mut bench = Bench::new(true);
     ["x-1", "x-2"].into_iter().for_each(|id| bench.meet(wrong_value(id), &[]));
-    assert_eq!(bench.triage.next(false, false).unwrap().1, Shelf::Findings);
+    assert_eq!(bench.triage.next(false, false).unwrap().1, Area::Findings);
     assert!(bench.triage.next(false, false).is_none());
-    assert_eq!(bench.triage.next(true, false).unwrap().1, Shelf::Queue);
+    assert_eq!(bench.triage.next(true, false).unwrap().1, Area::Queue);
 }
 
 #[test]
@@ -182,6 +194,6 @@ fn flaky_divergences_are_kept_up_to_a_limit_and_never_reduced() {
     for hit in 0..20 {
         bench.meet(Finding { stage: Stage::Flaky, ..wrong_value(&format!("x-{hit}")) }, &[]);
     }
-    assert_eq!(bench.on_disk(Shelf::Findings).len(), UNREDUCED_FINDINGS);
+    assert_eq!(bench.on_disk(Area::Findings).len(), UNREDUCED_FINDINGS);
     assert_eq!((bench.reduce(5), bench.accounted_for()), (None, 20));
 }

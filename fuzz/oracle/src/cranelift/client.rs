@@ -7,8 +7,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use super::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Task};
-use super::server;
+use mirdiff_child::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Order, Task};
+use mirdiff_child::{Identity, Origin};
+use mirdiff_jit::CompileError;
+
 use crate::engine::{Budget, Job, Outcome};
 use crate::process::{self, ATTEMPTS, Death, Peer, Stream};
 use crate::{Failure, Kind, ToolError};
@@ -17,7 +19,7 @@ const NAME: &str = "mirdiff's child process";
 /// A child is replaced after this many requests, so that no leak in Cranelift adds up.
 const LIFETIME: usize = 20_000;
 /// About twice what a generated program takes. A hang of the compiler is noticed that much later.
-const DOZE_PER_JOB: Duration = Duration::from_millis(4);
+const WAIT_PER_JOB: Duration = Duration::from_millis(4);
 const STARTING_BUDGET: Duration = Duration::from_secs(20);
 
 /// Where Cranelift and its code run.
@@ -36,6 +38,16 @@ impl Default for Isolation {
     }
 }
 
+/// In a process that an [`Oracle`](crate::Oracle) started, serves it and exits. Otherwise returns.
+///
+/// Call this first in the `main` of any binary that is used as [`Isolation::Child`].
+pub fn serve_if_child() {
+    mirdiff_child::serve_if_child(Origin::default());
+}
+
+/// What the child made of a job, or how it failed at it.
+pub(super) type Response = Result<Answer, Outcome>;
+
 pub(super) struct Client {
     isolation: Isolation,
     child: Option<Peer>,
@@ -53,13 +65,17 @@ impl Client {
         (self.child, self.thread, self.requests) = (None, None, 0);
     }
 
-    pub(super) fn ask(&mut self, task: &Task, job: &Job) -> Result<Answer, ToolError> {
+    pub(super) fn ask(&mut self, task: &Task, job: &Job) -> Result<Response, ToolError> {
         Ok(self.ask_all(task, &[*job])?.remove(0))
     }
 
     /// An answer for each job. They go out together, so that the child never waits for us and
     /// Cranelift stays in the processor's caches.
-    pub(super) fn ask_all(&mut self, task: &Task, jobs: &[Job]) -> Result<Vec<Answer>, ToolError> {
+    pub(super) fn ask_all(
+        &mut self,
+        task: &Task,
+        jobs: &[Job],
+    ) -> Result<Vec<Response>, ToolError> {
         if self.requests >= LIFETIME {
             self.restart();
         }
@@ -67,10 +83,10 @@ impl Client {
         while answers.len() < jobs.len() {
             let done = answers.len();
             self.requests += jobs.len() - done;
-            let bundle = protocol::bundle(task, &jobs[done..]);
+            let bundle = protocol::bundle(task, jobs[done..].iter().map(order));
             let Err(death) = self.exchange(&bundle, &jobs[done..], &mut answers)? else { break };
             self.restart();
-            answers.extend(outcome_of(death).map(Answer::from));
+            answers.extend(outcome_of(death).map(Err));
             kills = if answers.len() == done { kills + 1 } else { 0 };
             if kills == ATTEMPTS {
                 return Err(process::keeps_being_killed(NAME));
@@ -84,26 +100,29 @@ impl Client {
         &mut self,
         bundle: &[u8],
         jobs: &[Job],
-        answers: &mut Vec<Answer>,
+        answers: &mut Vec<Response>,
     ) -> Result<Result<(), Death>, ToolError> {
         let child = match (&mut self.child, &self.isolation) {
             (_, Isolation::None) => {
                 let asked = self.ask_thread(bundle, jobs.len());
-                answers.extend(asked.map_err(ToolError::io("reach Cranelift's thread"))?);
+                let asked = asked.map_err(ToolError::io("reach Cranelift's thread"))?;
+                answers.extend(asked.into_iter().map(response));
                 return Ok(Ok(()));
             }
             (Some(child), _) => child,
             (None, Isolation::Child(binary)) => match start_child(binary)? {
-                Some(child) => self.child.insert(child),
+                Some((child, _)) => self.child.insert(child),
                 None => return Ok(Err(Death::KilledFromOutside)),
             },
         };
         Ok(child.send(bundle).and_then(|()| {
-            child.doze(DOZE_PER_JOB * jobs.len() as u32);
+            child.let_answers_pile_up(WAIT_PER_JOB * jobs.len() as u32);
             jobs.iter().try_for_each(|job| {
                 let Budget { compiling, running, .. } = job.budget;
                 let budget = |phase| protocol::run_of(phase).map_or(compiling, |_| running);
-                child.receive(&budget, protocol::decode).map(|answer| answers.push(answer))
+                child
+                    .receive(&budget, protocol::decode)
+                    .map(|answer| answers.push(response(answer)))
             })
         }))
     }
@@ -111,20 +130,37 @@ impl Client {
     fn ask_thread(&mut self, bundle: &[u8], count: usize) -> io::Result<Vec<Answer>> {
         let socket = match &mut self.thread {
             Some(socket) => socket,
-            None => {
-                let (mut socket, theirs) = UnixStream::pair()?;
-                server::start(theirs, None)?;
-                protocol::decode::<String>(&mut socket)?;
-                self.thread.insert(socket)
-            }
+            None => self.thread.insert(start_thread()?.0),
         };
         socket.write_all(bundle)?;
         (0..count).map(|_| protocol::decode(socket)).collect()
     }
 }
 
+fn order<'a>(job: &Job<'a>) -> Order<'a> {
+    let Job { case, image, runs, budget } = *job;
+    Order { case, image, runs, max_observations: budget.observations }
+}
+
+/// Starts a child only to hear its greeting.
+pub(super) fn identify(isolation: &Isolation) -> Result<Identity, ToolError> {
+    let Isolation::Child(binary) = isolation else {
+        return Ok(start_thread().map_err(ToolError::io("reach Cranelift's thread"))?.1);
+    };
+    let started = (0..ATTEMPTS).find_map(|_| start_child(binary).transpose());
+    Ok(started.ok_or_else(|| process::keeps_being_killed(NAME))??.1)
+}
+
+fn start_thread() -> io::Result<(UnixStream, Identity)> {
+    let (mut socket, theirs) = UnixStream::pair()?;
+    mirdiff_child::serve_on_thread(theirs)?;
+    protocol::decode::<String>(&mut socket)?;
+    let identity = protocol::decode(&mut socket)?;
+    Ok((socket, identity))
+}
+
 /// `None` if it was killed from outside before it was ready.
-fn start_child(binary: &Path) -> Result<Option<Peer>, ToolError> {
+fn start_child(binary: &Path) -> Result<Option<(Peer, Identity)>, ToolError> {
     let mut command = Command::new(binary);
     // The child confines itself: without a `pre_exec`, starting it copies none of our memory.
     command.arg0("mirdiff").arg(CHILD_ARGUMENT).process_group(0);
@@ -132,9 +168,13 @@ fn start_child(binary: &Path) -> Result<Option<Peer>, ToolError> {
     command.env("MIMALLOC_PURGE_DELAY", "1000");
     let mut child =
         Peer::spawn(&mut command, Stream::Input).map_err(ToolError::io("start a child process"))?;
-    let message = match child.receive(&|_| STARTING_BUDGET, protocol::decode::<String>) {
-        Ok(greeting) if greeting == GREETING => return Ok(Some(child)),
-        Ok(greeting) => format!("it is {greeting}, not {GREETING}"),
+    let greeting = child.receive(&|_| STARTING_BUDGET, |answers| {
+        let version: String = protocol::decode(answers)?;
+        Ok(if version == GREETING { Ok(protocol::decode(answers)?) } else { Err(version) })
+    });
+    let message = match greeting {
+        Ok(Ok(identity)) => return Ok(Some((child, identity))),
+        Ok(Err(greeting)) => format!("it is {greeting}, not {GREETING}"),
         Err(Death::KilledFromOutside) => return Ok(None),
         Err(Death::Hung { .. }) => "it did not start".to_owned(),
         Err(Death::Died { how, last_words, .. }) => format!("it started with {how}: {last_words}"),
@@ -144,6 +184,29 @@ fn start_child(binary: &Path) -> Result<Option<Peer>, ToolError> {
 
 pub(super) fn confused() -> ToolError {
     ToolError::Failed { tool: NAME.into(), message: "it answered another question".into() }
+}
+
+fn response(answer: Answer) -> Response {
+    let located = |kind, message, location| Failure { kind, message, location: Some(location) };
+    let failure = match answer {
+        Answer::OwnBug { message, location } => located(Kind::OwnBug, message, location),
+        Answer::Refused(error) => match error {
+            CompileError::Panic { message, location } => {
+                located(Kind::CompilerPanic, message, location)
+            }
+            CompileError::Verifier(message) => Failure::new(Kind::VerifierError, message),
+            CompileError::Checker(message) => Failure::new(Kind::CheckerError, message),
+            CompileError::Codegen(message) => Failure::new(Kind::CompileError, message),
+            CompileError::Lowering(message) => Failure::new(Kind::OwnBug, message),
+            CompileError::Settings(_) | CompileError::Resources(_) => {
+                return Err(Outcome::Unsupported(error.to_string()));
+            }
+        },
+        Answer::Finished(..) | Answer::Object(_) | Answer::Rules(_) | Answer::Reply(_) => {
+            return Ok(answer);
+        }
+    };
+    Err(Outcome::Failed { run: None, failure })
 }
 
 fn outcome_of(death: Death) -> Option<Outcome> {

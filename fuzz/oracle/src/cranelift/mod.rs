@@ -1,23 +1,24 @@
 //! Cranelift as an engine. It compiles in a child, because it can crash and hang like its code.
 
+mod build;
 mod client;
 mod emulator;
-mod protocol;
-mod server;
+mod info;
 mod toolchain;
-mod wire;
 
 use std::mem;
 
+use mirdiff_child::FiredRule;
+use mirdiff_child::protocol::{Answer, Task};
 use mirdiff_jit::Statistics;
 use mirdiff_jit::repro::{Question, Reply};
 use mirdiff_mir::Target;
 
+pub use self::build::{BuildError, CraneliftSource};
 use self::client::Client;
-pub use self::client::Isolation;
+pub use self::client::{Isolation, serve_if_child};
 use self::emulator::Emulator;
-use self::protocol::{Answer, Task};
-pub use self::server::serve_if_child;
+pub use self::info::CraneliftInfo;
 use crate::engine::{Executor, Job, Outcome};
 use crate::{Failure, ToolError};
 
@@ -61,13 +62,21 @@ impl Cranelift {
         job: &Job,
     ) -> Result<Result<Reply, Failure>, ToolError> {
         Ok(match self.client.ask(&Task::Answer(question.clone()), job)? {
-            Answer::Reply(reply) => Ok(reply),
-            Answer::Outcome(Outcome::Failed { failure, .. }, _) => Err(failure),
-            Answer::Outcome(Outcome::Unsupported(reason), _) => Ok(Reply::Unable(reason)),
-            Answer::Outcome(Outcome::Finished(_), _) | Answer::Object(_) => {
-                return Err(client::confused());
-            }
+            Ok(Answer::Reply(reply)) => Ok(reply),
+            Err(Outcome::Failed { failure, .. }) => Err(failure),
+            Err(Outcome::Unsupported(reason)) => Ok(Reply::Unable(reason)),
+            _ => return Err(client::confused()),
         })
+    }
+
+    /// None if the compiler crashes or hangs.
+    pub(crate) fn fired_rules(&mut self, jobs: &[Job]) -> Result<Vec<Vec<FiredRule>>, ToolError> {
+        let rules = |response| match response {
+            Ok(Answer::Rules(rules)) => Ok(rules),
+            Ok(_) => Err(client::confused()),
+            Err(_) => Ok(Vec::new()),
+        };
+        self.client.ask_all(&Task::ListRules, jobs)?.into_iter().map(rules).collect()
     }
 
     fn compile_and_run(&mut self, jobs: &[Job]) -> Result<Vec<(Outcome, Statistics)>, ToolError> {
@@ -78,11 +87,14 @@ impl Cranelift {
         };
         let answers = self.client.ask_all(&task, jobs)?;
         let finish = |(answer, job)| match (answer, &mut self.machine) {
-            (Answer::Outcome(outcome, statistics), _) => Ok((outcome, statistics)),
-            (Answer::Object(object), Machine::Emulator(emulator)) => {
+            (Err(outcome), _) => Ok((outcome, Statistics::default())),
+            (Ok(Answer::Finished(traces, statistics)), _) => {
+                Ok((Outcome::Finished(traces), statistics))
+            }
+            (Ok(Answer::Object(object)), Machine::Emulator(emulator)) => {
                 Ok((emulator.run(&object, job)?, object.statistics))
             }
-            (Answer::Object(_) | Answer::Reply(_), _) => Err(client::confused()),
+            (Ok(_), _) => Err(client::confused()),
         };
         answers.into_iter().zip(jobs).map(finish).collect()
     }

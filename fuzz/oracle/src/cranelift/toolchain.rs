@@ -82,7 +82,7 @@ fn driver(target: Target) -> Result<Vec<u8>, ToolError> {
     Ok(driver)
 }
 
-fn cache_folder() -> Option<PathBuf> {
+pub(super) fn cache_folder() -> Option<PathBuf> {
     let chosen = env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|it| it.is_absolute());
     Some(chosen.or_else(|| Some(env::home_dir()?.join(".cache")))?.join("mirdiff"))
 }

@@ -5,7 +5,7 @@ use std::str::FromStr;
 use mirdiff_mir::{Case, Census, Construct, Settings, Target};
 use strum::VariantArray;
 
-use super::{KnownIssue, first_match};
+use super::{KnownIssue, first_match, location};
 use crate::verdict::normalize;
 use crate::{Divergence, Kind, Oracle, ToolError, Verdict};
 
@@ -27,6 +27,8 @@ pub(super) enum Condition {
         name: String,
         values: Vec<String>,
     },
+    /// Cranelift's debug assertions are on.
+    Assertions,
     MaxStatements(usize),
     /// The program holds all of them.
     Construct(Vec<String>),
@@ -68,6 +70,7 @@ impl Condition {
                 }
                 Condition::Setting { name, values }
             }
+            "assertions" if rest == "on" => Condition::Assertions,
             "max-statements" => match rest.parse() {
                 Ok(most @ ..=LARGEST_SHAPE) => Condition::MaxStatements(most),
                 _ => return Err(format!("expected a number up to {LARGEST_SHAPE}")),
@@ -90,7 +93,7 @@ impl Condition {
             }
             _ => {
                 return Err("expected `kind`, `target`, `message`, `location`, `setting`, \
-                            `max-statements`, `construct`, `clif` or `cured-by`"
+                            `assertions on`, `max-statements`, `construct`, `clif` or `cured-by`"
                     .into());
             }
         })
@@ -98,7 +101,7 @@ impl Condition {
 
     /// Whether this cures one bug only. `opt_level=none` would cure every bug of the mid-end.
     pub(super) fn is_specific_cure(&self) -> bool {
-        let is_specific = |name: &String| name.starts_with("avoid_") || name == "sabotage";
+        let is_specific = |name: &String| is_workaround(name) || name == "sabotage";
         matches!(self, Condition::CuredBy(settings) if settings.keys().all(is_specific))
     }
 
@@ -108,6 +111,7 @@ impl Condition {
             | Condition::Target(_)
             | Condition::Location(_)
             | Condition::Setting { .. }
+            | Condition::Assertions
             | Condition::MaxStatements(_) => 0,
             Condition::Message(_) => 1,
             Condition::Construct(_) => 2,
@@ -129,7 +133,10 @@ impl Condition {
             Condition::Kind(kinds) => kinds.contains(&failure.kind),
             Condition::Target(targets) => targets.contains(&divergence.engine.target()),
             Condition::Message(part) => normalize(&failure.message).contains(part),
-            Condition::Location(end) => failure.location.as_ref().is_some_and(|it| is_at(it, end)),
+            Condition::Location(end) => {
+                failure.location.as_ref().is_some_and(|it| location::matches(it, end))
+            }
+            Condition::Assertions => oracle.cranelift()?.assertions,
             Condition::Setting { name, values } => {
                 let actual = mirdiff_jit::setting_value(&case.header.settings, name);
                 values.iter().any(|value| Some(value.as_str()) == actual)
@@ -169,6 +176,10 @@ impl Condition {
     }
 }
 
+pub(super) fn is_workaround(setting: &str) -> bool {
+    setting.starts_with("avoid_")
+}
+
 fn parse_words<T: FromStr + VariantArray + ToString>(words: &str) -> Result<Vec<T>, String> {
     let unknown = |word| {
         let names: Vec<String> = T::VARIANTS.iter().map(T::to_string).collect();
@@ -188,12 +199,6 @@ fn checked(settings: Settings, target: Target) -> Result<Settings, String> {
         Ok(()) | Err(mirdiff_jit::SettingsError::MissingFeature(_)) => Ok(settings),
         Err(error) => Err(error.to_string()),
     }
-}
-
-/// Whether `location` ends in whole path components that are `end`, give or take its line.
-fn is_at(location: &str, end: &str) -> bool {
-    let file = location.rsplit_once(':').map_or(location, |(file, _)| file);
-    [location, file].iter().any(|it| std::path::Path::new(it).ends_with(end))
 }
 
 fn clif_holds(case: &Case, wanted: &[String]) -> bool {

@@ -5,12 +5,17 @@
 //! shape of a small program.
 
 mod condition;
+mod location;
+mod witness;
 
 use std::fmt;
+use std::sync::Arc;
 
 use mirdiff_mir::{Case, Target};
 
 use self::condition::{Condition, Holds};
+pub(crate) use self::location::crate_file;
+use self::witness::Standing;
 use crate::{Divergence, Engine, Kind, Oracle, ToolError};
 
 #[derive(Debug, thiserror::Error)]
@@ -30,6 +35,9 @@ pub struct KnownIssue {
     about_rustc: bool,
     /// Cheapest first.
     conditions: Vec<Condition>,
+    /// The case that it was read from, which shows the bug.
+    witness: Arc<Case>,
+    standing: Standing,
 }
 
 impl KnownIssue {
@@ -49,7 +57,14 @@ impl KnownIssue {
         }
         conditions.sort_by_key(Condition::cost);
         let cause = header.cause.join(" ");
-        Ok(KnownIssue { name, cause, about_rustc: header.needs_rustc, conditions })
+        Ok(KnownIssue {
+            name,
+            cause,
+            about_rustc: header.needs_rustc,
+            conditions,
+            witness: Arc::new(case.clone()),
+            standing: Standing::Unexamined,
+        })
     }
 
     pub fn name(&self) -> &str {
@@ -77,7 +92,10 @@ impl KnownIssue {
         others: &[KnownIssue],
         oracle: &mut Oracle,
     ) -> Result<Holds, ToolError> {
-        if divergence.flaky || self.about_rustc != matches!(divergence.engine, Engine::Rustc(_)) {
+        if divergence.flaky
+            || self.standing == Standing::Fixed
+            || self.about_rustc != matches!(divergence.engine, Engine::Rustc(_))
+        {
             return Ok(Holds::No);
         }
         let mut all = Holds::Yes;
@@ -93,9 +111,15 @@ impl KnownIssue {
     /// Whether the issue's own case is expected to fail on this engine.
     pub(crate) fn can_show_on(&self, engine: Engine) -> bool {
         // That leaves out the JIT's linker, which has failures of its own.
-        if engine == Engine::CompileOnly(Target::HOST) {
-            return false;
-        }
+        engine != Engine::CompileOnly(Target::HOST) && self.covers(engine)
+    }
+
+    pub(crate) fn needs_assertions(&self) -> bool {
+        self.conditions.iter().any(|it| matches!(it, Condition::Assertions))
+    }
+
+    /// Whether it can match a divergence of this engine.
+    fn covers(&self, engine: Engine) -> bool {
         let only_compiles = matches!(engine, Engine::CompileOnly(_));
         self.about_rustc == matches!(engine, Engine::Rustc(_))
             && self.conditions.iter().all(|condition| match condition {
@@ -167,6 +191,11 @@ impl FromIterator<KnownIssue> for KnownIssues {
 impl KnownIssues {
     pub fn iter(&self) -> impl Iterator<Item = &KnownIssue> {
         self.issues.iter()
+    }
+
+    /// Whether there is an issue of this name that has not been found fixed.
+    pub fn is_open(&self, name: &str) -> bool {
+        self.iter().any(|issue| issue.name == name && issue.standing != Standing::Fixed)
     }
 
     /// Among the issues that can be told in a program of any size. This is the question to ask

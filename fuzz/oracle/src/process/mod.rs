@@ -1,41 +1,25 @@
 //! Starting other processes so that none outlives this one, and telling why one ended.
 #![allow(unsafe_code)]
 
+mod group;
 mod peer;
-mod progress;
 mod usage;
 
 use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Command, ExitStatus, Output, Stdio};
 
-use rustix::process::{self, Resource, Rlimit, Signal};
+use mirdiff_child::confine_self;
+use rustix::process;
 
+pub(crate) use self::group::Group;
 pub(crate) use self::peer::{Death, Peer, Stream};
-pub(crate) use self::progress::Progress;
 pub use self::usage::cpu_time;
 pub(crate) use self::usage::thread_cpu_time;
 use crate::ToolError;
 
 /// How often work is tried when something outside keeps killing the process that does it.
 pub(crate) const ATTEMPTS: usize = 4;
-/// Of writable memory, touched or not. Stacks and an allocator's reserve count.
-const MEMORY_LIMIT: u64 = 4 << 30;
-
-/// Makes the calling process die with the thread that started it, and limits its memory and the
-/// size of its core dump.
-///
-/// If that thread ends early, the death looks like any other kill from outside and is retried.
-pub(crate) fn confine_self(core_bytes: u64) -> io::Result<()> {
-    process::set_parent_process_death_signal(Some(Signal::KILL))?;
-    limit(Resource::Data, MEMORY_LIMIT, process::getrlimit(Resource::Data).current)?;
-    limit(Resource::Core, core_bytes, process::getrlimit(Resource::Core).maximum)
-}
-
-fn limit(resource: Resource, wanted: u64, ceiling: Option<u64>) -> io::Result<()> {
-    let most = Some(wanted.min(ceiling.unwrap_or(u64::MAX)));
-    Ok(process::setrlimit(resource, Rlimit { current: most, maximum: most })?)
-}
 
 /// Applies [`confine_self`] to a tool, and keeps the terminal's Ctrl-C from reaching it.
 pub(crate) fn confine(command: &mut Command) -> &mut Command {
@@ -54,6 +38,7 @@ pub(crate) fn confine(command: &mut Command) -> &mut Command {
 pub(crate) fn run_tool(command: &mut Command, remedy: &str) -> Result<Output, ToolError> {
     confine(command).stdin(Stdio::null());
     for _ in 0..ATTEMPTS {
+        let _group = Group::around(command)?;
         let output = command.output().map_err(|cause| cannot_start(command, cause, remedy))?;
         if !killed_from_outside(output.status) {
             return Ok(output);

@@ -18,17 +18,17 @@ use rustix::fs::{MemfdFlags, memfd_create};
 use super::usage::{self, Usage};
 
 /// How long a peer may be silent before we look at what it is doing.
-const GLANCE: Duration = Duration::from_millis(15);
-/// The same while we doze.
-const NAP: Duration = Duration::from_millis(40);
-/// A peer that is asleep at this many glances in a row is blocked for good.
-const BLOCKED_GLANCES: u32 = 100;
+const POLL_INTERVAL: Duration = Duration::from_millis(15);
+/// The same while answers pile up.
+const BATCH_POLL_INTERVAL: Duration = Duration::from_millis(40);
+/// A peer that is asleep at this many polls in a row is blocked for good.
+const BLOCKED_POLLS: u32 = 100;
 const PHASE_BYTES: u64 = size_of::<u32>() as u64;
 
 /// Where a peer writes its answers.
 #[derive(Clone, Copy)]
 pub(crate) enum Stream {
-    /// Back into standard input. Standard output is then the bell that ends a [`Peer::doze`].
+    /// Back into standard input. A byte on standard output then says that answers wait.
     Input,
     Output,
 }
@@ -57,7 +57,7 @@ pub(crate) struct Peer {
 impl Peer {
     pub(crate) fn spawn(command: &mut Command, answers: Stream) -> io::Result<Peer> {
         let (socket, theirs) = UnixStream::pair()?;
-        socket.set_read_timeout(Some(GLANCE))?;
+        socket.set_read_timeout(Some(POLL_INTERVAL))?;
         let mut log = File::from(memfd_create("mirdiff-log", MemfdFlags::CLOEXEC)?);
         log.write_all(&[0; PHASE_BYTES as usize])?;
         let stdout = match answers {
@@ -74,34 +74,35 @@ impl Peer {
     }
 
     pub(crate) fn send(&mut self, request: &[u8]) -> Result<(), Death> {
-        let reset = self.silence_bell().and_then(|()| self.log.seek(SeekFrom::Start(PHASE_BYTES)));
+        let reset =
+            self.drain_wake_ups().and_then(|()| self.log.seek(SeekFrom::Start(PHASE_BYTES)));
         let sent = reset.and_then(|_| self.socket.get_ref().write_all(request));
         sent.map_err(|error| self.examine(&error))
     }
 
-    /// Lets answers pile up until the peer rings or dies, or for `longest`. Waking for each answer
+    /// Lets answers pile up until the peer wakes us or dies, or for `longest`. Waking for each answer
     /// would take the peer's processor and its caches.
-    pub(crate) fn doze(&self, longest: Duration) {
-        for _ in 0..longest.as_millis() / NAP.as_millis() {
+    pub(crate) fn let_answers_pile_up(&self, longest: Duration) {
+        for _ in 0..longest.as_millis() / BATCH_POLL_INTERVAL.as_millis() {
             // Later phases are short, so a peer that is seen in one may well hang there.
-            if self.rings_within(NAP) || self.phase() != 0 {
+            if self.wakes_us_within(BATCH_POLL_INTERVAL) || self.phase() != 0 {
                 break;
             }
         }
     }
 
-    fn rings_within(&self, time: Duration) -> bool {
-        let (Some(bell), Ok(time)) = (&self.child.stdout, Timespec::try_from(time)) else {
+    fn wakes_us_within(&self, time: Duration) -> bool {
+        let (Some(pipe), Ok(time)) = (&self.child.stdout, Timespec::try_from(time)) else {
             return false;
         };
-        poll(&mut [PollFd::new(bell, PollFlags::IN)], Some(&time)).is_ok_and(|ready| ready > 0)
+        poll(&mut [PollFd::new(pipe, PollFlags::IN)], Some(&time)).is_ok_and(|ready| ready > 0)
     }
 
-    /// So that a ring for earlier requests ends no later doze.
-    fn silence_bell(&mut self) -> io::Result<()> {
-        let has_rung = self.rings_within(Duration::ZERO);
+    /// So that a wake-up for earlier requests ends no later wait.
+    fn drain_wake_ups(&mut self) -> io::Result<()> {
+        let is_pending = self.wakes_us_within(Duration::ZERO);
         match &mut self.child.stdout {
-            Some(bell) if has_rung => bell.read(&mut [0; 64]).map(drop),
+            Some(pipe) if is_pending => pipe.read(&mut [0; 64]).map(drop),
             _ => Ok(()),
         }
     }
@@ -173,7 +174,7 @@ struct Watch<'a> {
     budget: &'a dyn Fn(u32) -> Duration,
     /// The phase, and the CPU time used when it was first seen.
     start: Option<(u32, Duration)>,
-    /// For how many glances the peer has slept, and its usage at the last.
+    /// For how many polls the peer has slept, and its usage at the last.
     asleep: (u32, Option<Usage>),
 }
 
@@ -187,7 +188,7 @@ impl Watch<'_> {
         match (self.start, self.peer.phase()) {
             (Some((seen, start)), phase) if seen == phase => {
                 usage.user.saturating_sub(start) > (self.budget)(phase)
-                    || self.asleep.0 >= BLOCKED_GLANCES
+                    || self.asleep.0 >= BLOCKED_POLLS
             }
             (_, phase) => {
                 self.start = Usage::of(pid).map(|usage| (phase, usage.user));
@@ -244,15 +245,15 @@ mod tests {
     }
 
     #[test]
-    fn a_ring_ends_a_doze_and_is_forgotten_with_the_next_request() {
+    fn a_wake_up_ends_the_wait_and_is_forgotten_with_the_next_request() {
         let mut command = Command::new("sh");
         let script = "read first; printf x; read second; read third";
         crate::process::confine(&mut command).arg("-c").arg(script);
         let mut peer = Peer::spawn(&mut command, Stream::Input).unwrap();
         peer.send(b"\n").unwrap();
-        assert!(peer.rings_within(Duration::from_secs(600)));
+        assert!(peer.wakes_us_within(Duration::from_secs(600)));
         peer.send(b"\n").unwrap();
-        assert!(!peer.rings_within(Duration::ZERO));
+        assert!(!peer.wakes_us_within(Duration::ZERO));
     }
 
     #[test]

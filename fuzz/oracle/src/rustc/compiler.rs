@@ -8,7 +8,7 @@ use std::process::{Child, Command, ExitStatus, Stdio};
 use std::time::Duration;
 
 use mirdiff_export::batch;
-use rustix::process::{Pid, Resource, Rlimit, Signal, kill_process_group, prlimit};
+use rustix::process::{Pid, Resource, Rlimit, prlimit};
 
 use super::{RustcOptions, diagnosis};
 use crate::{Failure, Kind, RustcLevel, ToolError, process};
@@ -37,6 +37,7 @@ impl Compiler {
             ))));
         }
         let version = String::from_utf8_lossy(&output.stdout).trim().to_owned();
+        check_cpu_features(options)?;
         Ok(Compiler { options: options.clone(), level, version, is_proven: false })
     }
 
@@ -107,6 +108,7 @@ impl Compiler {
         command.env("TMPDIR", folder);
         for _ in 0..process::ATTEMPTS {
             command.stderr(File::create(&log).map_err(ToolError::io("make a log for rustc"))?);
+            let _group = process::Group::around(&mut command)?;
             let child =
                 command.spawn().map_err(|it| process::cannot_start(&command, it, REMEDY))?;
             return match wait(child, budget).map_err(ToolError::io("wait for rustc"))? {
@@ -120,6 +122,27 @@ impl Compiler {
             };
         }
         Err(process::keeps_being_killed("rustc"))
+    }
+}
+
+/// Code for a CPU that this is not would crash, and look like a miscompilation.
+fn check_cpu_features(options: &RustcOptions) -> Result<(), ToolError> {
+    let features = |flags: &[String]| -> Result<Vec<String>, ToolError> {
+        let output =
+            process::run_tool(bare_command(options).arg("--print=cfg").args(flags), REMEDY)?;
+        let cfg = String::from_utf8_lossy(&output.stdout);
+        let names = cfg.lines().filter_map(|line| line.strip_prefix("target_feature="));
+        Ok(names.map(|name| name.trim_matches('"').to_owned()).collect())
+    };
+    if !options.flags.iter().any(|it| it.contains("target-cpu") || it.contains("target-feature")) {
+        return Ok(());
+    }
+    let (asked, native) = (features(&options.flags)?, features(&["-Ctarget-cpu=native".into()])?);
+    match asked.iter().find(|name| !native.contains(name) && *name != "crt-static") {
+        Some(name) => {
+            Err(tool_failure(format!("its flags ask for `{name}`, which this CPU lacks")))
+        }
+        None => Ok(()),
     }
 }
 
@@ -138,7 +161,7 @@ pub(super) fn tool_failure(message: String) -> ToolError {
     ToolError::Failed { tool: "rustc".into(), message }
 }
 
-/// `None` if the child hangs. It leads a process group, in which the linker runs too.
+/// `None` if the child hangs.
 fn wait(mut child: Child, budget: Duration) -> io::Result<Option<ExitStatus>> {
     let (pid, seconds) = (Pid::from_child(&child), budget.as_secs() + 1);
     // Where this fails, a lower limit is in force or the child is gone; the polls still end.
@@ -153,6 +176,6 @@ fn wait(mut child: Child, budget: Duration) -> io::Result<Option<ExitStatus>> {
         }
         std::thread::sleep(POLL);
     }
-    kill_process_group(pid, Signal::KILL)?;
+    child.kill()?;
     child.wait().map(|_| None)
 }

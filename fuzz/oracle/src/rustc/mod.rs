@@ -6,7 +6,7 @@ mod diagnosis;
 mod tests;
 
 use std::io::{self, ErrorKind, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
@@ -49,24 +49,64 @@ impl Rustc {
 
     /// Halves a batch that does not compile, until each failure is one program's.
     fn bisect(&mut self, jobs: &[Job], folder: &Path) -> Result<Vec<Outcome>, ToolError> {
-        let source = catch_own_bug(|| batch::source(jobs.iter().map(|job| &job.case.program)));
-        let built = match source {
-            Ok(source) => self.compiler.build(&source, folder, compiling_budget(jobs))?,
-            Err(failure) => Err(failure),
-        };
-        match (built, jobs) {
+        match (self.build(jobs, folder)?, jobs) {
             (Ok(binary), _) => {
                 jobs.iter().enumerate().map(|(index, job)| run_job(&binary, index, job)).collect()
             }
             (Err(failure), [_]) => Ok(vec![Outcome::Failed { run: None, failure }]),
-            (Err(_), _) => {
+            (Err(failure), _) => {
                 let (first, second) = jobs.split_at(jobs.len() / 2);
                 let mut outcomes = self.bisect(first, folder)?;
                 outcomes.extend(self.bisect(second, folder)?);
+                let compiled = |it: &Outcome| !matches!(it, Outcome::Failed { run: None, .. });
+                // A large batch may simply have needed more time than it got.
+                if outcomes.iter().all(compiled) && failure.kind != Kind::CompilerHang {
+                    let failure = self.of_whole_batch(failure, jobs, folder)?;
+                    // It takes the place of a result that is no failure, if there is one.
+                    let place = outcomes.iter().position(|it| matches!(it, Outcome::Finished(_)));
+                    outcomes[place.unwrap_or(0)] = Outcome::Failed { run: None, failure };
+                }
                 Ok(outcomes)
             }
         }
     }
+
+    /// No one program shows this failure, so its message gets the crate that does, with as few
+    /// programs as it needs.
+    fn of_whole_batch(
+        &mut self,
+        mut failure: Failure,
+        jobs: &[Job],
+        folder: &Path,
+    ) -> Result<Failure, ToolError> {
+        let mut needed = jobs.to_vec();
+        for index in (0..jobs.len()).rev() {
+            let fewer = [&needed[..index], &needed[index + 1..]].concat();
+            if self.build(&fewer, folder)?.is_err_and(|again| again.kind == failure.kind) {
+                needed = fewer;
+            }
+        }
+        let first_line_end = failure.message.find('\n').unwrap_or(failure.message.len());
+        failure.message.insert_str(first_line_end, " (only with several programs in one crate)");
+        let source = source(&needed).unwrap_or_default();
+        failure.message += &format!("\n\nThis is the crate:\n\n{source}");
+        Ok(failure)
+    }
+
+    fn build(
+        &mut self,
+        jobs: &[Job],
+        folder: &Path,
+    ) -> Result<Result<PathBuf, Failure>, ToolError> {
+        match source(jobs) {
+            Ok(source) => self.compiler.build(&source, folder, compiling_budget(jobs)),
+            Err(failure) => Ok(Err(failure)),
+        }
+    }
+}
+
+fn source(jobs: &[Job]) -> Result<String, Failure> {
+    catch_own_bug(|| batch::source(jobs.iter().map(|job| &job.case.program)))
 }
 
 impl Executor for Rustc {

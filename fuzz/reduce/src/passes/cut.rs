@@ -5,6 +5,9 @@ use mirdiff_mir::{Access, Body, Constant, Local, Operand, Rvalue};
 use super::{Edit, Subject, edit};
 use crate::{parameter, rewrite, site};
 
+/// Each new one renumbers the whole body, so thousands in one group would take quadratic time.
+const MOST_PARAMETERS: usize = 160;
+
 pub(super) fn to_literal<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
     let program = subject.program;
     let edits = site::all(program).filter_map(|site| {
@@ -30,6 +33,9 @@ pub(super) fn to_parameter<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
         }));
         (!is_cut).then(|| {
             edit(move |case| {
+                if site.body(&case.program).arg_count >= MOST_PARAMETERS {
+                    return;
+                }
                 let parameter = parameter::add(case, function, value).into();
                 let program = &mut case.program;
                 let local = site.destination(program).and_then(|place| place.as_local());

@@ -43,8 +43,12 @@ pub(crate) type Pass = for<'a> fn(&'a Subject) -> Vec<Edit<'a>>;
 pub(crate) const FIRST: Pass = header::keep_one_run;
 
 /// Few edits, each of which may remove most of the program.
-pub(crate) const LEAPS: &[Pass] =
-    &[observe::end_at_difference, restart::start_later, header::default_all_settings];
+pub(crate) const LEAPS: &[Pass] = &[
+    observe::end_at_difference,
+    observe::halfway,
+    restart::start_later,
+    header::default_all_settings,
+];
 
 /// Any run of these edits can be applied together, in order.
 pub(crate) const IN_GROUPS: &[Pass] = &[
@@ -103,6 +107,19 @@ pub(crate) const DETOURS: &[Pass] = &[
     unroll::path_taken,
     flatten::split_local,
     observe::everything,
+];
+
+/// Each edit changes one thing, so that few rules fire in the one program and not in the other.
+pub(crate) const NEIGHBOURS: &[Pass] = &[
+    operators::simplify,
+    operators::bypass,
+    integers::change_type,
+    constants::shrink,
+    operands::to_parameter,
+    operands::to_other_local,
+    cut::to_parameter,
+    observe::earlier,
+    header::default_setting,
 ];
 
 /// The smallest failing case so far.

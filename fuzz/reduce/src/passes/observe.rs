@@ -9,6 +9,9 @@ use super::{Edit, Subject, edit};
 use crate::rewrite;
 use crate::site::{self, Site};
 
+/// In distinct statements. A shorter run is cut down as fast by the other passes.
+const LONG_RUN: usize = 400;
+
 pub(super) fn end_at_difference<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
     let Some((_, site)) = subject.difference() else { return Vec::new() };
     let mut edits = return_operands(subject, site);
@@ -19,6 +22,23 @@ pub(super) fn end_at_difference<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
         }
     }));
     edits
+}
+
+/// Ends a long run with the value that it has after half of its statements, or else after three
+/// quarters, and so on. Asked again after each success, that is a binary search.
+pub(super) fn halfway<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
+    let (program, order) = (subject.program, &subject.profile().order);
+    let tails = std::iter::successors(Some(order.len() / 2), |tail| Some(tail / 2));
+    let tails = tails.take_while(|tail| order.len() > LONG_RUN && *tail > 0);
+    let edits = tails.filter_map(|tail| {
+        let mut sites = order[order.len() - tail..].iter().copied();
+        let (site, value) = sites.find_map(|site| Some((site, subject.profile().result(site)?)))?;
+        let function = site.function(program)?;
+        let ty = program.place_ty(site.body(program), site.destination(program)?);
+        (ty == Ty::scalar(value.ty))
+            .then(|| edit(move |case| return_result(&mut case.program, function, site, ty)))
+    });
+    edits.collect()
 }
 
 /// Ends the run with each value in turn, in the order in which they are computed.

@@ -7,6 +7,7 @@ use cranelift_codegen::ir::{
 use mirdiff_mir::{Target, Ty};
 
 use super::Emitter;
+use crate::compat;
 use crate::lower::analysis::pointers::Provenance;
 use crate::lower::shape::POINTER;
 use crate::settings::choices::{
@@ -157,15 +158,15 @@ impl Emitter<'_> {
         if address.align >= ty.bytes().into()
             && choices.at::<Aligned>(access as u32, ty) == Aligned::On
         {
-            flags.set_aligned();
+            compat::set_aligned(&mut flags);
         }
         if address.provenance.is_constant
             && matches!(access, Access::Load)
             && !choices.is(Readonly::Off)
         {
-            flags.set_readonly();
+            compat::set_readonly(&mut flags);
             if address.always_valid && choices.is(Readonly::CanMove) {
-                flags = flags.with_notrap().with_can_move();
+                flags = compat::with_can_move(flags.with_notrap());
             }
         }
         if choices.at::<ByteOrder>(access as u32, ty) != ByteOrder::Native {

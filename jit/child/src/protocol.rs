@@ -4,41 +4,52 @@
 
 use std::io::{self, ErrorKind, Read};
 
-use mirdiff_jit::Statistics;
 use mirdiff_jit::emulated::Object;
 use mirdiff_jit::repro::{Question, Reply};
-use mirdiff_mir::{Image, Program, Scalar, Settings};
+use mirdiff_jit::{CompileError, Statistics};
+use mirdiff_mir::{Case, Image, Program, Scalar, Settings, Trace};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::wire::{Reader, Writer};
-use crate::engine::{Job, Outcome};
+use crate::FiredRule;
+use crate::wire::{Reader, Writer};
 
 /// The first argument of a child.
-pub(super) const CHILD_ARGUMENT: &str = "mirdiff_child";
-/// The child's first message.
-pub(super) const GREETING: &str = concat!("mirdiff ", env!("CARGO_PKG_VERSION"));
+pub const CHILD_ARGUMENT: &str = "mirdiff_child";
+/// The child's first message. The second is its [`Identity`](crate::Identity).
+pub const GREETING: &str = concat!("mirdiff ", env!("CARGO_PKG_VERSION"));
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) enum Task {
+pub enum Task {
     Run,
     Compile,
     CompileObject,
+    /// Compile, and say which rules fired, even if compiling fails.
+    ListRules,
     Answer(Question),
 }
 
-pub(super) struct Request {
-    pub(super) task: Task,
-    pub(super) program: Program,
-    pub(super) image: Image,
-    pub(super) settings: Settings,
-    pub(super) runs: Vec<Vec<Scalar>>,
-    pub(super) max_observations: usize,
+/// One program of a [`bundle`].
+pub struct Order<'a> {
+    pub case: &'a Case,
+    pub image: &'a Image,
+    pub runs: &'a [Vec<Scalar>],
+    pub max_observations: usize,
+}
+
+/// An [`Order`] as it arrives.
+pub(crate) struct Request {
+    pub(crate) task: Task,
+    pub(crate) program: Program,
+    pub(crate) image: Image,
+    pub(crate) settings: Settings,
+    pub(crate) runs: Vec<Vec<Scalar>>,
+    pub(crate) max_observations: usize,
 }
 
 impl Request {
     /// Takes the first request out of a [`bundle`].
-    pub(super) fn next(bundle: &mut Reader) -> io::Result<Request> {
+    pub(crate) fn next(bundle: &mut Reader) -> io::Result<Request> {
         let (task, image, settings, runs, max_observations) = bundle.take().map_err(garbled)?;
         let program = bundle.program().map_err(garbled)?;
         Ok(Request { task, program, image, settings, runs, max_observations })
@@ -46,24 +57,26 @@ impl Request {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(super) enum Answer {
-    Outcome(Outcome, Statistics),
+pub enum Answer {
+    /// A trace for each run; none if the task was only to compile.
+    Finished(Vec<Trace>, Statistics),
     Object(Object),
+    Rules(Vec<FiredRule>),
     Reply(Reply),
-}
-
-impl From<Outcome> for Answer {
-    fn from(outcome: Outcome) -> Answer {
-        Answer::Outcome(outcome, Statistics::default())
-    }
+    Refused(CompileError),
+    /// A panic outside Cranelift.
+    OwnBug {
+        message: String,
+        location: String,
+    },
 }
 
 /// Phase zero is compiling, and each run is a phase after it.
-pub(super) fn phase_of(run: Option<usize>) -> u32 {
+pub(crate) fn phase_of(run: Option<usize>) -> u32 {
     run.map_or(0, |run| run as u32 + 1)
 }
 
-pub(super) fn run_of(phase: u32) -> Option<usize> {
+pub fn run_of(phase: u32) -> Option<usize> {
     (phase as usize).checked_sub(1)
 }
 
@@ -80,22 +93,22 @@ fn frame(capacity: usize, write: impl FnOnce(&mut Writer)) -> Vec<u8> {
     frame
 }
 
-pub(super) fn encode(message: &impl Serialize) -> Vec<u8> {
+pub(crate) fn encode(message: &impl Serialize) -> Vec<u8> {
     frame(TYPICAL_BYTES, |writer| writer.put(message))
 }
 
-/// A [`Request`] for each job, in one frame. The child reads all before it starts on any, so that
+/// All orders in one frame. The child reads all before it starts on any, so that
 /// the parent is never stuck writing to a child that hangs.
-pub(super) fn bundle(task: &Task, jobs: &[Job]) -> Vec<u8> {
-    frame(TYPICAL_BYTES * jobs.len(), |writer| {
-        for Job { case, image, runs, budget } in jobs {
-            writer.put(&(task, image, &case.header.settings, runs, budget.observations));
+pub fn bundle<'a>(task: &Task, orders: impl ExactSizeIterator<Item = Order<'a>>) -> Vec<u8> {
+    frame(TYPICAL_BYTES * orders.len(), |writer| {
+        for Order { case, image, runs, max_observations } in orders {
+            writer.put(&(task, image, &case.header.settings, runs, max_observations));
             writer.program(&case.program);
         }
     })
 }
 
-pub(super) fn decode<T: DeserializeOwned>(stream: &mut dyn Read) -> io::Result<T> {
+pub fn decode<T: DeserializeOwned>(stream: &mut dyn Read) -> io::Result<T> {
     Reader(&read_frame(stream)?).take().map_err(garbled)
 }
 
@@ -103,7 +116,7 @@ fn garbled(error: postcard::Error) -> io::Error {
     io::Error::new(ErrorKind::InvalidData, error)
 }
 
-pub(super) fn read_frame(stream: &mut dyn Read) -> io::Result<Vec<u8>> {
+pub(crate) fn read_frame(stream: &mut dyn Read) -> io::Result<Vec<u8>> {
     let mut length = [0; LENGTH_BYTES];
     stream.read_exact(&mut length)?;
     let length = u64::from_le_bytes(length);

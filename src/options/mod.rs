@@ -1,79 +1,33 @@
 //! Arguments that several commands share.
 
-use std::path::PathBuf;
+mod cranelift;
+pub(crate) mod input;
+mod known;
+pub(crate) mod targets;
 
-use anyhow::{Context, Result, anyhow};
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-use mirdiff_mir::{Case, Settings, Target, validate};
-use mirdiff_oracle::{Config, Engine, RustcOptions};
-use mirdiff_read::Loaded;
+use std::path::{self, Path};
+
+use anyhow::{Context, Result, bail, ensure};
+use mirdiff_mir::{Case, Settings, Target};
+use mirdiff_oracle::{Config, Engine, Isolation, RustcOptions};
 use strum::VariantArray;
 
-#[derive(clap::Args)]
-pub(crate) struct Input {
-    /// A .mir or .rs file, or `-` for MIR on standard input
-    pub(crate) file: PathBuf,
-    /// The function to start at [default: the file's `//@ entry`, or `main`]
-    #[arg(long, value_name = "FUNCTION")]
-    pub(crate) entry: Option<String>,
-}
+pub(crate) use self::cranelift::{Baseline, Cranelift, drop_missing_settings};
+pub(crate) use self::input::{Entry, Input};
+pub(crate) use self::known::{Known, examine_known_issues};
 
-impl Input {
-    /// A case that is ready to run. `target` overrides the file's own.
-    pub(crate) fn load(&self, target: Option<Target>) -> Result<Loaded> {
-        let loaded = self.read(target)?;
-        self.check_runs(&loaded.case)?;
-        let Case { header, program } = &loaded.case;
-        mirdiff_jit::check_settings(&header.settings, program.types.target())
-            .with_context(|| format!("{}: in `//@ set`", self.file.display()))?;
-        Ok(loaded)
-    }
-
-    /// A case whose entry may still lack its arguments, and whose settings are not checked.
-    pub(crate) fn read(&self, target: Option<Target>) -> Result<Loaded> {
-        let options = mirdiff_read::Options { entry: self.entry.clone(), target };
-        let mut loaded = mirdiff_read::load(&self.file, &options)?;
-        let Case { header, program } = &mut loaded.case;
-        if let Some(target) = target {
-            header.target = Some(target);
-            if program.types.target() != target {
-                program.types.set_target(target);
-                validate::program(program).map_err(|it| {
-                    anyhow!("{}: on {target}, {}", self.file.display(), it.message)
-                })?;
-            }
-        }
-        Ok(loaded)
-    }
-
-    pub(crate) fn check_runs(&self, case: &Case) -> Result<()> {
-        case.runs().iter().try_for_each(|args| validate::arguments(&case.program, args)).map_err(
-            |it| {
-                let (file, line) = (self.file.display(), it.span.line);
-                anyhow!("{file}:{line}: {}; give arguments in a `//@ args:` line", it.message)
-            },
-        )
-    }
-}
-
-/// For an option that takes one target.
-pub(crate) fn target_parser() -> impl TypedValueParser<Value = Target> {
-    PossibleValuesParser::new(TARGET_NAMES).try_map(|name| name.parse::<Target>())
-}
-
-const TARGET_NAMES: [&str; 4] = ["x86_64", "aarch64", "riscv64", "s390x"];
-
-fn targets_parser() -> impl TypedValueParser<Value = Vec<Target>> {
-    PossibleValuesParser::new(TARGET_NAMES.into_iter().chain(["all"]))
-        .map(|name| name.parse().map_or_else(|_| Target::VARIANTS.to_vec(), |target| vec![target]))
+/// For an option that is stored, or printed in a command.
+fn absolute(path: &Path) -> Result<String> {
+    let text = path::absolute(path).ok().and_then(|path| path.into_os_string().into_string().ok());
+    text.with_context(|| format!("{} cannot be stored, as it is not valid UTF-8", path.display()))
 }
 
 /// What the interpreter is compared with.
 #[derive(clap::Args)]
 #[command(next_help_heading = "Engines")]
 pub(crate) struct Engines {
-    /// A back end of Cranelift to test, under qemu unless it is the host; may be repeated
-    #[arg(long = "target", value_name = "TARGET", value_parser = targets_parser())]
+    /// A back end of Cranelift to test, under qemu unless it is the host; may be a list, or repeated
+    #[arg(long = "target", value_name = "TARGET", value_parser = targets::LIST)]
     targets: Vec<Vec<Target>>,
     /// Compile with Cranelift and run nothing; needs no emulator or cross compiler
     #[arg(long)]
@@ -100,10 +54,39 @@ impl Engines {
         if self.compile_only { Engine::CompileOnly(target) } else { Engine::Cranelift(target) }
     }
 
-    pub(crate) fn config(&self) -> Config {
+    pub(crate) fn config(&self, isolation: Isolation) -> Config {
         let rustc =
             RustcOptions { toolchain: self.toolchain.clone(), flags: self.rustc_flags.clone() };
-        Config { rustc, ..Config::default() }
+        Config { isolation, rustc, ..Config::default() }
+    }
+
+    /// Refuses the options of rustc, unless `--rustc` or a file asks for rustc.
+    pub(crate) fn check_rustc_options(&self, file_needs_rustc: bool) -> Result<()> {
+        let is_used = self.rustc || file_needs_rustc;
+        ensure!(is_used || self.toolchain.is_none(), "--toolchain has no effect without --rustc");
+        ensure!(
+            is_used || self.rustc_flags.is_empty(),
+            "--rustc-flag has no effect without --rustc"
+        );
+        Ok(())
+    }
+
+    /// The options that choose the rustc, each as one word.
+    pub(crate) fn rustc_words(&self) -> Result<Vec<String>> {
+        let mut words = Vec::new();
+        if let Some(name) = &self.toolchain {
+            let name = if name.contains('/') { &absolute(name.as_ref())? } else { name };
+            words.push(format!("--toolchain={name}"));
+        }
+        words.extend(self.rustc_flags.iter().map(|flag| format!("--rustc-flag={flag}")));
+        Ok(words)
+    }
+
+    pub(crate) fn words(&self) -> Result<Vec<String>> {
+        let mut words: Vec<_> = self.targets().iter().map(|it| format!("--target={it}")).collect();
+        words.extend(self.compile_only.then(|| "--compile-only".into()));
+        words.extend(self.rustc.then(|| "--rustc".into()));
+        Ok([words, self.rustc_words()?].concat())
     }
 }
 
@@ -122,9 +105,33 @@ fn parse_pin(text: &str) -> Result<(String, String), &'static str> {
 impl Pins {
     /// Fails unless they are valid for the target.
     pub(crate) fn settings(&self, target: Target) -> Result<Settings> {
-        let settings = self.pins.iter().cloned().collect();
+        let settings = self.unchecked();
         mirdiff_jit::check_settings(&settings, target).context("in --set")?;
         Ok(settings)
+    }
+
+    fn unchecked(&self) -> Settings {
+        self.pins.iter().cloned().collect()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.pins.is_empty()
+    }
+
+    /// Refuses a CPU feature that is turned on, and that none of the targets has.
+    pub(crate) fn check_take_effect(&self, targets: &[Target]) -> Result<()> {
+        for (name, _) in self.pins.iter().filter(|(_, value)| value == "true") {
+            if let Some(own) =
+                mirdiff_jit::probe::target_of(name).filter(|it| !targets.contains(it))
+            {
+                bail!("in --set: `{name}` has no effect without `--target {own}`");
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn words(&self) -> Vec<String> {
+        self.unchecked().iter().map(|(name, value)| format!("--set={name}={value}")).collect()
     }
 
     /// Overrides the case's own settings.

@@ -1,4 +1,4 @@
-//! How a child of our own binary tells its [`Peer`](super::Peer) how far it has come.
+//! How a child tells its parent how far it has come, without waking it.
 #![allow(unsafe_code)]
 
 use std::fs::File;
@@ -11,13 +11,13 @@ use rustix::mm::{MapFlags, ProtFlags, mmap};
 pub(crate) struct Progress {
     /// The first bytes of standard error.
     phase: &'static AtomicU32,
-    bell: File,
+    /// The pipe that was standard output. A byte in it wakes the parent.
+    wake_up: File,
 }
 
 impl Progress {
-    /// For a process that was started with [`Stream::Input`](super::Stream::Input).
     pub(crate) fn of_this_process() -> io::Result<Progress> {
-        let bell = io::stdout().as_fd().try_clone_to_owned()?.into();
+        let wake_up = io::stdout().as_fd().try_clone_to_owned()?.into();
         // A stray `println!` in the compiler would otherwise fill the pipe, and block.
         rustix::stdio::dup2_stdout(File::options().write(true).open("/dev/null")?)?;
         let (size, access) = (size_of::<AtomicU32>(), ProtFlags::READ | ProtFlags::WRITE);
@@ -26,7 +26,7 @@ impl Progress {
             let page = mmap(std::ptr::null_mut(), size, access, MapFlags::SHARED, io::stderr(), 0)?;
             AtomicU32::from_ptr(page.cast())
         };
-        Ok(Progress { phase, bell })
+        Ok(Progress { phase, wake_up })
     }
 
     /// Phase zero is where each request starts.
@@ -34,8 +34,8 @@ impl Progress {
         self.phase.store(phase.to_le(), Ordering::Relaxed);
     }
 
-    /// Ends the parent's [`doze`](super::Peer::doze).
-    pub(crate) fn ring(&self) -> io::Result<()> {
-        (&self.bell).write_all(&[0])
+    /// Has the parent read the answers that have piled up.
+    pub(crate) fn wake_parent(&self) -> io::Result<()> {
+        (&self.wake_up).write_all(&[0])
     }
 }

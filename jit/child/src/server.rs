@@ -6,48 +6,53 @@ use std::os::fd::AsFd;
 use std::os::unix::net::UnixStream;
 use std::thread::{self, JoinHandle};
 
-use mirdiff_jit::{CompileError, Compiled, Jit, STACK_SIZE, repro};
+use mirdiff_jit::panics::{self, Caught};
+use mirdiff_jit::{Compiled, Jit, STACK_SIZE, repro};
 
-use super::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Request, Task};
-use super::wire::Reader;
-use crate::engine::Outcome;
-use crate::process::{self, Progress};
-use crate::{Failure, Kind, panics};
+use crate::progress::Progress;
+use crate::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Request, Task};
+use crate::wire::Reader;
+use crate::{Identity, Origin, confine_self, rules};
 
-/// Answers that the socket takes, by Linux's default, while the parent dozes.
+/// Answers that the socket takes, by Linux's default, before the parent has to read some.
 const UNREAD_BYTES: usize = 96 << 10;
 
-/// In a process that an [`Oracle`](crate::Oracle) started, serves it and exits. Otherwise returns.
-///
-/// Call this first in the `main` of any binary that is used as [`Isolation::Child`](crate::Isolation).
-pub fn serve_if_child() {
+/// In a process that was started as a child, serves the parent and exits. Otherwise returns.
+pub fn serve_if_child(origin: Origin) {
     if std::env::args_os().nth(1).is_none_or(|argument| argument != CHILD_ARGUMENT) {
         return;
     }
-    let Err(error) = serve_parent() else { std::process::exit(0) };
+    let Err(error) = serve_parent(origin) else { std::process::exit(0) };
     eprintln!("error: {error}");
     std::process::exit(2);
 }
 
-fn serve_parent() -> io::Result<()> {
+/// Serves this very process, where libFuzzer sees Cranelift's coverage.
+pub fn serve_on_thread(socket: UnixStream) -> io::Result<()> {
+    start(socket, None, Origin::default()).map(drop)
+}
+
+fn serve_parent(origin: Origin) -> io::Result<()> {
     // Linux takes a limit of one byte to mean no dump even for a handler such as systemd's, which
     // a limit of zero would still start on every crash.
-    process::confine_self(1)?;
+    confine_self(1)?;
     // `ps` would otherwise show "exe". The name is a courtesy, and may be refused.
     let _ = std::fs::write("/proc/self/comm", "mirdiff-child");
     let socket = UnixStream::from(io::stdin().as_fd().try_clone_to_owned()?);
-    let server = start(socket, Some(Progress::of_this_process()?))?;
+    let server = start(socket, Some(Progress::of_this_process()?), origin)?;
     server.join().unwrap_or_else(|_| Err(io::Error::other("the server panicked")))
 }
 
 /// Answers requests until the socket closes, on a thread whose stack suits compiled code.
-pub(super) fn start(
+fn start(
     socket: UnixStream,
     progress: Option<Progress>,
+    origin: Origin,
 ) -> io::Result<JoinHandle<io::Result<()>>> {
     thread::Builder::new().name("cranelift".into()).stack_size(STACK_SIZE).spawn(move || {
         let mut server = Server { socket, progress, jit: Jit::new() };
         server.socket.write_all(&protocol::encode(&GREETING))?;
+        server.socket.write_all(&protocol::encode(&Identity::new(origin)))?;
         loop {
             match protocol::read_frame(&mut server.socket) {
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(()),
@@ -67,18 +72,20 @@ struct Server {
 impl Server {
     fn answer_all(&mut self, mut requests: Reader) -> io::Result<()> {
         let progress = self.progress.as_ref();
-        let (mut bell, mut written) = (progress, 0);
+        let (mut sleeper, mut written) = (progress, 0);
         while !requests.0.is_empty() {
             let request = Request::next(&mut requests)?;
-            let answer = panics::catch_own_bug(|| answer(&mut self.jit, &request, progress))
-                .unwrap_or_else(|failure| {
+            let answer = panics::catch(|| answer(&mut self.jit, &request, progress))
+                .unwrap_or_else(|Caught { message, location }| {
                     self.jit = Jit::new();
-                    Outcome::Failed { run: None, failure }.into()
+                    Answer::OwnBug { message, location }
                 });
             let answer = protocol::encode(&answer);
             written += answer.len();
-            if let Some(bell) = bell.take_if(|_| requests.0.is_empty() || written > UNREAD_BYTES) {
-                bell.ring()?;
+            if let Some(progress) =
+                sleeper.take_if(|_| requests.0.is_empty() || written > UNREAD_BYTES)
+            {
+                progress.wake_parent()?;
             }
             self.socket.write_all(&answer)?;
         }
@@ -92,13 +99,16 @@ fn answer(jit: &mut Jit, request: &Request, progress: Option<&Progress>) -> Answ
         Task::Run => jit.compile(program, image, settings).map(|code| run(code, request, progress)),
         Task::Compile => jit
             .compile_only(program, image, settings)
-            .map(|statistics| Answer::Outcome(Outcome::Finished(Vec::new()), statistics)),
+            .map(|statistics| Answer::Finished(Vec::new(), statistics)),
         Task::CompileObject => jit.compile_object(program, image, settings).map(Answer::Object),
+        Task::ListRules => {
+            Ok(Answer::Rules(rules::record(|| drop(jit.compile_only(program, image, settings)))))
+        }
         Task::Answer(question) => {
             repro::answer(question, program, image, settings).map(Answer::Reply)
         }
     };
-    answer.unwrap_or_else(refusal)
+    answer.unwrap_or_else(Answer::Refused)
 }
 
 fn run(mut code: Compiled, request: &Request, progress: Option<&Progress>) -> Answer {
@@ -107,25 +117,9 @@ fn run(mut code: Compiled, request: &Request, progress: Option<&Progress>) -> An
     for (run, args) in request.runs.iter().enumerate() {
         announce(Some(run));
         // SAFETY: the interpreter found this run defined. If it is miscompiled, this process is
-        // there to die of it, or the caller chose `Isolation::None` and a crash with it.
+        // there to die of it, or the caller chose a thread of its own and a crash with it.
         traces.push(unsafe { code.run(args, request.max_observations) });
     }
     announce(None);
-    Answer::Outcome(Outcome::Finished(traces), code.statistics())
-}
-
-fn refusal(error: CompileError) -> Answer {
-    let failure = match error {
-        CompileError::Panic { message, location } => {
-            Failure { kind: Kind::CompilerPanic, message, location: Some(location) }
-        }
-        CompileError::Verifier(message) => Failure::new(Kind::VerifierError, message),
-        CompileError::Checker(message) => Failure::new(Kind::CheckerError, message),
-        CompileError::Codegen(message) => Failure::new(Kind::CompileError, message),
-        CompileError::Lowering(message) => Failure::new(Kind::OwnBug, message),
-        CompileError::Settings(_) | CompileError::Resources(_) => {
-            return Outcome::Unsupported(error.to_string()).into();
-        }
-    };
-    Outcome::Failed { run: None, failure }.into()
+    Answer::Finished(traces, code.statistics())
 }

@@ -28,7 +28,7 @@ enum OperandForm {
     Other,
 }
 
-pub(super) struct Writer<'a>(pub(super) &'a mut Vec<u8>);
+pub(crate) struct Writer<'a>(pub(crate) &'a mut Vec<u8>);
 
 /// postcard's own buffers call `memcpy` for each number, and most numbers are one byte.
 impl Flavor for &mut Writer<'_> {
@@ -57,7 +57,7 @@ impl Flavor for &mut Writer<'_> {
 
 impl Writer<'_> {
     #[inline(always)]
-    pub(super) fn put(&mut self, value: &impl Serialize) {
+    pub(crate) fn put(&mut self, value: &impl Serialize) {
         postcard::serialize_with_flavor(value, self).expect("every message has a known length");
     }
 
@@ -66,7 +66,7 @@ impl Writer<'_> {
         items.iter().for_each(|item| put(self, item));
     }
 
-    pub(super) fn program(&mut self, program: &Program) {
+    pub(crate) fn program(&mut self, program: &Program) {
         let Program { types, functions, globals, traits, impls, destructors, entry } = program;
         self.put(&(types, globals, traits, impls, destructors, entry));
         self.list(&functions.raw, |this, Function { name, abi, body }| {
@@ -136,11 +136,11 @@ fn is_nowhere(span: Span) -> bool {
     (span.line, span.column) == (0, 0)
 }
 
-pub(super) struct Reader<'a>(pub(super) &'a [u8]);
+pub(crate) struct Reader<'a>(pub(crate) &'a [u8]);
 
 impl Reader<'_> {
     #[inline(always)]
-    pub(super) fn take<T: DeserializeOwned>(&mut self) -> Result<T> {
+    pub(crate) fn take<T: DeserializeOwned>(&mut self) -> Result<T> {
         let (value, rest) = postcard::take_from_bytes(self.0)?;
         self.0 = rest;
         Ok(value)
@@ -157,7 +157,7 @@ impl Reader<'_> {
         Ok(items)
     }
 
-    pub(super) fn program(&mut self) -> Result<Program> {
+    pub(crate) fn program(&mut self) -> Result<Program> {
         let (types, globals, traits, impls, destructors, entry) = self.take()?;
         let functions = self.list(|this, functions| {
             let (name, abi, locals, arg_count, span) = this.take()?;

@@ -1,27 +1,33 @@
 //! `mirdiff fuzz`
 
+mod remembered;
+
+use std::io::Write;
 use std::num::{NonZeroU64, NonZeroUsize};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
-use mirdiff_campaign::{Event, Options, Shard, Stop};
+use mirdiff_campaign::{Event, Invocation, Options, Shard, Stop};
 use mirdiff_mir::Target;
+use mirdiff_oracle::Oracle;
+use signal_hook::consts::SIGXFSZ;
 
+use self::remembered::Remembered;
 use super::status;
-use crate::known::Known;
-use crate::options::{Engines, Pins};
+use crate::options::examine_known_issues;
 use crate::output::{self, Exit};
 
+const DEFAULT_RUSTC_EVERY: NonZeroU64 = NonZeroU64::new(32).expect("it is not zero");
 /// Between plain lines of progress. It doubles, so that a night's log stays short.
 const FIRST_INTERVAL: Duration = Duration::from_secs(5);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
 
 #[derive(clap::Args)]
 pub(crate) struct Args {
-    /// The campaign's folder; one that exists is resumed
+    /// The campaign's folder; one that exists is resumed, with the options that it was given
     #[arg(long, value_name = "DIR", default_value = "mirdiff-out")]
     out: PathBuf,
     /// Stop after this long, such as 90s or 8h [default: at Ctrl-C]
@@ -51,22 +57,21 @@ pub(crate) struct Args {
     /// Print the summary as one JSON object
     #[arg(long)]
     json: bool,
+    /// Drop the options that the folder remembers, and keep only those given here
+    #[arg(long)]
+    forget_options: bool,
     #[command(flatten)]
-    pins: Pins,
-    #[command(flatten)]
-    known: Known,
-    #[command(flatten)]
-    engines: Engines,
-    /// Give rustc one batch of programs in N, as it is far slower than Cranelift
-    #[arg(long, value_name = "N", default_value = "32", requires = "rustc")]
-    rustc_every: NonZeroU64,
+    remembered: Remembered,
 }
 
 pub(crate) fn run(args: Args) -> Result<Exit> {
+    let remembered = args.remembered.resume(&args.out, args.forget_options)?;
+    let (options, invocation) = args.prepare(&remembered)?;
+    // Only now, so that Ctrl-C simply ends a build.
     let stop = Stop::on_signals().context("cannot handle signals")?;
-    let options = args.options()?;
     let mut progress = Progress::new();
-    let outcome = mirdiff_campaign::run(&options, &stop, &mut |event| progress.show(event));
+    let outcome =
+        mirdiff_campaign::run_with(&options, &invocation, &stop, &mut |it| progress.show(it));
     progress.bar.finish_and_clear();
     let outcome = outcome?;
     status::print(&outcome.status, args.json)?;
@@ -74,12 +79,38 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
 }
 
 impl Args {
-    fn options(&self) -> Result<Options> {
-        let (targets, oracle) = (self.engines.targets(), self.engines.config());
-        let toolchain = oracle.rustc.toolchain.iter().map(|name| format!("--toolchain={name}"));
-        let flags = oracle.rustc.flags.iter().map(|flag| format!("--rustc-flag={flag}"));
+    /// Refuses what it can before it builds anything.
+    fn prepare(&self, remembered: &Remembered) -> Result<(Options, Invocation)> {
+        let Remembered { pins, known, engines, rustc_every, cranelift, baseline } = remembered;
+        let mut targets = engines.targets();
+        targets.extend(targets.is_empty().then_some(Target::HOST));
+        engines.check_rustc_options(false)?;
+        ensure!(
+            engines.rustc || rustc_every.is_none(),
+            "--rustc-every has no effect without --rustc"
+        );
+        let pinned = pins.settings(targets[0])?;
+        pins.check_take_effect(&targets)?;
+        let mut issues = known.load()?;
+        check_can_create(&self.out)?;
+
+        let config = engines.config(cranelift.build(pins)?);
+        let mut invocation = Invocation::default();
+        invocation.baseline = cranelift.build_baseline(baseline)?;
+        invocation.remembered = Some(remembered.words()?);
+        invocation.cranelift_arguments = cranelift.words();
+        // An issue that only the baseline has fixed would be known to a `check` without it.
+        let hides_nothing = known.no_builtin_known || invocation.baseline.is_some();
+        invocation.check_arguments.extend(hides_nothing.then(|| "--no-builtin-known".into()));
+        let mut oracle = Oracle::new(config.clone()).with_baseline(invocation.baseline.clone());
+        examine_known_issues(
+            &mut issues,
+            targets.iter().map(|it| engines.cranelift(*it)),
+            &mut oracle,
+        )?;
+
         let jobs = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into()));
-        Ok(Options {
+        let options = Options {
             out: self.out.clone(),
             seed: self.seed,
             shard: self.shard,
@@ -91,15 +122,29 @@ impl Args {
             max_findings: self.max_findings,
             total: self.total,
             reduce: !self.no_reduce,
-            pinned: self.pins.settings(targets.first().copied().unwrap_or(Target::HOST))?,
+            pinned,
             targets,
-            compile_only: self.engines.compile_only,
-            rustc_every: self.engines.rustc.then_some(self.rustc_every),
-            rustc_arguments: toolchain.chain(flags).collect(),
-            known: self.known.load()?,
-            oracle,
-        })
+            compile_only: engines.compile_only,
+            rustc_every: engines.rustc.then_some(rustc_every.unwrap_or(DEFAULT_RUSTC_EVERY)),
+            rustc_arguments: engines.rustc_words()?,
+            known: issues,
+            oracle: config,
+        };
+        Ok((options, invocation))
     }
+}
+
+/// Building Cranelift takes minutes, so the folder is tried first, without leaving anything behind.
+fn check_can_create(folder: &Path) -> Result<()> {
+    let existing = folder.ancestors().find(|ancestor| ancestor.exists()).unwrap_or(Path::new("."));
+    let verb = if existing == folder && folder.is_dir() { "write in" } else { "create" };
+    let probe = tempfile::tempfile_in(existing);
+    let mut probe = probe.with_context(|| format!("cannot {verb} {}", folder.display()))?;
+    // With a handler, a write past `ulimit -f` fails as on a full disk instead of killing us.
+    signal_hook::flag::register(SIGXFSZ, Default::default())?;
+    probe
+        .write_all(b"{}")
+        .with_context(|| format!("cannot write {}/campaign.json", folder.display()))
 }
 
 fn parse_time(text: &str) -> Result<Duration, String> {

@@ -1,0 +1,59 @@
+//! Which settings the Cranelift that this crate was built against has.
+
+use std::collections::BTreeSet;
+
+use cranelift_codegen::settings::{self, Configurable};
+use mirdiff_mir::{Settings, Target};
+use strum::VariantArray;
+
+use super::cranelift::{FEATURES, FLAGS, isa_builder};
+
+/// The name of every flag, shared or of a back end.
+pub fn flags() -> Vec<String> {
+    let mut names: BTreeSet<_> = settings::builder().iter().map(|flag| flag.name).collect();
+    for target in Target::VARIANTS {
+        let builder = isa_builder(*target);
+        let flags = builder.iter().filter(|flag| flag.kind != settings::SettingKind::Preset);
+        names.extend(flags.map(|flag| flag.name));
+    }
+    names.into_iter().map(str::to_owned).collect()
+}
+
+/// The names and values in mirdiff's tables that it does not take. Compiling ignores those.
+pub fn missing_settings() -> Vec<(String, String)> {
+    let flags = FLAGS.iter().flat_map(|row| row.values.iter().map(|(value, _)| (row.name, *value)));
+    let flags = flags.filter(|(name, value)| settings::builder().set(name, value).is_err());
+    let features = FEATURES.iter().filter(|it| isa_builder(it.target).enable(it.row.name).is_err());
+    let missing = flags.chain(features.map(|feature| (feature.row.name, "true")));
+    missing.map(|(name, value)| (name.to_owned(), value.to_owned())).collect()
+}
+
+/// The target that a setting is for, if it is a CPU feature.
+pub fn target_of(name: &str) -> Option<Target> {
+    FEATURES.iter().find(|feature| feature.row.name == name).map(|feature| feature.target)
+}
+
+/// The features that are on, and that are never drawn because an emulator may well lack them.
+pub fn undrawn_features(settings: &Settings, target: Target) -> Vec<&'static str> {
+    let undrawn = FEATURES.iter().filter(|it| it.target == target && it.is_never_drawn(target));
+    let names = undrawn.map(|feature| feature.row.name);
+    names.filter(|name| settings.get(*name).is_some_and(|value| value == "true")).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::settings::cranelift::FIXED_FLAGS;
+
+    /// A misspelt name would otherwise pass for one that another version has.
+    #[test]
+    fn the_built_in_cranelift_has_every_setting() {
+        assert_eq!(missing_settings(), []);
+        for (name, value) in FIXED_FLAGS {
+            settings::builder().set(name, value).unwrap();
+        }
+        assert!(
+            ["opt_level", "has_avx", "has_mie3"].iter().all(|it| flags().contains(&(*it).into()))
+        );
+    }
+}
