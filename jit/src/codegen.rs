@@ -15,7 +15,7 @@ pub(crate) use crate::inline::inline;
 use crate::lower::{Lowered, PANIC_TAG};
 use crate::settings::choices::{AvoidRiscvIsland, Chaos, Inlining};
 use crate::settings::scramble;
-use crate::{CompileError, panics, riscv_island};
+use crate::{CompileError, panics, repair, riscv_island};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statistics {
@@ -103,7 +103,7 @@ fn prepare(context: &mut Context, lowered: &mut Lowered, index: usize) -> Codege
 }
 
 fn function(context: &mut Context, lowered: &Lowered, index: usize) -> CodegenResult<Code> {
-    let isa = &*lowered.isa;
+    let isa = &*repair::apply(context, lowered)?;
     let is_wary = lowered.choices.is(AvoidRiscvIsland::On) && isa.name() == "riscv64";
     let original = is_wary.then(|| context.func.clone());
     let code = context.compile(isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
@@ -145,11 +145,13 @@ fn handlers(code: &CompiledCode) -> Vec<Handler> {
 
 /// The same for each function, so that removing one does not change how the others compile.
 pub(crate) fn control_plane(lowered: &Lowered) -> ControlPlane {
-    if lowered.choices.is(Chaos::Off) {
-        return ControlPlane::default();
-    }
+    let bytes = chaos_bytes(lowered);
+    bytes.and_then(|bytes| Unstructured::new(&bytes).arbitrary().ok()).unwrap_or_default()
+}
+
+pub(crate) fn chaos_bytes(lowered: &Lowered) -> Option<Vec<u8>> {
     // `arbitrary` reads a list as pairs of "there is more" and an element.
     let seed = scramble(lowered.choices.seed);
-    let bytes: Vec<u8> = (0..512).flat_map(|i| [1, scramble(seed ^ i) as u8]).collect();
-    Unstructured::new(&bytes).arbitrary().unwrap_or_default()
+    let bytes = (0..512).flat_map(|i| [1, scramble(seed ^ i) as u8]);
+    (!lowered.choices.is(Chaos::Off)).then(|| bytes.collect())
 }

@@ -6,11 +6,14 @@
 
 use cranelift_codegen::ir::MemFlagsData;
 
-pub(crate) use self::handlers::{ExceptionHandler, landing_offset};
+pub(crate) use self::handlers::{ExceptionHandler, HANDLER_SPELLING, landing_offset};
 
 #[cfg(not(cranelift_has = "pub struct LabelOrOffset"))]
 mod handlers {
     pub(crate) use cranelift_codegen::FinalizedMachExceptionHandler as ExceptionHandler;
+
+    /// For the Rust tests that mirdiff writes: that type, and what `landing_offset` appends.
+    pub(crate) const HANDLER_SPELLING: (&str, &str) = ("FinalizedMachExceptionHandler", "");
 
     pub(crate) fn landing_offset(landing: u32) -> u32 {
         landing
@@ -20,6 +23,8 @@ mod handlers {
 #[cfg(cranelift_has = "pub struct LabelOrOffset")]
 mod handlers {
     pub(crate) use cranelift_codegen::MachExceptionHandler as ExceptionHandler;
+
+    pub(crate) const HANDLER_SPELLING: (&str, &str) = ("MachExceptionHandler", ".as_offset()");
 
     pub(crate) fn landing_offset(landing: cranelift_codegen::LabelOrOffset) -> u32 {
         landing.as_offset()

@@ -11,7 +11,7 @@ use crate::host::{Compiled, Host};
 use crate::link::link;
 use crate::lower::{Annotate, Lowered, lower, lower_chosen};
 use crate::settings::{Choices, check_host_features};
-use crate::{CompileError, Statistics, panics};
+use crate::{CompileError, Statistics, panics, repro};
 
 /// What one thread reuses from program to program. It stays usable after any error.
 ///
@@ -20,6 +20,8 @@ pub struct Jit {
     context: Context,
     /// Mapped on first use.
     host: Option<Host>,
+    /// What is compiled in place of the next program.
+    file_test: Option<Result<Lowered, CompileError>>,
 }
 
 impl Default for Jit {
@@ -30,7 +32,14 @@ impl Default for Jit {
 
 impl Jit {
     pub fn new() -> Jit {
-        Jit { context: Context::new(), host: None }
+        Jit { context: Context::new(), host: None, file_test: None }
+    }
+
+    /// Has the next compilation take this file test, and of its program only the target. A `test run`
+    /// then observes each word of its results twice: as it is expected, and as it is.
+    #[doc(hidden)]
+    pub fn substitute_file_test(&mut self, text: Option<&str>) {
+        self.file_test = text.map(repro::clif::program);
     }
 
     /// Compiles a program into this process.
@@ -93,6 +102,10 @@ impl Jit {
         image: &Image,
         choices: Choices,
     ) -> Result<(Lowered, Vec<Code>, Statistics), CompileError> {
+        if let Some(mut lowered) = self.file_test.take().transpose()? {
+            let (code, statistics) = codegen::compile(&mut self.context, &mut lowered)?;
+            return Ok((lowered, code, statistics));
+        }
         let mut lowered = lower_chosen(program, image, choices, Annotate::No)?;
         match codegen::compile(&mut self.context, &mut lowered) {
             Ok((code, statistics)) => Ok((lowered, code, statistics)),

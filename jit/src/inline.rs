@@ -19,16 +19,27 @@ const BUDGET: usize = 1500;
 
 /// Puts a copy of a function into the context, and inlines into it as the settings say.
 pub(crate) fn inline(lowered: &Lowered, index: usize, context: &mut Context) -> CodegenResult<()> {
+    inline_and_list(lowered, index, context, &mut Vec::new())
+}
+
+/// Adds the index of each callee to `inlined` as it is chosen.
+pub(crate) fn inline_and_list(
+    lowered: &Lowered,
+    index: usize,
+    context: &mut Context,
+    inlined: &mut Vec<u32>,
+) -> CodegenResult<()> {
     let original = &lowered.functions[index].clif;
     context.func.clone_from(original);
     // Inlining the entry into its wrapper would compile most of the program twice.
     if index == lowered.start {
         return Ok(());
     }
-    let mut inliner = Inliner { lowered, budget: BUDGET, inlined: Vec::new() };
-    context.inline(&mut inliner)?;
+    context.inline(Inliner { lowered, budget: BUDGET, inlined })?;
     if lowered.choices.is(AvoidInlinedSymbol::On) {
-        rename_symbols(&mut context.func, original.global_values.len(), &inliner.inlined);
+        let callees: Vec<_> =
+            inlined.iter().map(|it| &lowered.functions[*it as usize].clif).collect();
+        rename_symbols(&mut context.func, original.global_values.len(), &callees);
     }
     Ok(())
 }
@@ -51,7 +62,7 @@ fn rename_symbols(caller: &mut ir::Function, own: usize, inlined: &[&ir::Functio
 struct Inliner<'a> {
     lowered: &'a Lowered,
     budget: usize,
-    inlined: Vec<&'a ir::Function>,
+    inlined: &'a mut Vec<u32>,
 }
 
 impl Inliner<'_> {
@@ -98,7 +109,7 @@ impl Inline for Inliner<'_> {
             return InlineCommand::KeepCall;
         }
         self.budget -= size;
-        self.inlined.push(&callee.clif);
+        self.inlined.push(index);
         let visit_callee = policy == Inlining::Nested;
         InlineCommand::Inline { callee: Cow::Borrowed(&callee.clif), visit_callee }
     }

@@ -15,6 +15,7 @@ mod link;
 mod lower;
 #[doc(hidden)]
 pub mod panics;
+mod repair;
 pub mod repro;
 mod riscv_island;
 mod settings;

@@ -40,7 +40,16 @@ impl Known {
                 };
                 // The folder may be a whole corpus.
                 if case.header.known_issue.is_some() {
-                    issues.push(KnownIssue::new(&case).with_context(|| about(&file))?);
+                    let issue = KnownIssue::new(&case).with_context(|| about(&file))?;
+                    if issue.is_wide() {
+                        output::warning(format_args!(
+                            "the known issue in {} is too wide to show a cause. It covers a program \
+                             that reduces to nothing but what it names; any other hit stays a \
+                             finding, marked as probably known",
+                            output::printable(&file.to_string_lossy())
+                        ));
+                    }
+                    issues.push(issue);
                 }
             }
             ensure!(
@@ -50,6 +59,15 @@ impl Known {
             );
         }
         Ok(issues.into_iter().collect())
+    }
+
+    /// The built-in issues, if they are not to be hidden. They still tell which findings are one.
+    pub(crate) fn unhidden(&self) -> Result<KnownIssues> {
+        Ok(if self.no_builtin_known {
+            built_in()?.into_iter().collect()
+        } else {
+            KnownIssues::default()
+        })
     }
 
     pub(crate) fn words(&self) -> Result<Vec<String>> {

@@ -93,7 +93,7 @@ fn an_option_without_effect_is_refused() {
         ("check a.mir --set has_mie3=true --target riscv64", "without `--target s390x`"),
         ("run a.mir --set opt_level=speed", "without `--engine jit`"),
         ("run a.mir --engine interp --cranelift 0.138", "without `--engine jit`"),
-        ("emit mir a.mir --cranelift 0.138", "only on `clif` and `asm`"),
+        ("emit mir a.mir --cranelift 0.138", "only on `clif`"),
         ("check a.mir --no-assertions", "needs --cranelift"),
     ] {
         sandbox.expect(2, words).complains(complaint);

@@ -19,6 +19,9 @@ pub(crate) const BYTES: &str = "input.bin";
 /// Ends the class of a divergence that is not new, so that no flood of those keeps a new one waiting.
 const IN_BASELINE: &str = ", as in the baseline";
 
+/// Starts the signature of a known issue that is not hidden.
+const NAMED_CAUSE: &str = "known issue ";
+
 /// Files of one finding, by name.
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
 
@@ -102,6 +105,8 @@ pub(crate) struct Example {
     /// ISLE rules as `FILE:LINE`, the likeliest first.
     #[serde(default)]
     pub suspects: Vec<String>,
+    /// A known issue that describes it, without showing that it is the cause.
+    pub probably_known: Option<String>,
     /// Statements and terminators; zero if the generator failed.
     pub statements: u64,
     /// What `mirdiff check` needs beside the file.
@@ -130,6 +135,7 @@ impl Example {
             blame: None,
             evidence: Vec::new(),
             suspects: Vec::new(),
+            probably_known: None,
             statements: statements as u64,
             arguments,
             origin,
@@ -162,13 +168,26 @@ impl Finding {
         }
     }
 
+    pub(crate) fn name_cause(&mut self, issue: &str) {
+        self.signature = Some(format!("{NAMED_CAUSE}{issue}"));
+    }
+
+    pub(crate) fn named_cause(&self) -> Option<&str> {
+        self.signature.as_deref()?.strip_prefix(NAMED_CAUSE)
+    }
+
     /// Its stage, or why it is closed, and whether the baseline has it.
     pub(crate) fn standing(&self) -> String {
-        match (&self.closed, self.in_baseline) {
-            (Some(closed), _) => closed.to_string(),
+        let standing = match (&self.closed, self.in_baseline) {
+            (Some(closed), _) => return closed.to_string(),
             (None, None) => self.stage.to_string(),
             (None, Some(false)) => format!("new, {}", self.stage),
             (None, Some(true)) => format!("already in the baseline, {}", self.stage),
+        };
+        match (self.named_cause(), &self.example.probably_known) {
+            (Some(issue), _) => format!("{standing}, the known issue {issue}"),
+            (None, Some(issue)) => format!("{standing}, probably known as {issue}"),
+            (None, None) => standing,
         }
     }
 
@@ -193,7 +212,8 @@ impl Finding {
 
     pub(crate) fn is_better_example_than(&self, other: &Finding) -> bool {
         let rank = |it: &Finding| (it.stage != Stage::Reduced, it.example.statements);
-        rank(self) < rank(other)
+        // Causes are only compared roughly, so an example stands only for its very signature.
+        rank(self) < rank(other) && (other.signature.is_none() || self.signature == other.signature)
     }
 
     pub(crate) fn has_cause_of(&self, other: &Finding) -> bool {

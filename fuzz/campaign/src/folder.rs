@@ -22,6 +22,10 @@ use crate::state::{FOLDER_FORMAT, State};
 const STATE: &str = "campaign.json";
 const LOCK: &str = ".lock";
 const STAGING: &str = ".staging";
+const SAMPLES: &str = "known";
+const SAMPLES_PER_ISSUE: usize = 3;
+/// Well within what any file system takes.
+const LONGEST_NAME: usize = 100;
 
 /// The two places where findings are kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -181,6 +185,25 @@ impl Folder {
             },
             None => cause,
         })
+    }
+
+    /// Keeps the first few programs that a known issue absorbs, so that the user can see what it hides.
+    pub(crate) fn keep_sample(
+        &self,
+        issue: &str,
+        program: impl FnOnce() -> Option<String>,
+    ) -> Result<()> {
+        let name = issue.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
+        let folder = self.root.join(SAMPLES).join(&name[..name.len().min(LONGEST_NAME)]);
+        let mut places =
+            (1..=SAMPLES_PER_ISSUE).map(|number| folder.join(format!("{number}.mir.txt")));
+        let Some((path, program)) =
+            places.find(|path| !path.exists()).and_then(|it| Some((it, program()?)))
+        else {
+            return Ok(());
+        };
+        fs::create_dir_all(&folder).map_err(Error::io("create", &folder))?;
+        self.replace(&path, "sample", program.as_bytes())
     }
 
     /// Moves a divergence from the queue to the findings.

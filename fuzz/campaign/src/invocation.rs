@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use mirdiff_mir::Target;
-use mirdiff_oracle::{Engine, Isolation};
+use mirdiff_oracle::{Engine, Isolation, KnownIssues};
 use strum::VariantArray;
 
 use crate::error::Error;
@@ -21,6 +21,8 @@ pub struct Invocation {
     pub cranelift_arguments: Vec<String>,
     /// A second Cranelift. What diverges there too is not new.
     pub baseline: Option<Isolation>,
+    /// Known issues that are not to be hidden. The hits of each make one finding.
+    pub named_causes: KnownIssues,
 }
 
 /// The options that a campaign's folder remembers. There are none if there is no campaign yet.

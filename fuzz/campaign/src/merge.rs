@@ -116,6 +116,10 @@ fn place(merged: &mut Vec<(Finding, Files)>, theirs: Finding, their_files: Files
     if theirs.is_better_example_than(ours) {
         ours.adopt(&theirs);
         *files = their_files;
+    } else if copy.is_none() && ours.signature != theirs.signature {
+        // Their shapes are alike and no more, so it may be another bug after all.
+        let closed = Some(Closed::Duplicate { of: ours.id.clone() });
+        merged.push((Finding { closed, ..theirs }, their_files));
     }
 }
 

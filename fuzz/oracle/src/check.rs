@@ -282,7 +282,7 @@ impl<'a> Check<'a> {
         let issue = match &self.own {
             // If the baseline has the fix, this is a regression.
             Some(own)
-                if in_baseline != Some(false) && own.matches(case, &divergence, &[], oracle)? =>
+                if in_baseline != Some(false) && own.describes(case, &divergence, oracle)? =>
             {
                 self.own_was_seen = true;
                 Some(own)
@@ -297,6 +297,9 @@ impl<'a> Check<'a> {
             }
             None => {
                 self.report.add(Status::Failed, describe(case, &divergence));
+                if let Some(issue) = self.known.probable(case, &divergence, oracle)? {
+                    self.report.add(Status::Failed, format!("probably known, as {}", issue.name()));
+                }
                 self.report.divergences.push(divergence);
             }
         }

@@ -81,6 +81,8 @@ pub(crate) struct Job<'a> {
     /// The argument sets that the interpreter accepted.
     pub(crate) runs: &'a [Vec<Scalar>],
     pub(crate) budget: Budget,
+    /// For Cranelift, to compile in place of the program.
+    pub(crate) file_test: Option<&'a str>,
 }
 
 /// What a job may use. More CPU time than this is a hang.

@@ -5,8 +5,9 @@ use std::collections::btree_map::Entry;
 use std::mem;
 use std::time::Duration;
 
+use mirdiff_child::protocol::Task;
 use mirdiff_interp::Limits;
-use mirdiff_jit::repro::{Question, Reply};
+use mirdiff_jit::repro::{Expectation, Question, Reply};
 use mirdiff_mir::{Case, Census, Trace};
 
 use crate::cranelift::Cranelift;
@@ -184,11 +185,24 @@ impl Oracle {
         case: &Case,
         question: &Question,
     ) -> Result<Result<Reply, Failure>, ToolError> {
+        self.give_task(case, &Task::Answer(question.clone()))
+    }
+
+    /// A Rust test against Cranelift's API. It compiles the case, and makes the run if there is one.
+    pub fn rust_test(
+        &mut self,
+        case: &Case,
+        run: Option<Expectation>,
+    ) -> Result<Result<Reply, Failure>, ToolError> {
+        self.give_task(case, &Task::WriteRustTest(run))
+    }
+
+    fn give_task(&mut self, case: &Case, task: &Task) -> Result<Result<Reply, Failure>, ToolError> {
         let reference = self.uncounted(|oracle| oracle.interpret(case));
         let Some(job) = reference.job(case, USUAL_PATIENCE) else {
             return Ok(Ok(Reply::Unable("its constants cannot be evaluated".into())));
         };
-        Cranelift::new(self.config.isolation.clone(), None)?.ask(question, &job)
+        Cranelift::new(self.config.isolation.clone(), None)?.ask(task, &job)
     }
 
     /// Judges without counting towards the statistics, which are about the programs asked for.

@@ -120,7 +120,7 @@ impl Reference {
             running: (RUNNING_BASE + RUNNING_PER_STEP * steps + runs.cpu_time * 4) * patience,
             observations: (observed + 1).next_power_of_two().max(256),
         };
-        Some(Job { case, image: &runs.image, runs: &runs.accepted, budget })
+        Some(Job { case, image: &runs.image, runs: &runs.accepted, budget, file_test: None })
     }
 
     /// The verdict, if it is settled without asking the engine.

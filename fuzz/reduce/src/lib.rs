@@ -1,6 +1,7 @@
 //! From a divergence to a bug report: reduce it, tell it from others, blame it and write it up.
 
 mod blame;
+mod file_test;
 mod judge;
 mod pace;
 mod parameter;
@@ -17,9 +18,10 @@ mod site;
 mod size;
 mod suspects;
 mod sweep;
+mod title;
 
 pub use blame::{Blame, Culprit, blame};
 pub use reduce::{Reduced, reduce};
-pub use reproducer::{Error, disassembly, file_test, reproducers};
+pub use reproducer::{Error, disassembly, failing_file_test, file_test, reproducers, rust_test};
 pub use signature::{early_signature, same_cause, signature};
 pub use suspects::{Suspect, suspects};

@@ -33,7 +33,7 @@ const DETOUR_EDITS: usize = 16;
 const DETOUR_STATEMENTS: usize = 600;
 /// How often the search may start over, for as long as its best has more statements than this.
 const ROUTES: usize = 4;
-const SMALL_ENOUGH: usize = 16;
+pub(crate) const SMALL_ENOUGH: usize = 16;
 
 pub(crate) enum Halt {
     Stopped,

@@ -46,7 +46,12 @@ pub fn suspects(
     let wants_mid_end = match culprit {
         Culprit::MidEnd => Some(true),
         Culprit::BackEnd | Culprit::BackEndOrEmulator => Some(false),
-        Culprit::Undetermined if !matches!(divergence.engine, Engine::Rustc(_)) => None,
+        Culprit::Undetermined
+            if divergence.kind().is_wrong_code()
+                && !matches!(divergence.engine, Engine::Rustc(_)) =>
+        {
+            None
+        }
         _ => return Ok(Vec::new()),
     };
     let fired = oracle.fired_rules(std::slice::from_ref(case))?.concat();

@@ -5,7 +5,7 @@
 use std::io::{self, ErrorKind, Read};
 
 use mirdiff_jit::emulated::Object;
-use mirdiff_jit::repro::{Question, Reply};
+use mirdiff_jit::repro::{Expectation, Question, Reply};
 use mirdiff_jit::{CompileError, Statistics};
 use mirdiff_mir::{Case, Image, Program, Scalar, Settings, Trace};
 use serde::de::DeserializeOwned;
@@ -27,6 +27,10 @@ pub enum Task {
     /// Compile, and say which rules fired, even if compiling fails.
     ListRules,
     Answer(Question),
+    /// Propose a smaller version of the order's file test, by this edit or a later one.
+    Shrink(usize),
+    /// Write a Rust test, which makes this run if there is one.
+    WriteRustTest(Option<Expectation>),
 }
 
 /// One program of a [`bundle`].
@@ -35,6 +39,8 @@ pub struct Order<'a> {
     pub image: &'a Image,
     pub runs: &'a [Vec<Scalar>],
     pub max_observations: usize,
+    /// Takes the place of the program, which then only says what the target is.
+    pub file_test: Option<&'a str>,
 }
 
 /// An [`Order`] as it arrives.
@@ -45,14 +51,16 @@ pub(crate) struct Request {
     pub(crate) settings: Settings,
     pub(crate) runs: Vec<Vec<Scalar>>,
     pub(crate) max_observations: usize,
+    pub(crate) file_test: Option<String>,
 }
 
 impl Request {
     /// Takes the first request out of a [`bundle`].
     pub(crate) fn next(bundle: &mut Reader) -> io::Result<Request> {
-        let (task, image, settings, runs, max_observations) = bundle.take().map_err(garbled)?;
+        let (task, image, settings, runs, max_observations, file_test) =
+            bundle.take().map_err(garbled)?;
         let program = bundle.program().map_err(garbled)?;
-        Ok(Request { task, program, image, settings, runs, max_observations })
+        Ok(Request { task, program, image, settings, runs, max_observations, file_test })
     }
 }
 
@@ -63,6 +71,8 @@ pub enum Answer {
     Object(Object),
     Rules(Vec<FiredRule>),
     Reply(Reply),
+    /// The number of the edit, and the test.
+    Shrunk(Option<(usize, String)>),
     Refused(CompileError),
     /// A panic outside Cranelift.
     OwnBug {
@@ -101,8 +111,8 @@ pub(crate) fn encode(message: &impl Serialize) -> Vec<u8> {
 /// the parent is never stuck writing to a child that hangs.
 pub fn bundle<'a>(task: &Task, orders: impl ExactSizeIterator<Item = Order<'a>>) -> Vec<u8> {
     frame(TYPICAL_BYTES * orders.len(), |writer| {
-        for Order { case, image, runs, max_observations } in orders {
-            writer.put(&(task, image, &case.header.settings, runs, max_observations));
+        for Order { case, image, runs, max_observations, file_test } in orders {
+            writer.put(&(task, image, &case.header.settings, runs, max_observations, file_test));
             writer.program(&case.program);
         }
     })

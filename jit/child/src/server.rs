@@ -94,7 +94,9 @@ impl Server {
 }
 
 fn answer(jit: &mut Jit, request: &Request, progress: Option<&Progress>) -> Answer {
-    let Request { task, program, image, settings, .. } = request;
+    let Request { task, program, image, settings, file_test, .. } = request;
+    let is_compiled = matches!(task, Task::Run | Task::Compile | Task::CompileObject);
+    jit.substitute_file_test(file_test.as_deref().filter(|_| is_compiled));
     let answer = match task {
         Task::Run => jit.compile(program, image, settings).map(|code| run(code, request, progress)),
         Task::Compile => jit
@@ -104,6 +106,11 @@ fn answer(jit: &mut Jit, request: &Request, progress: Option<&Progress>) -> Answ
         Task::ListRules => {
             Ok(Answer::Rules(rules::record(|| drop(jit.compile_only(program, image, settings)))))
         }
+        Task::Shrink(first) => Ok(Answer::Shrunk(
+            file_test.as_ref().and_then(|test| repro::shrink_file_test(test, *first)),
+        )),
+        Task::WriteRustTest(run) => repro::rust_test(program, image, settings, run.as_ref())
+            .map(|text| Answer::Reply(repro::Reply::Text(text))),
         Task::Answer(question) => {
             repro::answer(question, program, image, settings).map(Answer::Reply)
         }

@@ -1,12 +1,13 @@
 //! What a bug report needs from Cranelift: a file test, a disassembly and a second opinion.
 
+#[cfg(feature = "clif-tools")]
+pub(crate) mod clif;
 mod file_test;
 mod flags;
-#[cfg(feature = "interpreter")]
+#[cfg(feature = "clif-tools")]
 mod interpret;
-mod references;
-#[cfg(test)]
-mod runner;
+pub(crate) mod references;
+mod rust_test;
 mod shape;
 #[cfg(test)]
 mod tests;
@@ -18,6 +19,8 @@ use mirdiff_mir::{Image, Program, Scalar, Settings, Trace};
 use serde::{Deserialize, Serialize};
 
 pub use flags::host_features;
+#[doc(hidden)]
+pub use rust_test::rust_test;
 pub use shape::shape;
 
 use crate::lower::{Annotate, Lowered, lower};
@@ -95,17 +98,34 @@ pub fn answer(
             }
             Reply::Text(String::new())
         }
-        #[cfg(not(feature = "interpreter"))]
+        #[cfg(not(feature = "clif-tools"))]
         Question::Interpretation(..) => {
             Reply::Unable("it is not published for this version".into())
         }
-        #[cfg(feature = "interpreter")]
+        #[cfg(feature = "clif-tools")]
         Question::Interpretation(stage, args) => {
             let lowered = lowered()?;
             interpret::run(program, &lowered, &at_stage(&lowered, *stage)?, *stage, args)
         }
     })
 }
+
+/// Stands in where Cranelift comes without its reader and its interpreter.
+#[cfg(not(feature = "clif-tools"))]
+pub(crate) mod clif {
+    pub(crate) fn program(_: &str) -> Result<super::Lowered, super::CompileError> {
+        Err(super::CompileError::Resources(
+            "cranelift-reader is not published for this version".into(),
+        ))
+    }
+
+    pub fn shrink(_: &str, _: usize) -> Option<(usize, String)> {
+        None
+    }
+}
+
+#[doc(hidden)]
+pub use clif::shrink as shrink_file_test;
 
 /// Every function, taken as far as the real compilation would take it by then.
 fn at_stage(lowered: &Lowered, stage: Stage) -> Result<Vec<ir::Function>, CompileError> {

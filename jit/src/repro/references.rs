@@ -4,13 +4,13 @@ use cranelift_codegen::ir::{ExternalName, Function, GlobalValueData, Inst, Instr
 
 use crate::symbol::Symbol;
 
-pub(super) fn instructions(function: &Function) -> impl Iterator<Item = Inst> + '_ {
+pub(crate) fn instructions(function: &Function) -> impl Iterator<Item = Inst> + '_ {
     function.layout.blocks().flat_map(|block| function.layout.block_insts(block))
 }
 
 pub(super) fn symbol(function: &Function, name: &ExternalName) -> Option<Symbol> {
     let ExternalName::User(name) = name else { return None };
-    Some(Symbol::of(&function.params.user_named_funcs()[*name]))
+    function.params.user_named_funcs().get(*name).map(Symbol::of)
 }
 
 /// The symbols that a function's instructions name.

@@ -1,8 +1,24 @@
 use arbitrary::Unstructured;
 use mirdiff_mir::{Case, Ending, IntTy, Scalar, Target, Trace, print};
 
-use super::runner::{read, run};
 use super::{Expectation, Question, Reply, Stage, answer, shape};
+
+fn command(test: &str) -> &str {
+    test.lines().find_map(|line| line.strip_prefix("test ")).unwrap()
+}
+
+/// Each word of each result that is not the expected one.
+#[allow(unsafe_code)]
+fn wrong_words(test: &str) -> Vec<u128> {
+    let (case, mut jit) = (parse("fn main() -> () { bb0: { return; } }"), crate::Jit::new());
+    jit.substitute_file_test(Some(test));
+    let compiled = jit.compile(&case.program, &Default::default(), &Default::default());
+    // SAFETY: these tests compute wrong values at worst.
+    let trace =
+        unsafe { compiled.unwrap_or_else(|it| panic!("{it} in\n{test}")).run(&[], 1 << 10) };
+    assert!(!trace.observed.is_empty(), "nothing ran in\n{test}");
+    trace.observed.chunks(2).filter(|pair| pair[0] != pair[1]).map(|pair| pair[1].bits).collect()
+}
 
 fn parse(text: &str) -> Case {
     mirdiff_read::parse("test.mir", text, &Default::default()).unwrap_or_else(|it| panic!("{it}"))
@@ -49,16 +65,17 @@ fn a_scalar_entry_is_called_as_it_is() {
     assert!(text.contains("\nset opt_level=speed\n"), "{text}");
     assert!(text.ends_with("}\n; run: %fn0_main(-3) == -3\n"), "{text}");
     assert_eq!(text.matches("function %").count(), 1);
-    assert_eq!(run(&text), [Ok(())]);
+    assert_eq!(wrong_words(&text), []);
 }
 
 #[test]
 fn wrong_code_fails_its_file_test_with_a_harness_and_without() {
     let tuple = WIDEN.replace("-> i64", "-> (i64,)").replace("_0 =", "(_0.0: i64) =");
     for program in [WIDEN, &tuple] {
-        assert_eq!(run(&file_test(&parse(program))), [Ok(())]);
-        let results = run(&file_test(&parse(&format!("//@ set: sabotage=sextend\n{program}"))));
-        assert!(results[0].as_ref().unwrap_err().contains("253"), "{results:?}");
+        assert_eq!(wrong_words(&file_test(&parse(program))), []);
+        let results =
+            wrong_words(&file_test(&parse(&format!("//@ set: sabotage=sextend\n{program}"))));
+        assert_eq!(results, [253]);
     }
 }
 
@@ -67,7 +84,7 @@ fn a_call_that_the_format_cannot_link_is_named() {
     let case = parse("fn main() -> f64 { bb0: { _0 = Rem(const 5_f64, const 3_f64); return; } }");
     let text = file_test(&case);
     assert!(text.contains("It calls `fmod` in mirdiff's runtime"), "{text}");
-    assert_eq!(read(&text).commands[0].command, "compile");
+    assert_eq!(command(&text), "compile");
 }
 
 #[test]
@@ -75,13 +92,47 @@ fn generated_programs_pass_their_file_tests() {
     let mut ran = 0;
     for case in (0..30).map(generated) {
         let text = file_test(&case);
-        if read(&text).commands[0].command == "run" {
-            let all_pass = vec![Ok(()); expectations(&case).len()];
-            assert_eq!(run(&text), all_pass, "{}", print::case(&case));
+        if command(&text) == "run" {
+            assert_eq!(wrong_words(&text), [], "{}", print::case(&case));
             ran += 1;
         }
     }
     assert!(ran >= 10, "{ran}");
+}
+
+#[test]
+fn the_stand_in_refuses_what_the_real_runner_refuses() {
+    for (head, signature, declaration, complaint) in [
+        ("set enable_pinned_reg", "i64", "", "pinned register"),
+        ("", "i64", "fn0 = %Memset(i64, i32, i64)", "%Memset is not in the file"),
+        ("", "i64", "fn0 = %unused()", "%unused is not in the file"),
+        ("", "i64", "gv0 = symbol %data", "has no data"),
+        ("", "i64 sarg(8)", "", "`memcpy`"),
+    ] {
+        let test = format!(
+            "test run\n{head}\ntarget x86_64\nfunction %f({signature}) -> i64 {{\n{declaration}\n\
+             block0(v0: i64):\nreturn v0\n}}\n; run: %f(1) == 1"
+        );
+        let error = super::clif::program(&test).err().unwrap().to_string();
+        assert!(error.contains(complaint), "{error}");
+    }
+}
+
+/// Every candidate is accepted, so this goes through all kinds of edit.
+#[test]
+fn no_smaller_test_fails_on_a_sound_compiler() {
+    let (mut random, mut candidates) = (fastrand::Rng::with_seed(16), 0);
+    for mut case in (0..12).map(generated) {
+        case.header.args.truncate(1);
+        let mut test = file_test(&case);
+        for _ in 0..if command(&test) == "run" { 12 } else { 0 } {
+            let first = random.usize(..test.lines().count() * 4);
+            let Some((_, smaller)) = super::clif::shrink(&test, first) else { continue };
+            assert_eq!(wrong_words(&smaller), [], "{smaller}");
+            (test, candidates) = (smaller, candidates + 1);
+        }
+    }
+    assert!(candidates >= 12, "{candidates}");
 }
 
 #[test]
@@ -95,7 +146,8 @@ fn every_target_has_a_file_test_and_a_disassembly() {
         let test = text(&case, Question::FileTest(Vec::new()));
         let feature = if target == "aarch64" { " has_lse" } else { "" };
         assert!(test.contains(&format!("\ntarget {target}{feature}\n")), "{test}");
-        assert_eq!(read(&test).commands[0].command, "compile");
+        assert_eq!(command(&test), "compile");
+        super::clif::program(&test).unwrap();
     }
 }
 

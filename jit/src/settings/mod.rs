@@ -20,6 +20,8 @@ pub(crate) use cranelift::{build_isa, check_host_features};
 
 /// Drives `mixed` choices and chaos mode. The only setting that is a number and not a list.
 const SEED: &str = "seed";
+/// Is for recognising known issues, and takes no part in a draw.
+const REPAIR: &str = "repair";
 const MIXED: &str = "mixed";
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
@@ -103,7 +105,7 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
     let is_workaround = |name: &str| name.starts_with("avoid_");
     let all_on =
         |drawn: &Settings| drawn.iter().all(|(name, on)| !is_workaround(name) || on == "true");
-    for row in CHOICES.iter().chain(FLAGS) {
+    for row in CHOICES.iter().chain(FLAGS).filter(|row| row.name != REPAIR) {
         let is_free = || !(is_plain && RESPELLINGS.contains(&row.name));
         draw(row, &|settings| is_free() && (!is_workaround(row.name) || all_on(settings)));
     }

@@ -109,6 +109,11 @@ impl Args {
             &mut oracle,
         )?;
 
+        invocation.named_causes = known.unhidden()?;
+        for target in &targets {
+            invocation.named_causes.examine(engines.cranelift(*target), &mut oracle)?;
+        }
+
         let jobs = self.jobs.and_then(|jobs| NonZeroUsize::new(jobs.into()));
         let options = Options {
             out: self.out.clone(),

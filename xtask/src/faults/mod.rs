@@ -1,6 +1,7 @@
 //! The benchmark of planted faults.
 
 mod copy;
+mod findings;
 mod hunt;
 mod list;
 mod mirror;
@@ -42,6 +43,8 @@ pub(crate) struct Options {
     /// Hunt with this mirdiff [default: a release build of this checkout]
     #[arg(long, value_name = "FILE")]
     binary: Option<PathBuf>,
+    #[command(flatten)]
+    findings: findings::Options,
 }
 
 /// Runs the benchmark, and tells whether every fault was caught and none lost.
@@ -62,6 +65,16 @@ pub(crate) fn run(options: &Options) -> Result<bool> {
     if options.build_only {
         writeln!(stdout(), "{}", tool.cranelift.display())?;
         return Ok(true);
+    }
+
+    let bench = findings::Bench {
+        tool: &tool,
+        faults: &hunted,
+        seed: options.seeds[0],
+        seconds: options.seconds,
+    };
+    if let Some(result) = options.findings.run(&bench) {
+        return result;
     }
 
     let mut summary = Summary::default();

@@ -1,11 +1,13 @@
 //! One self-contained HTML page about a campaign. It has no script and loads nothing.
 
+mod index;
 mod plot;
 
 use std::path::{Path, PathBuf};
 
 use askama::Template;
 
+use self::index::Index;
 use self::plot::Plot;
 use crate::coverage::{Cell, Coverage, Row};
 use crate::error::Error;
@@ -42,6 +44,7 @@ struct Page<'a> {
     /// Values and labels.
     figures: Vec<(String, &'static str)>,
     plots: [Plot; 2],
+    index: Index<'a>,
     findings: Vec<(&'a Detail, Vec<Listing>)>,
     /// Titles, and rows of names and counts.
     tables: Vec<(&'static str, Vec<(&'a str, String)>)>,
@@ -81,6 +84,7 @@ impl<'a> Page<'a> {
                 (percent(totals.compile_cpu_seconds, totals.cpu_seconds), "of it in Cranelift"),
             ],
             plots: [Plot::throughput(status), Plot::findings(status)],
+            index: Index::new(&status.details),
             findings: status.details.iter().map(with_listings).collect(),
             tables: vec![
                 ("Verdicts, by engine", largest_first(&totals.engines)),
@@ -109,13 +113,22 @@ impl Cell {
     }
 }
 
-/// The program, then the CLIF test.
+/// The pieces of a text, and whether each stood between backticks.
+fn spans(text: &str) -> Vec<(&str, bool)> {
+    let pieces: Vec<&str> = text.split('`').collect();
+    match pieces.len() % 2 {
+        1 => pieces.into_iter().zip([false, true].into_iter().cycle()).collect(),
+        _ => vec![(text, false)],
+    }
+}
+
+/// The program, then the tests.
 fn listings(root: &Path, id: &str) -> Vec<Listing> {
     let mut files = match folder::read_files(&Area::Findings.path(root).join(id)) {
         Ok(files) => files,
         Err(error) => vec![(PROGRAM.into(), error.to_string().into_bytes())],
     };
-    files.retain(|(name, _)| name == PROGRAM || name.ends_with(".clif"));
+    files.retain(|(name, _)| name == PROGRAM || name == "test.rs" || name.ends_with(".clif"));
     files.sort_by_key(|(name, _)| name != PROGRAM);
     let listing = |(name, bytes): (String, Vec<u8>)| {
         let text = String::from_utf8_lossy(&bytes);

@@ -74,7 +74,9 @@ fn recheck(
     finding.set_in_baseline(oracle.is_in_baseline(&case, &divergence)?);
     shared.subject.sign(&mut finding.example);
     // An edit may have moved the line of a panic, by which later hits are recognised.
-    if let Some(signature) = mirdiff_reduce::early_signature(&divergence) {
+    if let Some(signature) =
+        mirdiff_reduce::early_signature(&divergence).filter(|_| finding.named_cause().is_none())
+    {
         (finding.signature, finding.example.summary) = (Some(signature), divergence.to_string());
     }
     Ok(Some(finding))

@@ -101,7 +101,7 @@ impl<'a> Reduction<'a> {
         let (started, is_queued) = (Instant::now(), self.is_queued);
         let is_called_off = || must_leave(shared) || (is_queued && shared.ended.get().is_some());
         let should_stop = || is_called_off() || started.elapsed() > LONGEST_REDUCTION;
-        let known = &shared.options.known;
+        let known = &shared.subject.causes;
         let reduced = mirdiff_reduce::reduce(
             &stored.case,
             &divergence,
@@ -109,7 +109,9 @@ impl<'a> Reduction<'a> {
             known,
             &should_stop,
         )?;
-        if let Some(name) = reduced.known_issue {
+        if let Some(name) =
+            reduced.known_issue.clone().filter(|it| shared.options.known.is_open(it))
+        {
             return Ok(Resolution::Known(name));
         }
         let printed = match Printed::new(&reduced.case, example.engine) {
@@ -118,7 +120,12 @@ impl<'a> Reduction<'a> {
         };
         let confirmed = self.oracle.confirm(&printed.case, &reduced.divergence)?;
         match confirmed.filter(|divergence| !divergence.flaky) {
-            Some(it) => self.replace_example(&printed, &it, reduced.finished || !is_called_off()),
+            Some(it) => self.replace_example(
+                &printed,
+                &it,
+                reduced.known_issue,
+                reduced.finished || !is_called_off(),
+            ),
             None => Ok(self.unchanged(Stage::Flaky, "Its reduced form did not happen again.")),
         }
     }
@@ -127,6 +134,7 @@ impl<'a> Reduction<'a> {
         &mut self,
         printed: &Printed,
         divergence: &Divergence,
+        cause: Option<String>,
         is_reduced: bool,
     ) -> std::result::Result<Resolution, ToolError> {
         let mut finding = self.finding.clone();
@@ -136,6 +144,10 @@ impl<'a> Reduction<'a> {
         let mut blame = None;
         if is_reduced {
             finding.stage = Stage::Reduced;
+            cause.iter().for_each(|issue| finding.name_cause(issue));
+            let probable =
+                self.shared.options.known.probable(&printed.case, divergence, &mut self.oracle)?;
+            finding.example.probably_known = probable.map(|issue| issue.name().to_owned());
             let signature = || mirdiff_reduce::signature(&printed.case, divergence);
             finding.signature.get_or_insert_with(signature);
             if self.shared.books().triage.has_better_example(&finding) {

@@ -1,7 +1,7 @@
 //! What a campaign tests: its engines as they are configured, and the commands that repeat that.
 
 use mirdiff_mir::{Case, Settings, Target};
-use mirdiff_oracle::{CraneliftInfo, Divergence, Engine, Oracle, ToolError};
+use mirdiff_oracle::{CraneliftInfo, Divergence, Engine, KnownIssues, Oracle, ToolError};
 
 use crate::error::{Error, Result};
 use crate::finding::{Example, quote};
@@ -11,6 +11,8 @@ pub(super) struct Subject<'a> {
     options: &'a Options,
     invocation: &'a Invocation,
     cranelift: CraneliftInfo,
+    /// The known issues, and after them those that only name a cause.
+    pub causes: KnownIssues,
     /// For each target, the settings that switch off the workarounds of bugs that are fixed.
     needless_workarounds: Vec<(Target, Settings)>,
 }
@@ -31,8 +33,11 @@ impl<'a> Subject<'a> {
             let remarks = oracle.preflight(engine, &options.pinned).map_err(Error::other)?;
             remarks.into_iter().for_each(&mut *note);
             needless_workarounds.push((target, options.known.needless_workarounds(target)));
+            needless_workarounds
+                .push((target, invocation.named_causes.needless_workarounds(target)));
         }
-        Ok((Subject { options, invocation, cranelift, needless_workarounds }, oracle))
+        let causes = options.known.iter().chain(invocation.named_causes.iter()).cloned().collect();
+        Ok((Subject { options, invocation, cranelift, causes, needless_workarounds }, oracle))
     }
 
     pub(super) fn options(&self) -> &'a Options {
@@ -44,8 +49,8 @@ impl<'a> Subject<'a> {
     }
 
     fn needless_workarounds(&self, target: Target) -> impl Iterator<Item = (&String, &String)> {
-        let of_target = self.needless_workarounds.iter().find(|(other, _)| *other == target);
-        of_target.into_iter().flat_map(|(_, settings)| settings)
+        let of_target = self.needless_workarounds.iter().filter(move |(other, _)| *other == target);
+        of_target.flat_map(|(_, settings)| settings)
     }
 
     /// Fits the settings that were drawn to the Cranelift under test.

@@ -204,12 +204,14 @@ impl Worker<'_> {
     /// Cheap questions come first, since a frequent bug brings us here for most programs.
     fn examine(&mut self, trial: &Trial, seen: &Divergence, totals: &mut Totals) -> Result<bool> {
         let case = trial.case.as_ref().expect("it was judged");
-        if self.is_known(case, seen, totals)? {
+        let cause = self.cause(case, seen)?;
+        if self.count_if_known(cause.as_deref(), trial, totals)? {
             return Ok(true);
         }
         let in_baseline = self.oracle.is_in_baseline(case, seen).map_err(Error::other)?;
         let mut finding = self.describe(trial, seen, Stage::Unreduced);
         finding.set_in_baseline(in_baseline);
+        cause.iter().for_each(|issue| finding.name_cause(issue));
         if !self.screen(&mut finding, &features(case, seen.kind())) {
             return Ok(true);
         }
@@ -221,23 +223,44 @@ impl Worker<'_> {
         };
         let confirmed = self.oracle.confirm(&printed.case, seen).map_err(Error::other)?;
         let Some(confirmed) = confirmed else { return Ok(true) };
-        if confirmed.failure != seen.failure && self.is_known(&printed.case, &confirmed, totals)? {
+        let is_alike = confirmed.failure == seen.failure && !confirmed.flaky;
+        let cause = if is_alike { cause } else { self.cause(&printed.case, &confirmed)? };
+        if self.count_if_known(cause.as_deref(), trial, totals)? {
             return Ok(true);
         }
         let stage = if confirmed.flaky { Stage::Flaky } else { Stage::Unreduced };
         let mut finding =
             Finding { novelty: finding.novelty, ..self.describe(trial, &confirmed, stage) };
         finding.set_in_baseline(in_baseline);
+        cause.iter().for_each(|issue| finding.name_cause(issue));
         let mut files = printed.files(&finding.example, &confirmed, None, &mut self.oracle);
         files.push((ORIGINAL.into(), printed.text.into_bytes()));
         self.oracle.take_statistics();
         self.admit(finding, &files)
     }
 
-    fn is_known(&mut self, case: &Case, seen: &Divergence, totals: &mut Totals) -> Result<bool> {
-        let issue = self.shared.options.known.matching(case, seen, &mut self.oracle);
-        let issue = issue.map_err(Error::other)?;
-        Ok(issue.inspect(|issue| count(&mut totals.known_issues, issue.name(), 1)).is_some())
+    /// The name of the known issue that it is, hidden or not.
+    fn cause(&mut self, case: &Case, seen: &Divergence) -> Result<Option<String>> {
+        let issue = self.shared.subject.causes.matching(case, seen, &mut self.oracle);
+        Ok(issue.map_err(Error::other)?.map(|issue| issue.name().to_owned()))
+    }
+
+    fn count_if_known(
+        &self,
+        cause: Option<&str>,
+        trial: &Trial,
+        totals: &mut Totals,
+    ) -> Result<bool> {
+        let Some(issue) = cause.filter(|issue| self.shared.options.known.is_open(issue)) else {
+            return Ok(false);
+        };
+        count(&mut totals.known_issues, issue, 1);
+        // Holding the books keeps two workers from writing at once.
+        let _books = self.shared.books();
+        self.shared.folder.keep_sample(issue, || {
+            Some(Printed::new(trial.case.as_ref()?, trial.engine).ok()?.text)
+        })?;
+        Ok(true)
     }
 
     fn keep_own_bug(&mut self, trial: &Trial, failure: Failure) -> Result<bool> {

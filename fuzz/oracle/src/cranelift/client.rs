@@ -138,8 +138,8 @@ impl Client {
 }
 
 fn order<'a>(job: &Job<'a>) -> Order<'a> {
-    let Job { case, image, runs, budget } = *job;
-    Order { case, image, runs, max_observations: budget.observations }
+    let Job { case, image, runs, budget, file_test } = *job;
+    Order { case, image, runs, max_observations: budget.observations, file_test }
 }
 
 /// Starts a child only to hear its greeting.
@@ -202,7 +202,11 @@ fn response(answer: Answer) -> Response {
                 return Err(Outcome::Unsupported(error.to_string()));
             }
         },
-        Answer::Finished(..) | Answer::Object(_) | Answer::Rules(_) | Answer::Reply(_) => {
+        Answer::Finished(..)
+        | Answer::Object(_)
+        | Answer::Rules(_)
+        | Answer::Reply(_)
+        | Answer::Shrunk(_) => {
             return Ok(answer);
         }
     };

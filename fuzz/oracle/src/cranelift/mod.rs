@@ -11,7 +11,7 @@ use std::mem;
 use mirdiff_child::FiredRule;
 use mirdiff_child::protocol::{Answer, Task};
 use mirdiff_jit::Statistics;
-use mirdiff_jit::repro::{Question, Reply};
+use mirdiff_jit::repro::Reply;
 use mirdiff_mir::Target;
 
 pub use self::build::{BuildError, CraneliftSource};
@@ -58,15 +58,28 @@ impl Cranelift {
 
     pub(crate) fn ask(
         &mut self,
-        question: &Question,
+        task: &Task,
         job: &Job,
     ) -> Result<Result<Reply, Failure>, ToolError> {
-        Ok(match self.client.ask(&Task::Answer(question.clone()), job)? {
+        Ok(match self.client.ask(task, job)? {
             Ok(Answer::Reply(reply)) => Ok(reply),
             Err(Outcome::Failed { failure, .. }) => Err(failure),
             Err(Outcome::Unsupported(reason)) => Ok(Reply::Unable(reason)),
             _ => return Err(client::confused()),
         })
+    }
+
+    /// `None` if there is none, or if the search for one takes too long.
+    pub(crate) fn shrink(
+        &mut self,
+        job: &Job,
+        first: usize,
+    ) -> Result<Option<(usize, String)>, ToolError> {
+        match self.client.ask(&Task::Shrink(first), job)? {
+            Ok(Answer::Shrunk(smaller)) => Ok(smaller),
+            Ok(_) => Err(client::confused()),
+            Err(_) => Ok(None),
+        }
     }
 
     /// None if the compiler crashes or hangs.

@@ -1,16 +1,17 @@
 //! One `//@ match:` line.
 
+use std::collections::BTreeSet;
 use std::str::FromStr;
 
-use mirdiff_mir::{Case, Census, Construct, Settings, Target};
+use mirdiff_mir::{Case, Construct, Settings, Target};
 use strum::VariantArray;
 
-use super::{KnownIssue, first_match, location};
+use super::{KnownIssue, first_match, location, shape};
 use crate::verdict::normalize;
 use crate::{Divergence, Kind, Oracle, ToolError, Verdict};
 
 /// Reduced programs are smaller than this. A larger one holds most opcodes by chance.
-const LARGEST_SHAPE: usize = 40;
+pub(super) const LARGEST_SHAPE: usize = 40;
 
 #[derive(Clone, Debug)]
 pub(super) enum Condition {
@@ -27,13 +28,15 @@ pub(super) enum Condition {
         name: String,
         values: Vec<String>,
     },
+    /// The expected and the actual value differ only in that one has the first text and the other the second.
+    Difference(String, String),
     /// Cranelift's debug assertions are on.
     Assertions,
     MaxStatements(usize),
     /// The program holds all of them.
-    Construct(Vec<String>),
+    Construct(BTreeSet<String>),
     /// The program's CLIF holds all of these opcodes and types.
-    Clif(Vec<String>),
+    Clif(BTreeSet<String>),
     /// The engines agree once these settings are made.
     CuredBy(Settings),
 }
@@ -70,6 +73,10 @@ impl Condition {
                 }
                 Condition::Setting { name, values }
             }
+            "difference" => match &words().collect::<Vec<_>>()[..] {
+                [expected, actual] => Condition::Difference(expected.clone(), actual.clone()),
+                _ => return Err("expected two values, such as `-0.0 0.0`".into()),
+            },
             "assertions" if rest == "on" => Condition::Assertions,
             "max-statements" => match rest.parse() {
                 Ok(most @ ..=LARGEST_SHAPE) => Condition::MaxStatements(most),
@@ -93,7 +100,7 @@ impl Condition {
             }
             _ => {
                 return Err("expected `kind`, `target`, `message`, `location`, `setting`, \
-                            `assertions on`, `max-statements`, `construct`, `clif` or `cured-by`"
+                            `difference`, `assertions on`, `max-statements`, `construct`, `clif` or `cured-by`"
                     .into());
             }
         })
@@ -101,7 +108,8 @@ impl Condition {
 
     /// Whether this cures one bug only. `opt_level=none` would cure every bug of the mid-end.
     pub(super) fn is_specific_cure(&self) -> bool {
-        let is_specific = |name: &String| is_workaround(name) || name == "sabotage";
+        let is_specific =
+            |name: &String| is_workaround(name) || ["repair", "sabotage"].contains(&name.as_str());
         matches!(self, Condition::CuredBy(settings) if settings.keys().all(is_specific))
     }
 
@@ -112,6 +120,7 @@ impl Condition {
             | Condition::Location(_)
             | Condition::Setting { .. }
             | Condition::Assertions
+            | Condition::Difference(..)
             | Condition::MaxStatements(_) => 0,
             Condition::Message(_) => 1,
             Condition::Construct(_) => 2,
@@ -136,19 +145,19 @@ impl Condition {
             Condition::Location(end) => {
                 failure.location.as_ref().is_some_and(|it| location::matches(it, end))
             }
+            Condition::Difference(a, b) => divergence.difference.as_ref().is_some_and(|it| {
+                let turns_into =
+                    |from: &str, to: &str| from.contains(a) && from.replace(a, b) == to;
+                turns_into(&it.expected, &it.actual) || turns_into(&it.actual, &it.expected)
+            }),
             Condition::Assertions => oracle.cranelift()?.assertions,
             Condition::Setting { name, values } => {
                 let actual = mirdiff_jit::setting_value(&case.header.settings, name);
                 values.iter().any(|value| Some(value.as_str()) == actual)
             }
             Condition::MaxStatements(most) => case.program.statement_count() <= *most,
-            Condition::Construct(names) => {
-                let mut census = Census::default();
-                census.add_program(&case.program);
-                let present = census.by_name();
-                names.iter().all(|name| present.get(name).is_some_and(|types| !types.is_empty()))
-            }
-            Condition::Clif(words) => clif_holds(case, words),
+            Condition::Construct(names) => shape::constructs(case).is_superset(names),
+            Condition::Clif(words) => shape::clif_words(case).is_superset(words),
             Condition::CuredBy(settings) => {
                 let mut cured = case.clone();
                 cured.header.settings.extend(settings.clone());
@@ -199,15 +208,4 @@ fn checked(settings: Settings, target: Target) -> Result<Settings, String> {
         Ok(()) | Err(mirdiff_jit::SettingsError::MissingFeature(_)) => Ok(settings),
         Err(error) => Err(error.to_string()),
     }
-}
-
-fn clif_holds(case: &Case, wanted: &[String]) -> bool {
-    let options = mirdiff_interp::Options { aliasing: false, ..Default::default() };
-    let Ok(image) = mirdiff_interp::image(&case.program, &options) else { return false };
-    mirdiff_jit::clif_text(&case.program, &image, &case.header.settings).is_ok_and(|clif| {
-        let code = clif.lines().map(|line| line.split_once(';').map_or(line, |(code, _)| code));
-        let words =
-            code.flat_map(|line| line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_'));
-        wanted.iter().all(|wanted| words.clone().any(|word| word == wanted))
-    })
 }

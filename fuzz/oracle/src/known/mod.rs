@@ -1,11 +1,13 @@
 //! Bugs that are already known, and how to tell that a divergence is one of them.
 //!
-//! A match that is too wide hides new bugs, so a known issue is refused unless its conditions name
-//! a cause: a message for a failure to compile; for wrong code, a workaround that cures it or the
-//! shape of a small program.
+//! A match that is too wide hides new bugs, so a divergence is known only if the conditions show its
+//! cause: for a failure to compile, its message; for wrong code, that taking away one known bug cures
+//! it, or that the reduced program has nothing but what the issue names. Where they hold and show less
+//! than that, the divergence is only probably known, and stays a finding.
 
 mod condition;
 mod location;
+mod shape;
 mod witness;
 
 use std::fmt;
@@ -13,7 +15,7 @@ use std::sync::Arc;
 
 use mirdiff_mir::{Case, Target};
 
-use self::condition::{Condition, Holds};
+use self::condition::{Condition, Holds, LARGEST_SHAPE};
 pub(crate) use self::location::crate_file;
 use self::witness::Standing;
 use crate::{Divergence, Engine, Kind, Oracle, ToolError};
@@ -82,7 +84,48 @@ impl KnownIssue {
         others: &[KnownIssue],
         oracle: &mut Oracle,
     ) -> Result<bool, ToolError> {
-        Ok(self.holds(case, divergence, others, oracle)? == Holds::Yes)
+        let shows_cause = self.names_cause(divergence.kind()) || self.is_all_of(case);
+        Ok(shows_cause && self.holds(case, divergence, others, oracle)? == Holds::Yes)
+    }
+
+    /// Whether its conditions hold, be they enough to show the cause or not.
+    pub(crate) fn describes(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        oracle: &mut Oracle,
+    ) -> Result<bool, ToolError> {
+        Ok(self.holds(case, divergence, &[], oracle)? == Holds::Yes)
+    }
+
+    /// Whether its conditions tell its cause from any other, whatever else a program has.
+    fn names_cause(&self, kind: Kind) -> bool {
+        let has_message = matches!(
+            kind,
+            Kind::CompilerPanic | Kind::VerifierError | Kind::CheckerError | Kind::CompileError
+        );
+        has_message
+            || self
+                .conditions
+                .iter()
+                .any(|it| it.is_specific_cure() || matches!(it, Condition::Difference(..)))
+    }
+
+    /// Whether the program has nothing that could be another cause than what the issue names.
+    fn is_all_of(&self, case: &Case) -> bool {
+        case.program.statement_count() <= LARGEST_SHAPE
+            && self.conditions.iter().any(|condition| match condition {
+                Condition::Construct(names) => shape::has_only_constructs(case, names),
+                Condition::Clif(words) => shape::has_only_opcodes(case, words),
+                _ => false,
+            })
+    }
+
+    /// Whether it describes wrong code, or a crash or hang of the compiler, by its looks alone.
+    pub fn is_wide(&self) -> bool {
+        self.conditions.iter().any(|condition| {
+            matches!(condition, Condition::Kind(kinds) if kinds.iter().any(|kind| !self.names_cause(*kind)))
+        })
     }
 
     fn holds(
@@ -226,6 +269,21 @@ impl KnownIssues {
     ) -> Result<Option<&KnownIssue>, ToolError> {
         for issue in self.iter().filter(|it| !it.needs_reduction()) {
             if issue.holds(case, divergence, &self.issues, oracle)? == Holds::Untested {
+                return Ok(Some(issue));
+            }
+        }
+        Ok(None)
+    }
+
+    /// An issue whose conditions hold without showing that it is the cause.
+    pub fn probable(
+        &self,
+        case: &Case,
+        divergence: &Divergence,
+        oracle: &mut Oracle,
+    ) -> Result<Option<&KnownIssue>, ToolError> {
+        for issue in self.iter().filter(|issue| issue.is_wide()) {
+            if issue.describes(case, divergence, oracle)? {
                 return Ok(Some(issue));
             }
         }

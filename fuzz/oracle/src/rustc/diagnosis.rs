@@ -27,7 +27,9 @@ pub(super) fn failure(status: ExitStatus, log: &str) -> Result<Failure, ToolErro
             Failure::new(Kind::CompilerCrash, process::describe(status))
         }
         Some(INTERNAL_ERROR) => Failure::new(Kind::CompilerPanic, first_error(log)),
-        _ => Failure::new(Kind::CompileError, first_error(log)),
+        _ => {
+            Failure::new(Kind::CompileError, linker_error(log).unwrap_or_else(|| first_error(log)))
+        }
     })
 }
 
@@ -57,6 +59,24 @@ fn location(place: &str) -> Option<String> {
     let (file_and_line, column) = place.rsplit_once(':')?;
     column.parse::<u32>().ok()?;
     Some(file_and_line[file_and_line.find("compiler/").unwrap_or(0)..].to_owned())
+}
+
+/// rustc's own first line is the same for every failure to link, so the linker's comes first.
+fn linker_error(log: &str) -> Option<String> {
+    let rest = log.split_once("error: linking with ")?.1;
+    let is_complaint = |line: &&str| {
+        ["error: ", "undefined reference", "relocation "].iter().any(|it| line.contains(it))
+    };
+    let line = rest.lines().skip(1).filter(|line| !line.contains("collect2")).find(is_complaint)?;
+    // What comes before the complaint names temporary files and the function.
+    let complaint =
+        line.rsplit_once("): ").or_else(|| line.split_once("error: ")).map_or(line, |it| it.1);
+    // And symbols are named after the program.
+    let (kind, _) = complaint.split_once(['`', '\'', ';']).unwrap_or((complaint, ""));
+    let kind = kind
+        .split_once("symbol: ")
+        .map_or(kind, |(before, _)| &kind[..before.len() + "symbol".len()]);
+    Some(format!("linking failed: {}\n{}", kind.trim(), line.trim()))
 }
 
 pub(super) fn first_error(log: &str) -> String {

@@ -42,7 +42,13 @@ fn execute(options: &RustcOptions) -> Result<Vec<Outcome>, ToolError> {
     let (cases, image) = ([0, 1, 2, 3, 4].map(case), Image::default());
     let (compiling, running) = (Duration::from_millis(50), Duration::from_millis(20));
     let budget = Budget { compiling, running, observations: 1 };
-    let jobs = cases.each_ref().map(|case| Job { case, image: &image, runs: case.runs(), budget });
+    let jobs = cases.each_ref().map(|case| Job {
+        case,
+        image: &image,
+        runs: case.runs(),
+        budget,
+        file_test: None,
+    });
     Rustc::new(options, RustcLevel::Optimized)?.execute(&jobs)
 }
 
@@ -125,4 +131,23 @@ fn what_is_no_programs_fault_is_an_error() {
         error(&bad_flag),
         "rustc failed: it cannot build even an empty program: unknown unstable option"
     );
+}
+
+#[test]
+fn failures_to_link_differ_by_the_linkers_complaint() {
+    let first_line = |complaint: &str| {
+        let log = format!(
+            "error: linking with cc failed: exit status: 1\\n  = note: rust-lld: error: {complaint}\\n"
+        );
+        compiling_failure(&format!("[ $4 = --emit=link ] && printf '{log}' >&2 && exit 1"))
+            .normalized_message()
+    };
+    let far = |object: &str| {
+        first_line(&format!(
+            "{object}.o:(function {object}: .text+0x3): relocation R_X86_64_PC32 out of range: -5; references x"
+        ))
+    };
+    assert_eq!(far("a"), far("b"));
+    assert_eq!(first_line("undefined symbol: f"), "linking failed: undefined symbol");
+    assert!(far("a").contains("out of range"), "{}", far("a"));
 }

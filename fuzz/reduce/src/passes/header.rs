@@ -1,6 +1,7 @@
 //! Dropping runs, and moving settings back to their defaults.
 
 use super::{Edit, Subject, edit};
+use crate::search::SMALL_ENOUGH;
 
 pub(super) fn keep_one_run<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
     let runs = &subject.case.header.args;
@@ -20,6 +21,27 @@ pub(super) fn default_all_settings<'a>(_: &'a Subject) -> Vec<Edit<'a>> {
 pub(super) fn default_setting<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
     let names = subject.case.header.settings.keys();
     names.map(|name| edit(move |case| drop(case.header.settings.remove(name)))).collect()
+}
+
+/// A bug that needs much code or a large frame keeps whatever happens to provide that. Padding
+/// provides it in a setting.
+pub(super) fn pad_blocks<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
+    padding(subject, "bb_padding_log2_minus_one")
+}
+
+pub(super) fn pad_frames<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
+    padding(subject, "frame_padding")
+}
+
+/// Each amount that is larger than the present one. A detour goes on to the last that still fails.
+fn padding<'a>(subject: &'a Subject, name: &'static str) -> Vec<Edit<'a>> {
+    let present = mirdiff_jit::setting_value(&subject.case.header.settings, name);
+    let larger =
+        mirdiff_jit::setting_values(name).into_iter().skip_while(|it| Some(*it) != present).skip(1);
+    let larger = larger.filter(|_| subject.program.statement_count() > SMALL_ENOUGH);
+    larger
+        .map(|value| edit(move |case| drop(case.header.settings.insert(name.into(), value.into()))))
+        .collect()
 }
 
 /// To a value that comes earlier in its list, such as the one choice that matters among `mixed`.

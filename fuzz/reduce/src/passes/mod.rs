@@ -107,6 +107,8 @@ pub(crate) const DETOURS: &[Pass] = &[
     unroll::path_taken,
     flatten::split_local,
     observe::everything,
+    header::pad_blocks,
+    header::pad_frames,
 ];
 
 /// Each edit changes one thing, so that few rules fire in the one program and not in the other.

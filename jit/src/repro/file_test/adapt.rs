@@ -1,9 +1,9 @@
-//! The two changes that the harness needs in the program's own functions.
+//! The changes that the harness needs in the program's own functions.
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{
-    Block, Function, GlobalValueData, Inst, InstBuilder, InstructionData, MemFlagsData, Opcode,
-    Type, Value, types,
+    AbiParam, Block, Function, GlobalValueData, Inst, InstBuilder, InstructionData, MemFlagsData,
+    Opcode, Type, Value, types,
 };
 use rustc_hash::FxHashMap;
 
@@ -23,8 +23,9 @@ pub(super) fn to_harness(
     let finishes: Vec<bool> = functions.iter().map(|it| references(it).contains(&FINISH)).collect();
     let finishes_deeper = (0..functions.len()).any(|it| finishes[it] && it != start && it != entry);
     for function in functions {
-        address_data(function, offsets);
-        return_when_finished(function, |callee| match callee {
+        let state = pass_state(function);
+        address_data(function, state, offsets);
+        return_when_finished(function, state, |callee| match callee {
             Some(Symbol::Import(_)) => false,
             Some(Symbol::Function(index)) => finishes_deeper || finishes[index as usize],
             Some(Symbol::Data(_)) | None => finishes_deeper || finishes[entry],
@@ -32,7 +33,27 @@ pub(super) fn to_harness(
     }
 }
 
-fn address_data(function: &mut Function, offsets: &FxHashMap<u32, u64>) {
+/// Gives the function, and every call in it, a last parameter that points to the harness's state.
+/// Coming last, it moves no other argument.
+fn pass_state(function: &mut Function) -> Value {
+    let entry = function.layout.entry_block().expect("a lowered function has a block");
+    let state = function.dfg.append_block_param(entry, types::I64);
+    function.signature.params.push(AbiParam::new(types::I64));
+    function.dfg.signatures.values_mut().for_each(|it| it.params.push(AbiParam::new(types::I64)));
+    for inst in instructions(function).collect::<Vec<_>>() {
+        let dfg = &mut function.dfg;
+        if let InstructionData::Call { args, .. }
+        | InstructionData::CallIndirect { args, .. }
+        | InstructionData::TryCall { args, .. }
+        | InstructionData::TryCallIndirect { args, .. } = &mut dfg.insts[inst]
+        {
+            args.push(state, &mut dfg.value_lists);
+        }
+    }
+    state
+}
+
+fn address_data(function: &mut Function, state: Value, offsets: &FxHashMap<u32, u64>) {
     for inst in instructions(function).collect::<Vec<_>>() {
         if let InstructionData::UnaryGlobalValue { global_value, .. } = function.dfg.insts[inst]
             && let GlobalValueData::Symbol { offset, .. } = function.global_values[global_value]
@@ -40,7 +61,6 @@ fn address_data(function: &mut Function, offsets: &FxHashMap<u32, u64>) {
         {
             let start = offsets.get(&index).copied().unwrap_or(0);
             let mut cursor = FuncCursor::new(function).at_inst(inst);
-            let state = cursor.ins().get_pinned_reg(types::I64);
             let offset =
                 cursor.ins().iconst(types::I64, offset.bits().wrapping_add_unsigned(start));
             function.replace(inst).iadd(state, offset);
@@ -50,7 +70,11 @@ fn address_data(function: &mut Function, offsets: &FxHashMap<u32, u64>) {
 }
 
 /// The runtime ends a run with `longjmp`. Here each function on the stack returns instead.
-fn return_when_finished(function: &mut Function, may_finish: impl Fn(Option<Symbol>) -> bool) {
+fn return_when_finished(
+    function: &mut Function,
+    state: Value,
+    may_finish: impl Fn(Option<Symbol>) -> bool,
+) {
     let calls = instructions(function).filter(|inst| function.dfg.insts[*inst].opcode().is_call());
     let calls: Vec<_> = calls.map(|call| (call, callee(function, call))).collect();
     let mut exit = None;
@@ -60,7 +84,6 @@ fn return_when_finished(function: &mut Function, may_finish: impl Fn(Option<Symb
         let (block, rest) = (function.layout.inst_block(next), function.dfg.make_block());
         function.layout.split_block(rest, next);
         let mut cursor = FuncCursor::new(function).at_bottom(block.expect("it is in the layout"));
-        let state = cursor.ins().get_pinned_reg(types::I64);
         let finished = cursor.ins().load(types::I64, MemFlagsData::new(), state, FINISHED);
         cursor.ins().brif(finished, exit, &[], rest, &[]);
     }

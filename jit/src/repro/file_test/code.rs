@@ -4,12 +4,18 @@ use std::fmt::{Display, Write};
 
 use cranelift_codegen::ir::{Type, types};
 
-/// The text of a function, whose parameters are `v0`, `v1` and so on.
+const FIRST_LOOP_BLOCK: usize = 20;
+
+/// The text of a function, whose parameters are `v0`, `v1` and so on. The last is the state.
 pub(super) struct Code {
     head: String,
     pub preamble: String,
     body: String,
     values: usize,
+    /// For loops. Blocks that the caller numbers stay below [`FIRST_LOOP_BLOCK`].
+    blocks: usize,
+    /// The value that points to the harness's state.
+    pub state: String,
     functions: Vec<String>,
 }
 
@@ -22,6 +28,8 @@ impl Code {
             preamble: String::new(),
             body: format!("block0({}):\n", spelled.join(", ")),
             values: params.len(),
+            blocks: FIRST_LOOP_BLOCK,
+            state: format!("v{}", params.len().saturating_sub(1)),
             functions: Vec::new(),
         }
     }
@@ -69,8 +77,47 @@ impl Code {
         self.line(format_args!("call {function}({})", args.join(", ")));
     }
 
-    pub(super) fn state(&mut self) -> String {
-        self.value("get_pinned_reg.i64")
+    /// Adds a word to the digest.
+    pub(super) fn fold(&mut self, word: &str) {
+        self.call("fold(i64, i64)", &[word, &self.state.clone()]);
+    }
+
+    /// A loop that gives `body` each index below `count`.
+    pub(super) fn for_each(&mut self, count: &str, body: impl FnOnce(&mut Code, &str)) {
+        let [head, round, exit] = [0, 1, 2].map(|offset| self.blocks + offset);
+        self.blocks += 3;
+        let zero = self.constant(0);
+        self.line(format_args!("jump block{head}({zero})"));
+        let [index] = self.block(head);
+        let is_left = self.value(format_args!("icmp ult {index}, {count}"));
+        self.line(format_args!("brif {is_left}, block{round}, block{exit}"));
+        let [] = self.block(round);
+        body(self, &index);
+        let next = self.offset(&index, 1);
+        self.line(format_args!("jump block{head}({next})"));
+        let [] = self.block(exit);
+    }
+
+    /// As `memset`, with `byte` of any integer type but `i8`.
+    pub(super) fn fill(&mut self, to: &str, byte: &str, count: &str) {
+        self.for_each(count, |code, index| {
+            let address = code.value(format_args!("iadd {to}, {index}"));
+            code.line(format_args!("istore8 {byte}, {address}"));
+        });
+    }
+
+    /// As `memmove`.
+    pub(super) fn copy(&mut self, to: &str, from: &str, count: &str) {
+        let is_forward = self.value(format_args!("icmp ult {to}, {from}"));
+        let last = self.offset(count, u64::MAX);
+        self.for_each(count, |code, index| {
+            let backward = code.value(format_args!("isub {last}, {index}"));
+            let index = code.value(format_args!("select {is_forward}, {index}, {backward}"));
+            let [to, from] =
+                [to, from].map(|start| code.value(format_args!("iadd {start}, {index}")));
+            let byte = code.value(format_args!("load.i8 {from}"));
+            code.store(&byte, &to, 0);
+        });
     }
 
     pub(super) fn constant(&mut self, value: u64) -> String {

@@ -1,6 +1,6 @@
 //! The runtime, in CLIF, and the function that sets up its state and runs the program.
 
-use cranelift_codegen::ir::{Endianness, Signature, Type, types};
+use cranelift_codegen::ir::{AbiParam, Endianness, Signature, Type, types};
 use mirdiff_mir::{Ending, ScalarTy, Trace};
 use rustc_hash::FxHashMap;
 
@@ -17,6 +17,8 @@ pub(super) const FINISHED: i32 = 16;
 const HEAP_END: i32 = 24;
 const ARGUMENTS: u64 = 32;
 const HEAP_SIZE: u64 = 1 << 18;
+/// In bytes. A longer data object is filled with zeros in a loop first.
+const LONGEST_SPELLED_OUT: usize = 64;
 
 const MULTIPLIER: u64 = 0x0100_0000_01b3;
 /// What the digest takes in for an exit, beside its code, and for a panic.
@@ -42,9 +44,11 @@ pub(super) fn digest(trace: &Trace) -> (usize, u64) {
 
 pub(super) fn needs_no_state(symbol: Symbol) -> bool {
     match symbol {
-        Symbol::Function(_) | Symbol::Import(Import::Helper(Helper::BlackBox)) => true,
-        Symbol::Import(import) => listing::libcall(import).is_some(),
-        Symbol::Data(_) => false,
+        Symbol::Function(_) => true,
+        Symbol::Import(Import::Helper(helper)) => {
+            matches!(helper, Helper::BlackBox | Helper::Memcpy | Helper::Memmove | Helper::Memset)
+        }
+        Symbol::Import(_) | Symbol::Data(_) => false,
     }
 }
 
@@ -101,15 +105,10 @@ impl<'a> Harness<'a> {
     }
 
     /// A definition for each function of the runtime that the program calls.
-    pub(super) fn imports(&self) -> String {
-        let mut text = String::new();
-        if !self.symbols.iter().all(|symbol| needs_no_state(*symbol)) {
-            text += &fold();
-        }
+    pub(super) fn imports(&self, has_state: bool) -> String {
+        let mut text = if has_state { fold() } else { String::new() };
         for symbol in self.symbols {
-            if let Symbol::Import(import) = symbol
-                && listing::libcall(*import).is_none()
-            {
+            if let Symbol::Import(import) = symbol {
                 text += &import_definition(*import, &self.signature(*symbol));
             }
         }
@@ -125,7 +124,12 @@ impl<'a> Harness<'a> {
             let callee = callees.find(|it| symbol(function, &it.name) == Some(wanted))?;
             Some(function.dfg.signatures[callee.signature].clone())
         });
-        declared.unwrap_or_else(|| Signature::new(self.test.lowered.isa.default_call_conv()))
+        // Only data has its address.
+        declared.unwrap_or_else(|| {
+            let mut signature = Signature::new(self.test.lowered.isa.default_call_conv());
+            signature.params.push(AbiParam::new(types::I64));
+            signature
+        })
     }
 
     /// `%run`, which takes the entry's arguments.
@@ -143,12 +147,10 @@ impl<'a> Harness<'a> {
         let size = self.data_end + self.align + if has_heap { HEAP_SIZE } else { 0 };
         code.preamble += &format!("    ss0 = explicit_slot {size}\n");
 
-        let (saved, slot) = (code.state(), code.value("stack_addr.i64 ss0"));
-        let align = code.constant(self.align);
+        let (slot, align) = (code.value("stack_addr.i64 ss0"), code.constant(self.align));
         let state = code.align_up(&slot, &align);
-        code.line(format_args!("set_pinned_reg {state}"));
-        let (zero, length) = (code.value("iconst.i32 0"), code.constant(size - self.align));
-        code.call("Memset(i64, i32, i64)", &[&state, &zero, &length]);
+        let zero = code.constant(0);
+        [COUNT, DIGEST, FINISHED].into_iter().for_each(|field| code.store(&zero, &state, field));
         let heap = code.offset(&state, self.data_end);
         code.store(&heap, &state, HEAP_END);
         self.data().for_each(|index| self.initialize(&mut code, &state, index));
@@ -158,9 +160,11 @@ impl<'a> Harness<'a> {
             }
         }
         let args = code.offset(&state, ARGUMENTS);
-        code.call(&self.declaration(Symbol::Function(self.test.lowered.start as u32)), &[&args]);
+        code.call(
+            &self.declaration(Symbol::Function(self.test.lowered.start as u32)),
+            &[&args, &state],
+        );
         let (count, digest) = (code.load(&state, COUNT), code.load(&state, DIGEST));
-        code.line(format_args!("set_pinned_reg {saved}"));
         code.finish(format_args!("return {count}, {digest}"))
     }
 
@@ -170,6 +174,12 @@ impl<'a> Harness<'a> {
 
     fn initialize(&self, code: &mut Code, state: &str, index: u32) {
         let (object, start) = (&self.test.lowered.data[index as usize], self.offsets[&index]);
+        let is_sparse = object.bytes.len() > LONGEST_SPELLED_OUT;
+        if is_sparse {
+            let [zero, count] = [0, object.bytes.len() as u64].map(|it| code.constant(it));
+            let address = code.offset(state, start);
+            code.fill(&address, &zero, &count);
+        }
         for (chunk, offset) in object.bytes.chunks(8).zip((start..).step_by(8)) {
             let mut bytes = [0; 8];
             bytes[..chunk.len()].copy_from_slice(chunk);
@@ -177,7 +187,7 @@ impl<'a> Harness<'a> {
                 Endianness::Little => u64::from_le_bytes(bytes),
                 Endianness::Big => u64::from_be_bytes(bytes),
             };
-            if word != 0 {
+            if word != 0 || !is_sparse {
                 let word = code.constant(word);
                 code.store(&word, state, offset);
             }
@@ -198,8 +208,8 @@ impl<'a> Harness<'a> {
 }
 
 fn fold() -> String {
-    let mut code = Code::new("fold", "(i64)", &[types::I64]);
-    let state = code.state();
+    let mut code = Code::new("fold", "(i64, i64)", &[types::I64; 2]);
+    let state = code.state.clone();
     let count = code.load(&state, COUNT);
     let count = code.offset(&count, 1);
     code.store(&count, &state, COUNT);
@@ -224,17 +234,23 @@ fn import_definition(import: Import, signature: &Signature) -> String {
             let exited = code.value(format_args!("bor {exited}, {low}"));
             let is_exit = code.value(format_args!("icmp eq v0, {exit}"));
             let ending = code.value(format_args!("select {is_exit}, {exited}, {panicked}"));
-            code.call("fold(i64)", &[&ending]);
-            let state = code.state();
+            code.fold(&ending);
+            let state = code.state.clone();
             code.store(&ending, &state, FINISHED);
         }
-        Import::Helper(Helper::HeapAlloc | Helper::HeapAllocZeroed) => {
+        Import::Helper(Helper::Memcpy | Helper::Memmove) => code.copy("v0", "v1", "v2"),
+        Import::Helper(Helper::Memset) => code.fill("v0", "v1", "v2"),
+        Import::Helper(helper @ (Helper::HeapAlloc | Helper::HeapAllocZeroed)) => {
             let start = allocate(&mut code, "v0", "v1");
+            if helper == Helper::HeapAllocZeroed {
+                let zero = code.constant(0);
+                code.fill(&start, &zero, "v0");
+            }
             return code.finish(format_args!("return {start}"));
         }
         Import::Helper(Helper::HeapRealloc) => {
             let (start, kept) = (allocate(&mut code, "v3", "v2"), code.value("umin v1, v3"));
-            code.call("Memcpy(i64, i64, i64)", &[&start, "v0", &kept]);
+            code.copy(&start, "v0", &kept);
             return code.finish(format_args!("return {start}"));
         }
         Import::Helper(_) | Import::Native(_) => {}
@@ -245,7 +261,7 @@ fn import_definition(import: Import, signature: &Signature) -> String {
 fn observe(code: &mut Code, value: &str, ty: Type) {
     let value = code.without_nan_payload(value, ty);
     for word in code.words(&value, ty).iter().rev() {
-        code.call("fold(i64)", &[word]);
+        code.fold(word);
     }
 }
 
@@ -277,9 +293,9 @@ fn observe_stored(code: &mut Code) {
     let [] = code.block(3);
 }
 
-/// The heap starts as zeros, and nothing in it is used twice.
+/// Nothing in the heap is used twice.
 fn allocate(code: &mut Code, size: &str, align: &str) -> String {
-    let state = code.state();
+    let state = code.state.clone();
     let free = code.load(&state, HEAP_END);
     let start = code.align_up(&free, align);
     let end = code.value(format_args!("iadd {start}, {size}"));

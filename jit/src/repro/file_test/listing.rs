@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use cranelift_codegen::entity::SecondaryMap;
 use cranelift_codegen::ir::{
-    Block, ExternalName, Function, GlobalValueData, Inst, LibCall, UserFuncName, Value,
+    Block, ExternalName, Function, GlobalValueData, Inst, UserFuncName, Value,
 };
 use cranelift_codegen::write::{FuncWriter, PlainWriter, decorate_function};
 use mirdiff_mir::print;
@@ -12,10 +12,10 @@ use mirdiff_mir::print;
 use super::Test;
 use crate::lower::Lowered;
 use crate::repro::references::{instructions, references, symbol};
-use crate::symbol::{Helper, Import, Symbol};
+use crate::symbol::Symbol;
 
 /// A function's number keeps its name apart from every other, whatever the program calls it.
-pub(super) fn name(lowered: &Lowered, symbol: Symbol) -> String {
+pub(in crate::repro) fn name(lowered: &Lowered, symbol: Symbol) -> String {
     match symbol {
         Symbol::Function(index) => {
             let name = &lowered.functions[index as usize].name;
@@ -24,18 +24,7 @@ pub(super) fn name(lowered: &Lowered, symbol: Symbol) -> String {
             format!("fn{index}_{}", words.collect::<Vec<_>>().join("_"))
         }
         Symbol::Data(index) => format!("data{index}"),
-        Symbol::Import(import) if let Some(libcall) = libcall(import) => libcall.to_string(),
         Symbol::Import(import) => import.name(),
-    }
-}
-
-/// What Cranelift's test runner links by itself.
-pub(super) fn libcall(import: Import) -> Option<LibCall> {
-    match import {
-        Import::Helper(Helper::Memcpy) => Some(LibCall::Memcpy),
-        Import::Helper(Helper::Memmove) => Some(LibCall::Memmove),
-        Import::Helper(Helper::Memset) => Some(LibCall::Memset),
-        Import::Helper(_) | Import::Observe(_) | Import::Native(_) => None,
     }
 }
 
@@ -47,9 +36,6 @@ pub(super) fn function(test: &Test, index: usize) -> String {
     let used = references(original);
     for callee in function.dfg.ext_funcs.values_mut() {
         match symbol(original, &callee.name) {
-            Some(Symbol::Import(import)) if let Some(libcall) = libcall(import) => {
-                (callee.name, callee.colocated) = (ExternalName::LibCall(libcall), false);
-            }
             Some(symbol) if used.contains(&symbol) => {
                 callee.name = ExternalName::testcase(name(symbol))
             }
@@ -58,10 +44,9 @@ pub(super) fn function(test: &Test, index: usize) -> String {
         }
     }
     for value in function.global_values.values_mut() {
-        if let GlobalValueData::Symbol { name: old, .. } = value
-            && let Some(symbol) = symbol(original, old)
-        {
-            *old = ExternalName::testcase(name(symbol));
+        if let GlobalValueData::Symbol { name: old, .. } = value {
+            let symbol = symbol(original, old).filter(|symbol| used.contains(symbol));
+            *old = ExternalName::testcase(name(symbol.unwrap_or(Symbol::Function(index as u32))));
         }
     }
     function.srclocs.clear();

@@ -7,17 +7,17 @@
 mod adapt;
 mod code;
 mod harness;
-mod listing;
+pub(super) mod listing;
 
 use std::fmt::Write;
 
 use cranelift_codegen::data_value::DataValue;
 use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
-use cranelift_codegen::ir::{ArgumentPurpose, Function, Type, types};
+use cranelift_codegen::ir::{ArgumentPurpose, Function, GlobalValueData, Type, types};
 use mirdiff_mir::{Ending, FloatTy, Image, Program, Scalar, ScalarTy, Settings, TerminatorKind};
 
 use self::harness::Harness;
-use super::references::references;
+use super::references::{references, symbol};
 use super::{CRANELIFT_VERSION, Expectation, Stage, at_stage, flags};
 use crate::CompileError;
 use crate::lower::{Annotate, Lowered, lower};
@@ -33,6 +33,11 @@ pub(super) fn write(
     let program =
         &if runs.is_empty() { program.clone() } else { without_message_arguments(program) };
     let mut test = Test::new(program, image, settings, Stage::Inlined)?;
+    if !test.functions.iter().all(symbols_are_data) {
+        return Err(CompileError::Verifier(
+            "the inliner's output names a symbol that is no data".into(),
+        ));
+    }
     if !test.lowered.choices.is(Inlining::Off) {
         test.notes.push(
             "File tests do not inline, so these functions are the output of Cranelift's inliner."
@@ -60,8 +65,17 @@ pub(super) fn for_inliner(
     Ok(test.without_running("inline"))
 }
 
+fn symbols_are_data(function: &Function) -> bool {
+    function.global_values.values().all(|value| match value {
+        GlobalValueData::Symbol { name, .. } => {
+            matches!(symbol(function, name), Some(Symbol::Data(_)))
+        }
+        _ => true,
+    })
+}
+
 /// A message's arguments travel as observations, which the harness could not tell from real ones.
-fn without_message_arguments(program: &Program) -> Program {
+pub(super) fn without_message_arguments(program: &Program) -> Program {
     let mut program = program.clone();
     for block in program.bodies_mut().flat_map(|body| &mut body.blocks) {
         if let TerminatorKind::Assert { message, .. } | TerminatorKind::Panic { message, .. } =
@@ -73,16 +87,16 @@ fn without_message_arguments(program: &Program) -> Program {
     program
 }
 
-struct Test<'a> {
+pub(super) struct Test<'a> {
     program: &'a Program,
-    lowered: Lowered,
+    pub(super) lowered: Lowered,
     functions: Vec<Function>,
     /// For the reader, at the top.
     notes: Vec<String>,
 }
 
 impl<'a> Test<'a> {
-    fn new(
+    pub(super) fn new(
         program: &'a Program,
         image: &Image,
         settings: &Settings,
@@ -123,23 +137,38 @@ impl<'a> Test<'a> {
         order
     }
 
-    fn without_running(&self, command: &str) -> String {
+    /// Every function, and all that any leads to.
+    pub(super) fn all_symbols(&self) -> Vec<Symbol> {
         let mut symbols = self.reachable(self.lowered.start);
-        let all = (0..self.functions.len() as u32).map(Symbol::Function);
-        symbols.extend(all.filter(|it| !symbols.contains(it)).collect::<Vec<_>>());
-        self.head(command, None) + &self.listing(&symbols)
+        for function in 0..self.functions.len() {
+            if !symbols.contains(&Symbol::Function(function as u32)) {
+                let more: Vec<_> = self
+                    .reachable(function)
+                    .into_iter()
+                    .filter(|it| !symbols.contains(it))
+                    .collect();
+                symbols.extend(more);
+            }
+        }
+        symbols
+    }
+
+    fn without_running(&self, command: &str) -> String {
+        self.head(command) + &self.listing(&self.all_symbols())
     }
 
     fn called_directly(&self, runs: &[Expectation]) -> Option<String> {
         let entry = self.program.entry.index();
         let symbols = self.reachable(entry);
-        if !symbols.iter().all(|symbol| harness::needs_no_state(*symbol)) {
+        if !symbols.iter().all(|symbol| harness::needs_no_state(*symbol))
+            || self.passes_structs(&symbols)
+        {
             return None;
         }
         let signature = &self.functions[entry].signature;
         let name = listing::name(&self.lowered, Symbol::Function(entry as u32));
-        let mut text = self.head("run", None);
-        text += &Harness::new(self, &symbols).imports();
+        let mut text = self.head("run");
+        text += &Harness::new(self, &symbols).imports(false);
         text += &self.listing(&symbols);
         for Expectation { args, trace } in runs {
             let (Ending::Returned(results), []) = (&trace.ending, &trace.observed[..]) else {
@@ -177,22 +206,26 @@ impl<'a> Test<'a> {
             self.notes.push("So this only compiles it; `mirdiff check` runs it.".into());
             return self.without_running("compile");
         }
+        if self.passes_structs(&symbols) {
+            self.notes.push("A `sarg` needs `memcpy`, which the test runner does not link, so this only compiles.".into());
+            return self.without_running("compile");
+        }
         self.notes.push(
             "%run gives the number of values that the program observes or returns, and a digest"
                 .into(),
         );
-        self.notes.push("of them. The digest of one value is that value. The pinned register points to the data.".into());
-        let harness = Harness::new(&self, &symbols);
-        let (offsets, imports, driver) =
-            (harness.offsets.clone(), harness.imports(), harness.driver());
+        self.notes.push("of them. The digest of one value is that value. Each last parameter points to the data.".into());
+        let offsets = Harness::new(&self, &symbols).offsets;
         adapt::to_harness(
             &mut self.functions,
             &offsets,
             self.lowered.start,
             self.program.entry.index(),
         );
-        let mut text = self.head("run", Some("enable_pinned_reg=true"));
-        text.extend([imports, self.listing(&symbols), driver]);
+        let harness = Harness::new(&self, &symbols);
+        let mut text =
+            [self.head("run"), harness.imports(true), self.listing(&symbols), harness.driver()]
+                .concat();
         for Expectation { args, trace } in runs {
             let (count, digest) = harness::digest(trace);
             let _ =
@@ -201,10 +234,19 @@ impl<'a> Test<'a> {
         text
     }
 
-    fn head(&self, command: &str, extra: Option<&str>) -> String {
+    fn passes_structs(&self, symbols: &[Symbol]) -> bool {
+        let functions = (0..)
+            .zip(&self.functions)
+            .filter(|(index, _)| symbols.contains(&Symbol::Function(*index)));
+        let mut params = functions.flat_map(|(_, function)| &function.signature.params);
+        params.any(|param| matches!(param.purpose, ArgumentPurpose::StructArgument(_)))
+    }
+
+    fn head(&self, command: &str) -> String {
         let isa = &*self.lowered.isa;
         let mut settings = flags::shared(isa);
-        settings.extend(extra.map(String::from).filter(|extra| !settings.contains(extra)));
+        // The runner refuses to run with it.
+        settings.retain(|setting| command != "run" || !setting.starts_with("enable_pinned_reg"));
         let mut lines: Vec<String> = self.notes.iter().map(|note| format!("; {note}")).collect();
         lines.push(format!("test {command}"));
         lines.extend(settings.iter().map(|setting| format!("set {setting}")));
@@ -215,7 +257,7 @@ impl<'a> Test<'a> {
         lines.join("\n") + "\n"
     }
 
-    fn listing(&self, symbols: &[Symbol]) -> String {
+    pub(super) fn listing(&self, symbols: &[Symbol]) -> String {
         let functions = symbols.iter().filter_map(|symbol| match *symbol {
             Symbol::Function(index) => Some(listing::function(self, index as usize)),
             Symbol::Data(_) | Symbol::Import(_) => None,

@@ -3,6 +3,7 @@
 //! Its `step` gives every instruction its meaning. Memory, calls and the runtime are supplied here,
 //! since its own have no data objects and no foreign functions.
 
+mod record;
 mod runtime;
 mod state;
 
@@ -15,6 +16,7 @@ use cranelift_interpreter::state::State;
 use cranelift_interpreter::step::{ControlFlow, step};
 use mirdiff_mir::{Program, Scalar};
 
+pub(super) use self::record::{Record, World};
 use self::state::Machine;
 use super::references::symbol;
 use super::{Reply, Stage};
@@ -24,6 +26,7 @@ use crate::{panics, trace};
 
 /// Instructions. This many take well under the time that a question is given.
 const FUEL: u32 = 1 << 20;
+const RECORDING_FUEL: u32 = 1 << 15;
 const MAX_DEPTH: usize = 500;
 
 /// Why a run does not return.
@@ -49,7 +52,7 @@ pub(super) fn run(
     args: &[Scalar],
 ) -> Reply {
     let outcome = panics::catch(|| {
-        let mut machine = Machine::new(lowered, functions, stage == Stage::Lowered)?;
+        let mut machine = Machine::new(lowered, functions, stage == Stage::Lowered, World::USUAL)?;
         let words = machine.store_words(&trace::argument_words(args).collect::<Vec<_>>())?;
         match call(&mut machine, Symbol::Function(lowered.start as u32), vec![words]) {
             Ok(_) | Err(Halt::Finished) => Ok(machine.records),
@@ -62,6 +65,25 @@ pub(super) fn run(
         Ok(Err(Halt::Finished)) => unreachable!("only a call finishes a run"),
         Err(caught) => Reply::Unable(caught.message),
     }
+}
+
+/// The results of one function, and the values on the way. `None` unless it returns.
+pub(super) fn record(
+    lowered: &Lowered,
+    function: usize,
+    args: &[DataValue],
+    world: World,
+) -> Option<(Vec<DataValue>, Record)> {
+    let functions: Vec<Function> = lowered.functions.iter().map(|it| it.clif.clone()).collect();
+    let outcome = panics::catch(|| {
+        let mut machine = Machine::new(lowered, &functions, true, world).ok()?;
+        machine.record = Some(Record::default());
+        // An edit may have made a loop endless, and most tests are short.
+        machine.steps = FUEL - RECORDING_FUEL;
+        let results = call(&mut machine, Symbol::Function(function as u32), args.to_vec()).ok()?;
+        Some((results, machine.record?))
+    });
+    outcome.ok()?
 }
 
 fn call(
@@ -128,9 +150,11 @@ fn run_body<'a>(
         next = match flow {
             ControlFlow::Continue => function.layout.next_inst(inst),
             ControlFlow::Assign(values) => {
-                machine
-                    .current_frame_mut()
-                    .set_all(function.dfg.inst_results(inst), values.to_vec());
+                let values = values
+                    .into_iter()
+                    .map(|it| machine.world.settle_nan(data.opcode(), it))
+                    .collect();
+                machine.assign(function.dfg.inst_results(inst), values);
                 function.layout.next_inst(inst)
             }
             ControlFlow::ContinueAt(block, args) => jump(machine, function, block, args.to_vec()),
@@ -148,7 +172,7 @@ fn jump(
     block: Block,
     args: Vec<DataValue>,
 ) -> Option<Inst> {
-    machine.current_frame_mut().set_all(function.dfg.block_params(block), args);
+    machine.assign(function.dfg.block_params(block), args);
     function.layout.first_inst(block)
 }
 
@@ -164,6 +188,12 @@ fn callee(
         }
         _ => machine.function_at(&args.remove(0)),
     };
+    let signature = function.dfg.call_signature(inst).map(|it| &function.dfg.signatures[it]);
+    if let Some(Symbol::Function(index)) = callee
+        && machine.functions.get(index as usize).map(|callee| &callee.signature) != signature
+    {
+        return trap("a call with another signature than its callee has");
+    }
     callee.map_or_else(|| trap("a call to what is not a function"), |callee| Ok((callee, args)))
 }
 

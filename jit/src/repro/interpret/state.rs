@@ -6,7 +6,7 @@ use std::ops::Range;
 use cranelift_codegen::data_value::DataValue;
 use cranelift_codegen::ir::{
     AliasRegion, Endianness, ExternalName, FuncRef, Function, GlobalValue, GlobalValueData,
-    MemFlagsData, StackSlot, Type, types,
+    MemFlagsData, StackSlot, Type, Value, types,
 };
 use cranelift_interpreter::address::{Address, AddressRegion, AddressSize};
 use cranelift_interpreter::frame::Frame;
@@ -16,7 +16,7 @@ use cranelift_interpreter::step::CraneliftTrap;
 use cranelift_interpreter::value::DataValueExt;
 use rustc_hash::FxHashMap;
 
-use super::{Halt, trap, unable};
+use super::{Halt, Record, World, trap, unable};
 use crate::lower::Lowered;
 use crate::repro::Reply;
 use crate::repro::references::symbol;
@@ -28,8 +28,6 @@ const FIRST_ADDRESS: usize = 1 << 12;
 const MAX_MEMORY: usize = 1 << 28;
 /// Functions have addresses from here on, by their names.
 const FIRST_FUNCTION: u64 = 1 << 40;
-/// What memory holds before it is written.
-const GARBAGE: u8 = 0xa5;
 
 pub(super) struct Machine<'a> {
     pub functions: &'a [Function],
@@ -37,6 +35,9 @@ pub(super) struct Machine<'a> {
     pub steps: u32,
     /// Of the instruction that is being stepped.
     pub has_negative_offset: bool,
+    pub world: World,
+    /// Present if the values are wanted.
+    pub record: Option<Record>,
     endianness: Endianness,
     memory: Vec<u8>,
     allocations: Vec<Range<u64>>,
@@ -68,6 +69,7 @@ impl<'a> Machine<'a> {
         lowered: &Lowered,
         functions: &'a [Function],
         checks_promises: bool,
+        world: World,
     ) -> Result<Self, Halt> {
         let mut machine = Machine {
             functions,
@@ -76,7 +78,9 @@ impl<'a> Machine<'a> {
             has_negative_offset: false,
             allocations: Vec::new(),
             endianness: lowered.isa.endianness(),
-            memory: vec![GARBAGE; FIRST_ADDRESS],
+            memory: vec![world.garbage; FIRST_ADDRESS],
+            world,
+            record: None,
             data: Vec::new(),
             frames: Vec::new(),
             pinned: DataValue::I64(0),
@@ -110,6 +114,18 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
+    /// Gives values of the running function their contents.
+    pub(super) fn assign(&mut self, names: &[Value], values: Vec<DataValue>) {
+        let function = self.functions.element_offset(self.get_current_function());
+        if let Some((record, function)) = self.record.as_mut().zip(function) {
+            names
+                .iter()
+                .zip(&values)
+                .for_each(|(name, value)| record.note((function, *name), value));
+        }
+        self.current_frame_mut().set_all(names, values);
+    }
+
     pub(super) fn check(&self) -> Result<(), Halt> {
         match *self.broken_promise.borrow() {
             Some(promise) => Err(Halt::With(Reply::BrokenPromise(promise.into()))),
@@ -118,10 +134,11 @@ impl<'a> Machine<'a> {
     }
 
     pub(super) fn allocate(&mut self, size: u64, align: u64) -> Result<u64, Halt> {
-        let start = (self.memory.len() as u64).checked_next_multiple_of(align.max(16));
+        let start =
+            (self.memory.len() as u64 + self.world.gap + 1).checked_next_multiple_of(align.max(1));
         match start.and_then(|start| Some((start, start.checked_add(size)?))) {
             Some((start, end)) if end <= MAX_MEMORY as u64 => {
-                self.memory.resize(end as usize, GARBAGE);
+                self.memory.resize(end as usize, self.world.garbage);
                 self.allocations.push(start..end);
                 Ok(start)
             }
@@ -193,7 +210,8 @@ impl<'a> Machine<'a> {
             Symbol::Data(index) => self.data[index as usize],
             Symbol::Function(_) | Symbol::Import(_) => {
                 let name = symbol.external_name();
-                FIRST_FUNCTION * u64::from(name.namespace + 1) + 16 * u64::from(name.index)
+                FIRST_FUNCTION * u64::from(name.namespace + 1)
+                    + 16 * (u64::from(name.index) + self.world.gap)
             }
         }
     }
@@ -201,7 +219,7 @@ impl<'a> Machine<'a> {
     pub(super) fn function_at(&self, address: &DataValue) -> Option<Symbol> {
         let address = bits(address) as u64;
         let namespace = (address / FIRST_FUNCTION).checked_sub(1)?.try_into().ok()?;
-        let index = (address % FIRST_FUNCTION / 16).try_into().ok()?;
+        let index = (address % FIRST_FUNCTION / 16).checked_sub(self.world.gap)?.try_into().ok()?;
         Some(Symbol::of(&cranelift_codegen::ir::UserExternalName { namespace, index }))
     }
 
@@ -227,6 +245,9 @@ impl<'a> Machine<'a> {
             .filter(|_| address.region == AddressRegion::Stack)
             .ok_or(MemoryError::InvalidOffset { offset: start, max: self.memory.len() as u64 })?;
         if self.checks_promises {
+            if flags.aligned() && !start.is_multiple_of(ty.bytes().into()) {
+                self.broken_promise.replace(Some("it marks an access as `aligned` that is not"));
+            }
             range.clone().for_each(|byte| self.note(byte, flags, writes));
         }
         Ok(range)

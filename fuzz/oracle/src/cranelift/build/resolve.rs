@@ -10,15 +10,17 @@ use super::source::{self, CODEGEN, Place};
 use super::workspace::{Dependencies, Workspace, table};
 use super::{BuildError, CraneliftSource};
 
-const INTERPRETER: &str = "cranelift-interpreter";
+/// What mirdiff-jit's feature `clif-tools` needs.
+pub(super) const CLIF_TOOLS: [&str; 2] = ["cranelift-interpreter", "cranelift-reader"];
 const OBJECT: &str = "cranelift-object";
 
 /// Those that mirdiff-jit uses, with their features. `trace-log` makes rules report that they fire.
-const CRATES: [(&str, &[&str]); 8] = [
+const CRATES: [(&str, &[&str]); 9] = [
     (CODEGEN, &["all-native-arch", "disas", "trace-log"]),
     ("cranelift-control", &["chaos"]),
     ("cranelift-frontend", &[]),
-    (INTERPRETER, &[]),
+    (CLIF_TOOLS[0], &[]),
+    (CLIF_TOOLS[1], &[]),
     ("cranelift-jit", &["wasmtime-unwinder"]),
     ("cranelift-module", &[]),
     ("cranelift-native", &[]),
@@ -40,8 +42,8 @@ pub(super) fn resolve(
         fs::read_to_string(workspace.folder().join(UNPUBLISHED)).unwrap_or_default();
     loop {
         let mut dependencies = dependencies(source, workspace)?;
-        if unpublished.contains(INTERPRETER) {
-            dependencies.cranelift.remove(INTERPRETER);
+        if CLIF_TOOLS.iter().any(|name| unpublished.contains(name)) {
+            dependencies.cranelift.retain(|name, _| !CLIF_TOOLS.contains(&name));
         }
         if unpublished.contains(OBJECT) {
             borrow_object_writer(&mut dependencies, workspace, cargo)?;
@@ -57,7 +59,7 @@ pub(super) fn resolve(
         let is_lacking = |name: &&str| {
             !unpublished.contains(name) && complaint.contains(&format!("the requirement `{name} "))
         };
-        match [INTERPRETER, OBJECT].into_iter().find(is_lacking) {
+        match CLIF_TOOLS.into_iter().chain([OBJECT]).find(is_lacking) {
             Some(name) if source.checkout().is_none() => unpublished += &format!("{name}\n"),
             _ => return Err(unresolved(source, &complaint)),
         }

@@ -9,6 +9,7 @@ use mirdiff_child::Origin;
 use toml::{Table, Value};
 
 use super::CraneliftSource;
+use super::resolve::CLIF_TOOLS;
 use crate::ToolError;
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -40,7 +41,7 @@ const PACKAGES: [(&str, &str, &str); 4] = [
         "jit",
         "jit",
         r#"[features]
-        interpreter = []
+        clif-tools = []
         [build-dependencies]
         cc = "1"
         [dependencies]
@@ -203,8 +204,8 @@ fn main() {{
 
 fn complete_jit(manifest: &mut Table, dependencies: &Dependencies) {
     table(manifest, "dependencies").extend(dependencies.cranelift.clone());
-    if dependencies.cranelift.contains_key("cranelift-interpreter") {
-        table(manifest, "features").insert("default".into(), vec!["interpreter"].into());
+    if dependencies.cranelift.contains_key(CLIF_TOOLS[0]) {
+        table(manifest, "features").insert("default".into(), vec!["clif-tools"].into());
     }
 }
 

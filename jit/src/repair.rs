@@ -1,0 +1,123 @@
+//! Rewrites that take away the one cause of a known bug, and change nothing else.
+//!
+//! They are never drawn. A divergence that goes away under one is that bug, which a broad cure such
+//! as `opt_level=none` could not show.
+
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::flowgraph::ControlFlowGraph;
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::{
+    Block, Function, Inst, InstBuilder, Opcode, StackSlotData, StackSlotKind, types,
+};
+use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::settings::{self, Configurable, Flags};
+use cranelift_codegen::{CodegenResult, Context};
+use rustc_hash::FxHashSet;
+
+use crate::codegen::control_plane;
+use crate::lower::Lowered;
+use crate::repro::references::instructions;
+use crate::settings::choices::Repair;
+
+/// Returns the ISA to compile the function with.
+pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<OwnedTargetIsa> {
+    let rewrite = match lowered.choices.get() {
+        Repair::None => return Ok(lowered.isa.clone()),
+        Repair::StoresInLoops => {
+            hide_stores_in_loops(&mut context.func);
+            return Ok(lowered.isa.clone());
+        }
+        Repair::WideMinMax => expand_wide_min_max,
+        Repair::WideShiftAmounts => narrow_shift_amount,
+        Repair::WideBmask => narrow_condition,
+    };
+    // The back end has to meet what the mid-end gives it, but for the one rewrite.
+    context.optimize(&*lowered.isa, &mut control_plane(lowered))?;
+    let function = &mut context.func;
+    instructions(function).collect::<Vec<_>>().into_iter().for_each(|inst| rewrite(function, inst));
+    *context = Context::for_function(context.func.clone());
+    Ok(without_mid_end(&*lowered.isa))
+}
+
+fn without_mid_end(isa: &dyn TargetIsa) -> OwnedTargetIsa {
+    let mut flags = settings::builder();
+    for flag in isa.flags().iter().filter(|flag| flag.name != "opt_level") {
+        flags.set(flag.name, flag.value_string().trim_matches('"')).expect("it is Cranelift's own");
+    }
+    isa::Builder::from_target_isa(isa).finish(Flags::new(flags)).expect("only the level differs")
+}
+
+fn expand_wide_min_max(function: &mut Function, inst: Inst) {
+    let keeps_first = match function.dfg.insts[inst].opcode() {
+        Opcode::Smin => IntCC::SignedLessThan,
+        Opcode::Smax => IntCC::SignedGreaterThan,
+        Opcode::Umin => IntCC::UnsignedLessThan,
+        Opcode::Umax => IntCC::UnsignedGreaterThan,
+        _ => return,
+    };
+    if let (types::I128, &[first, second]) =
+        (function.dfg.ctrl_typevar(inst), function.dfg.inst_args(inst))
+    {
+        let condition =
+            FuncCursor::new(function).at_inst(inst).ins().icmp(keeps_first, first, second);
+        function.replace(inst).select(condition, first, second);
+    }
+}
+
+fn narrow_shift_amount(function: &mut Function, inst: Inst) {
+    use Opcode::{Ishl, Rotl, Rotr, Sshr, Ushr};
+    if matches!(function.dfg.insts[inst].opcode(), Ishl | Ushr | Sshr | Rotl | Rotr)
+        && let &[_, amount] = function.dfg.inst_args(inst)
+        && function.dfg.value_type(amount) == types::I128
+    {
+        let narrow = FuncCursor::new(function).at_inst(inst).ins().ireduce(types::I64, amount);
+        function.dfg.inst_args_mut(inst)[1] = narrow;
+    }
+}
+
+/// Tests a value itself, and not its extension to 128 bits.
+fn narrow_condition(function: &mut Function, inst: Inst) {
+    let dfg = &mut function.dfg;
+    if matches!(dfg.insts[inst].opcode(), Opcode::Bmask | Opcode::SelectSpectreGuard)
+        && let condition = dfg.resolve_aliases(dfg.inst_args(inst)[0])
+        && let Some(extension) = dfg.value_def(condition).inst()
+        && (dfg.insts[extension].opcode(), dfg.value_type(condition))
+            == (Opcode::Uextend, types::I128)
+    {
+        dfg.inst_args_mut(inst)[0] = dfg.inst_args(extension)[0];
+    }
+}
+
+/// Adds to the address of each store in a loop a zero that the mid-end cannot see through. Each block
+/// has a zero of its own, so only stores within one block still count as overwriting each other.
+fn hide_stores_in_loops(function: &mut Function) {
+    let graph = ControlFlowGraph::with_function(function);
+    let slot =
+        function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 1, 0));
+    for block in function.layout.blocks().filter(|it| is_in_loop(&graph, *it)).collect::<Vec<_>>() {
+        for inst in function.layout.block_insts(block).collect::<Vec<_>>() {
+            use Opcode::{Istore8, Istore16, Istore32, Store};
+            if matches!(function.dfg.insts[inst].opcode(), Store | Istore8 | Istore16 | Istore32) {
+                let mut cursor = FuncCursor::new(function).at_inst(inst);
+                let (address, stack) = (
+                    cursor.func.dfg.inst_args(inst)[1],
+                    cursor.ins().stack_addr(types::I64, slot, 0),
+                );
+                let [number, sign] =
+                    [i64::from(block.as_u32()), 63].map(|it| cursor.ins().iconst(types::I64, it));
+                let positive = cursor.ins().iadd(stack, number);
+                let zero = cursor.ins().ushr(positive, sign);
+                let hidden = cursor.ins().iadd(address, zero);
+                function.dfg.inst_args_mut(inst)[1] = hidden;
+            }
+        }
+    }
+}
+
+fn is_in_loop(graph: &ControlFlowGraph, block: Block) -> bool {
+    let (mut reached, mut pending) = (FxHashSet::default(), vec![block]);
+    while let Some(from) = pending.pop() {
+        pending.extend(graph.succ_iter(from).filter(|next| reached.insert(*next)));
+    }
+    reached.contains(&block)
+}
