@@ -14,7 +14,7 @@ use mirdiff_mir::{Ending, Image, Program, ScalarTy, Settings};
 use super::file_test::{Test, listing};
 use super::{CRANELIFT_VERSION, Expectation, Stage, flags};
 use crate::lower::Lowered;
-use crate::settings::choices::{Chaos, Inlining};
+use crate::settings::choices::{AvoidInlinedSymbol, Chaos, Inlining};
 use crate::symbol::{Helper, Import, Symbol};
 use crate::trace::{self, Event};
 use crate::{CompileError, codegen, compat, inline, panics};
@@ -141,6 +141,9 @@ fn test_function(lowered: &Lowered, imports: &[Import], runs: bool) -> String {
             .map(String::from),
         );
     }
+    if renames_symbols(lowered) {
+        lines.push("    rename_symbols(&mut context.func, function.global_values.len(), &functions, callees);".into());
+    }
     lines.push(match codegen::chaos_bytes(lowered) {
         None => "    module.define_function(id, &mut context).unwrap();".into(),
         Some(bytes) => format!(
@@ -183,6 +186,12 @@ fn test_function(lowered: &Lowered, imports: &[Import], runs: bool) -> String {
     format!("\n#[test]\nfn the_program_does_what_it_says() {{\n    {}\n}}\n", lines.join("\n    "))
 }
 
+fn renames_symbols(lowered: &Lowered) -> bool {
+    !lowered.choices.is(Inlining::Off)
+        && lowered.choices.is(AvoidInlinedSymbol::On)
+        && !lowered.data.is_empty()
+}
+
 /// The callees that are inlined into a function, up to the one at which the inliner fails.
 fn inlining_arm(lowered: &Lowered, index: usize) -> Option<String> {
     let mut callees = Vec::new();
@@ -211,6 +220,7 @@ fn runtime(lowered: &Lowered, imports: &[Import]) -> String {
         );
         parts.push("inline".into());
     }
+    parts.extend(renames_symbols(lowered).then(|| "rename_symbols".into()));
     for import in imports {
         match *import {
             Import::Observe(ty) => text += &natives::observer(ty),

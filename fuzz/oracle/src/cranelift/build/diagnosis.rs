@@ -20,14 +20,14 @@ pub(super) fn explain(
     } else {
         format!("Cranelift {version} does not build.\n")
     };
+    if errors.is_empty() {
+        return text + "Cargo's messages are above.";
+    }
     if let Some(wanted) = wanted_rust.filter(|wanted| release(wanted) > release(installed_rust)) {
         text += &format!(
             "It asks for Rust {wanted}, and this is Rust {installed_rust}. If that is the cause, \
              run `rustup update`, or choose a toolchain with RUSTUP_TOOLCHAIN.\n"
         );
-    }
-    if errors.is_empty() {
-        text += "Cargo's messages are above.";
     }
     text.extend(errors.iter().take(ERRORS_SHOWN).map(|error| format!("\n{}", error.rendered)));
     text
