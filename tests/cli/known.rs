@@ -157,3 +157,60 @@ fn a_wide_or_mistaken_match_is_refused() {
         sandbox.expect(2, "check known").complains(complaint);
     }
 }
+
+#[test]
+fn an_issue_that_shows_no_cause_is_warned_of_and_hides_nothing_else() {
+    let wide = [
+        "known-issue: x",
+        "match: kind wrong-code",
+        "match: clif uextend",
+        "match: max-statements 9",
+    ];
+    let sandbox = listing(&wide, &[SEXTEND]);
+    let printed = sandbox.expect(1, "check a.mir --known known");
+    printed.says("probably known, as x").complains("known/issue.mir is too wide");
+    // Reduced, the program has nothing else that could be the cause.
+    sandbox
+        .expect(0, "reduce a.mir --known known --no-blame")
+        .complains("this is the known issue x");
+}
+
+#[test]
+fn a_store_lost_before_a_loop_is_not_the_one_that_is_lost_in_a_loop() {
+    let header = [
+        "set: opt_level=speed",
+        "set: alias_regions=private",
+        "set: notrap=on",
+        "set: sabotage=expose",
+    ];
+    let program = "//@ args: 2_u16
+        fn main(_1: u16) -> u64 {
+            let _2: u64; let _3: *mut u64; let _4: usize; let _5: *const u64;
+            bb0: {
+                _2 = const 6_u64;
+                _3 = &raw mut _2;
+                _4 = copy _3 as usize (PointerExposeProvenance);
+                goto -> bb1;
+            }
+            bb1: { _1 = Shr(copy _1, const 1_u8); switchInt(copy _1) -> [0: bb2, otherwise: bb1]; }
+            bb2: {
+                _5 = copy _4 as *const u64 (PointerWithExposedProvenance);
+                _0 = copy (*_5);
+                _2 = const 9_u64;
+                return;
+            }
+        }";
+    let sandbox = Sandbox::with(&header, program);
+    // The cure that gives each loop an exit hides it, so that one alone would not tell.
+    sandbox.expect(0, "check a.mir --set avoid_store_in_loop=true");
+    sandbox.expect(1, "check a.mir").says("expected `returned 6_u64`");
+}
+
+#[test]
+fn a_difference_has_to_be_the_one_that_is_named() {
+    for (difference, code) in [("-3 253", 0), ("253 -3", 0), ("-3 3", 1)] {
+        let line = format!("match: difference {difference}");
+        listing(&[&BY_CURE[..], &[&line]].concat(), &[SEXTEND])
+            .expect(code, "check a.mir --known known");
+    }
+}

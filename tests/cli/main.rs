@@ -9,6 +9,7 @@ mod input;
 mod known;
 mod processes;
 mod reduce;
+mod reproducers;
 mod run;
 mod rust_input;
 mod rustc;

@@ -102,7 +102,10 @@ fn known_issues_are_counted_apart_and_hide_no_other_bug() {
     let arguments = "--seed 5 --known known.mir --max-findings 1 --no-reduce";
     let summary = dir.fuzz(0, &format!("{arguments} --programs 12 --set sabotage=crash"));
     assert_eq!((&summary["programs"], &summary["findings"]), (&json!(12), &json!(0)));
-    assert!(summary["known_issues"]["planted"].as_u64() > Some(1), "{summary}");
+    assert!(summary["known_issues"]["planted"].as_u64() > Some(3), "{summary}");
+    let samples = list(&dir.path("mirdiff-out/known/planted"));
+    assert_eq!(samples.len(), 3);
+    dir.expect(1, &format!("check {}", samples[2].display())).says("crash");
     assert_eq!(dir.fuzz(1, &format!("{arguments} --set sabotage=panic"))["findings"], 1);
 }
 

@@ -73,7 +73,10 @@ fn render(dir: &Sandbox, report: &Path, width: u32) -> Value {
     fs::copy(report, dir.path("report.html")).unwrap();
     let probe = "const page = frames[0].document, all = it => [...page.querySelectorAll(it)];
         const size = it => it.getBoundingClientRect();
-        document.body.textContent = JSON.stringify({
+        const rows = () => all('.sorted > a').filter(it => it.checkVisibility())
+            .sort((a, b) => size(a).top - size(b).top).map(it => it.hash[1]).join('');
+        const after = id => { page.getElementById(id)?.click(); return rows(); };
+        const summary = {
             title: page.title,
             verdict: page.querySelector('h1').textContent,
             verdictTop: size(page.querySelector('h1')).top,
@@ -83,7 +86,10 @@ fn render(dir: &Sandbox, report: &Path, width: u32) -> Value {
             scripts: all('script, img').length,
             shown: page.body.innerText.includes('document.title'),
             shades: new Set(all('.heat td').map(it => getComputedStyle(it).background)).size,
-        })";
+            quoted: all('.finding p code').length,
+        };
+        summary.rows = ['order3', 'f0-1'].map(after);
+        document.body.textContent = JSON.stringify(summary)";
     let frame = format!("<iframe src=report.html width={width} height=800></iframe>");
     let page = format!("{frame}<script>onload = () => {{ {probe} }}</script>");
     fs::write(dir.path("probe.html"), page).unwrap();
@@ -124,6 +130,10 @@ fn the_report_renders_in_a_browser_with_findings_and_without() {
         assert_eq!(page["overflows"], false);
         assert_eq!([&page["plots"], &page["listings"], &page["scripts"]], [2, listings, 0]);
         assert_eq!(page["shown"], listings > 0);
+        // Sorted by kind, and then only the second kind. Each row stands for its first letter.
+        let (rows, quoted) = if listings > 0 { (["cw", "w"], 2) } else { (["", ""], 0) };
+        assert_eq!([&page["rows"][0], &page["rows"][1]], rows);
+        assert_eq!(page["quoted"], quoted);
         assert!(page["shades"].as_u64() >= Some(3), "{page}");
     }
 }
