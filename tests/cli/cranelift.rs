@@ -74,10 +74,11 @@ fn findings_name_their_cranelift(installed: &Installed) {
         .complains("testing Cranelift 0.138.");
 
     // Where the rules are at fault, they are named.
-    let witness = concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/known/i128_bit_index_x86_64.mir");
+    let witness = concat!(env!("CARGO_MANIFEST_DIR"), "/corpus/known/s390x_u8_saturation.mir");
     let reduced =
         installed.expect(1, &format!("reduce {witness} --no-builtin-known --cranelift OTHER"));
-    reduced.complains("suspect cranelift/codegen/src/isa/x64/");
+    reduced.complains("suspect cranelift/codegen/src/isa/s390x/inst.isle:");
+    reduced.complains(": `(rule (uint_sat_reg $I8 ");
 }
 
 /// The built-in Cranelift plays the user's change, which has brought a fixed bug back.

@@ -8,6 +8,7 @@ use mirdiff_oracle::{CraneliftInfo, Divergence, Engine};
 use serde::{Deserialize, Serialize};
 
 use crate::totals::{self, Counts};
+use crate::triage::Features;
 
 pub(crate) const RECORD: &str = "finding.json";
 pub(crate) const PROGRAM: &str = "program.mir";
@@ -44,6 +45,9 @@ pub(crate) struct Finding {
     pub signature: Option<String>,
     /// How unlike the others of its class it was when found, which orders the queue.
     pub novelty: u64,
+    /// Those of its program, if this run has met it.
+    #[serde(skip)]
+    pub features: Features,
     /// In seconds since 1970.
     pub found_at: u64,
     /// In seconds of running time.
@@ -208,6 +212,7 @@ impl Finding {
         self.stage = other.stage;
         self.signature.clone_from(&other.signature);
         self.example.clone_from(&other.example);
+        self.features.clone_from(&other.features);
     }
 
     pub(crate) fn is_better_example_than(&self, other: &Finding) -> bool {

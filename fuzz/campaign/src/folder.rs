@@ -36,10 +36,6 @@ pub(crate) enum Area {
 }
 
 impl Area {
-    pub(crate) fn is_queue(self) -> bool {
-        self == Area::Queue
-    }
-
     pub(crate) fn path(self, root: &Path) -> PathBuf {
         root.join(match self {
             Area::Findings => "findings",

@@ -13,6 +13,7 @@ use serde::{Deserialize, Serialize};
 pub struct FiredRule {
     /// From the folder of cranelift-codegen.
     pub file: String,
+    /// Counted from one.
     pub line: u32,
     /// The term that the rule rewrites, such as `simplify` or `lower`.
     pub term: String,
@@ -52,7 +53,8 @@ impl Log for Recorder {
 fn parse(message: &str) -> Option<FiredRule> {
     let (term, place) = message.strip_prefix("ISLE ")?.split_once(' ')?;
     let (file, line) = place.rsplit_once(" line ").filter(|_| place.starts_with("src/"))?;
-    Some(FiredRule { file: file.into(), line: line.parse().ok()?, term: term.into() })
+    // ISLE counts lines from zero, and editors from one.
+    Some(FiredRule { file: file.into(), line: line.parse::<u32>().ok()? + 1, term: term.into() })
 }
 
 #[cfg(test)]
@@ -68,7 +70,7 @@ mod tests {
             log::debug!("ISLE lower src/other.isle line 1");
         });
         let (file, term) = ("src/opts/shifts.isle".into(), "simplify".into());
-        assert_eq!(fired, [FiredRule { file, line: 12, term }]);
+        assert_eq!(fired, [FiredRule { file, line: 13, term }]);
         log("ISLE simplify src/opts/shifts.isle line 13");
         assert_eq!(record(|| ()), []);
     }

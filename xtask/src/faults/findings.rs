@@ -133,14 +133,16 @@ impl Bench<'_> {
                 };
                 succeeds(awake(&mut command, faults))
             };
+            let text = fs::read_to_string(&clif)?;
             if is_rust {
                 line += " Rust test,";
             } else {
-                sizes.push(count_instructions(&fs::read_to_string(&clif)?) as f64);
+                sizes.push(count_instructions(&text) as f64);
                 line += &format!(" {} instructions,", sizes[sizes.len() - 1]);
             }
-            // The runner skips a test for another machine.
-            match runner.filter(|_| fault.target.is_none()) {
+            // The runner compiles for any machine, but skips a test that has to run on another.
+            let only_compiles = !is_rust && !text.contains("\ntest run");
+            match runner.filter(|_| fault.target.is_none() || only_compiles) {
                 Some(runner) => {
                     let outcome = (passes(runner, &[fault])?, passes(runner, &[])?);
                     let tally = &mut tallies[usize::from(is_rust)];

@@ -9,7 +9,7 @@ use super::example::Printed;
 use super::shared::{POLL, Shared};
 use crate::error::{Error, Result};
 use crate::finding::{Files, Finding, ORIGINAL, PROGRAM, Stage};
-use crate::triage::Resolution;
+use crate::triage::{Assignment, Resolution, features};
 
 /// The time for divergences that are probably nothing new, as a share of the workers' time.
 const SHARE: f64 = 0.1;
@@ -29,7 +29,7 @@ pub(super) fn reduce_all(shared: &Shared, reducers: usize) -> Result<()> {
         let is_ending = shared.ended.get().is_some();
         let time_to_spare = spent < shared.started.elapsed().mul_f64(share);
         let next = shared.books().triage.next(time_to_spare, is_ending);
-        let Some((finding, area)) = next else {
+        let Some(Assignment { finding, area, is_optional }) = next else {
             if is_ending {
                 break;
             }
@@ -40,7 +40,7 @@ pub(super) fn reduce_all(shared: &Shared, reducers: usize) -> Result<()> {
         let folder = shared.folder.path(area, &finding.id);
         let path = folder.join(PROGRAM);
         let mut resolution = match fs::read_to_string(&path) {
-            Ok(text) => Reduction::new(shared, &finding, area.is_queue()).run(text)?,
+            Ok(text) => Reduction::new(shared, &finding, is_optional).run(text)?,
             Err(error) => Resolution::Postponed(Error::io("read", &path)(error).to_string()),
         };
         // If this becomes the example of an earlier finding, its original goes with it.
@@ -61,13 +61,13 @@ fn must_leave(shared: &Shared) -> bool {
 struct Reduction<'a> {
     shared: &'a Shared<'a>,
     finding: &'a Finding,
-    is_queued: bool,
+    is_optional: bool,
     oracle: Oracle,
 }
 
 impl<'a> Reduction<'a> {
-    fn new(shared: &'a Shared, finding: &'a Finding, is_queued: bool) -> Reduction<'a> {
-        Reduction { shared, finding, is_queued, oracle: shared.subject.oracle() }
+    fn new(shared: &'a Shared, finding: &'a Finding, is_optional: bool) -> Reduction<'a> {
+        Reduction { shared, finding, is_optional, oracle: shared.subject.oracle() }
     }
 
     fn run(mut self, text: String) -> Result<Resolution> {
@@ -98,8 +98,8 @@ impl<'a> Reduction<'a> {
                 self.unchanged(Stage::Flaky, "It did not happen again when reduction began.")
             );
         };
-        let (started, is_queued) = (Instant::now(), self.is_queued);
-        let is_called_off = || must_leave(shared) || (is_queued && shared.ended.get().is_some());
+        let (started, is_optional) = (Instant::now(), self.is_optional);
+        let is_called_off = || must_leave(shared) || (is_optional && shared.ended.get().is_some());
         let should_stop = || is_called_off() || started.elapsed() > LONGEST_REDUCTION;
         let known = &shared.subject.causes;
         let reduced = mirdiff_reduce::reduce(
@@ -144,6 +144,7 @@ impl<'a> Reduction<'a> {
         let mut blame = None;
         if is_reduced {
             finding.stage = Stage::Reduced;
+            finding.features = features(&printed.case, divergence.kind());
             cause.iter().for_each(|issue| finding.name_cause(issue));
             let probable =
                 self.shared.options.known.probable(&printed.case, divergence, &mut self.oracle)?;

@@ -212,7 +212,8 @@ impl Worker<'_> {
         let mut finding = self.describe(trial, seen, Stage::Unreduced);
         finding.set_in_baseline(in_baseline);
         cause.iter().for_each(|issue| finding.name_cause(issue));
-        if !self.screen(&mut finding, &features(case, seen.kind())) {
+        finding.features = features(case, seen.kind());
+        if !self.screen(&mut finding) {
             return Ok(true);
         }
         let mut defined = case.clone();
@@ -229,8 +230,8 @@ impl Worker<'_> {
             return Ok(true);
         }
         let stage = if confirmed.flaky { Stage::Flaky } else { Stage::Unreduced };
-        let mut finding =
-            Finding { novelty: finding.novelty, ..self.describe(trial, &confirmed, stage) };
+        let Finding { novelty, features, .. } = finding;
+        let mut finding = Finding { novelty, features, ..self.describe(trial, &confirmed, stage) };
         finding.set_in_baseline(in_baseline);
         cause.iter().for_each(|issue| finding.name_cause(issue));
         let mut files = printed.files(&finding.example, &confirmed, None, &mut self.oracle);
@@ -266,7 +267,7 @@ impl Worker<'_> {
     fn keep_own_bug(&mut self, trial: &Trial, failure: Failure) -> Result<bool> {
         let divergence = example::divergence(trial.engine, failure);
         let mut finding = self.describe(trial, &divergence, Stage::Irreducible);
-        if !self.screen(&mut finding, &Features::new()) {
+        if !self.screen(&mut finding) {
             return Ok(true);
         }
         let text = trial.case.as_ref().and_then(|case| catch_own_bug(|| print::case(case)).ok());
@@ -303,15 +304,16 @@ impl Worker<'_> {
             class: format!("{flaky}{symptom} on {engine}"),
             signature,
             novelty: 0,
+            features: Features::new(),
             found_at: finding::now(),
             found_after: self.shared.seconds() as u64,
             example: subject.example(divergence, statements, origin),
         }
     }
 
-    fn screen(&self, finding: &mut Finding, features: &Features) -> bool {
+    fn screen(&self, finding: &mut Finding) -> bool {
         let books = &mut *self.shared.books();
-        books.triage.screen(finding, features, &mut books.ledger.totals)
+        books.triage.screen(finding, &mut books.ledger.totals)
     }
 
     fn admit(&self, finding: Finding, files: &Files) -> Result<bool> {

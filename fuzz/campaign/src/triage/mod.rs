@@ -33,6 +33,14 @@ struct Entry {
     has_unsaved_count: bool,
 }
 
+/// A divergence to reduce.
+pub(crate) struct Assignment {
+    pub finding: Finding,
+    pub area: Area,
+    /// Whether the end of the campaign calls it off.
+    pub is_optional: bool,
+}
+
 /// What became of a reduction.
 pub(crate) enum Resolution {
     /// A new stage and example, with their files.
@@ -79,15 +87,9 @@ impl Triage {
     }
 
     /// Rates a divergence and says whether it is worth keeping. If not, it has been counted.
-    pub(crate) fn screen(
-        &mut self,
-        finding: &mut Finding,
-        features: &Features,
-        totals: &mut Totals,
-    ) -> bool {
+    pub(crate) fn screen(&mut self, finding: &mut Finding, totals: &mut Totals) -> bool {
         if finding.signature.is_none() {
-            finding.novelty =
-                self.familiar.entry(finding.class.clone()).or_default().meet(features);
+            finding.novelty = self.familiar(&finding.class).meet(&finding.features);
         }
         !self.only_count(&self.place(finding), finding, totals)
     }
@@ -148,15 +150,16 @@ impl Triage {
     }
 
     /// The next divergence to reduce. One that is probably nothing new is given out only if there
-    /// is `time_to_spare`, and once the campaign `is_ending` only findings are.
-    pub(crate) fn next(&mut self, time_to_spare: bool, is_ending: bool) -> Option<(Finding, Area)> {
+    /// is `time_to_spare`, and not once the campaign `is_ending`.
+    pub(crate) fn next(&mut self, time_to_spare: bool, is_ending: bool) -> Option<Assignment> {
         let is_due = |entry: &Entry| match entry.area {
             Area::Findings => {
                 is_ending || time_to_spare || !self.explained.contains(&entry.finding.class)
             }
             Area::Queue => {
                 let findings = self.of_class(&entry.finding.class, Area::Findings).count();
-                time_to_spare && !is_ending && findings < FINDINGS_PER_CLASS
+                findings < FINDINGS_PER_CLASS
+                    && (self.is_urgent(&entry.finding) || time_to_spare && !is_ending)
             }
         };
         let (index, _) = (self.entries.iter().enumerate())
@@ -166,13 +169,33 @@ impl Triage {
                 (
                     !finding.is_new(),
                     *area == Area::Queue,
-                    Reverse(finding.novelty),
+                    Reverse(self.promise(finding)),
                     finding.example.statements,
                 )
             })?;
-        let entry = &mut self.entries[index];
-        entry.being_reduced = true;
-        Some((entry.finding.clone(), entry.area))
+        self.entries[index].being_reduced = true;
+        let Entry { finding, area, .. } = &self.entries[index];
+        let is_optional = *area == Area::Queue && !self.is_urgent(finding);
+        Some(Assignment { finding: finding.clone(), area: *area, is_optional })
+    }
+
+    /// Orders divergences by how likely they are to have a new cause.
+    fn promise(&self, finding: &Finding) -> (bool, u64) {
+        let familiar = self.familiar.get(&finding.class);
+        (familiar.is_some_and(|it| it.is_unexplained(&finding.features)), finding.novelty)
+    }
+
+    /// Whether it is reduced whatever that costs the workers.
+    fn is_urgent(&self, finding: &Finding) -> bool {
+        let has_enough = self.wanted > 0 && self.settled() >= self.wanted;
+        let familiar = self.familiar.get(&finding.class);
+        !has_enough
+            && finding.is_new()
+            && familiar.is_some_and(|it| it.is_urgent(&finding.features))
+    }
+
+    fn familiar(&mut self, class: &str) -> &mut Familiar {
+        self.familiar.entry(class.to_owned()).or_default()
     }
 
     /// Whether this reduced divergence will only raise a count, so that blaming it is wasted.
@@ -194,6 +217,14 @@ impl Triage {
     ) -> Result<()> {
         let index = self.position(id).expect("nothing removes an entry that is being reduced");
         let class = self.entries[index].finding.class.clone();
+        let reduced = match &resolution {
+            Resolution::Changed(changed, _) if changed.stage == Stage::Reduced => Some(&**changed),
+            _ => None,
+        };
+        let is_new_cause = reduced.is_some_and(|it| self.twin_of(it).is_none());
+        let familiar = self.familiar(&class);
+        familiar.count_reduction(is_new_cause);
+        reduced.into_iter().for_each(|it| familiar.learn_explanation(&it.features));
         match resolution {
             Resolution::Known(name) => {
                 self.leave_queue(index, totals);
@@ -259,7 +290,7 @@ impl Triage {
     fn represent(&mut self, class: &str, totals: &mut Totals) -> Result<()> {
         let waiting = self.of_class(class, Area::Queue).filter(|(_, it)| !it.being_reduced);
         if self.of_class(class, Area::Findings).next().is_none()
-            && let Some((index, _)) = waiting.max_by_key(|(_, it)| it.finding.novelty)
+            && let Some((index, _)) = waiting.max_by_key(|(_, it)| self.promise(&it.finding))
         {
             self.leave_queue(index, totals);
             self.make_finding(index)?;

@@ -3,6 +3,9 @@
 //! A bug needs certain constructs and settings, so nearly all divergences of a class contain what
 //! its most frequent bug needs. One that lacks such a feature probably has another cause. Its
 //! novelty is how seldom the feature that it lacks has been missing before.
+//!
+//! A reduced program says more: it is little else than what its bug needs. A divergence that contains
+//! the features of no reduced program is unexplained, and is reduced before any other.
 
 use std::collections::BTreeSet;
 
@@ -10,6 +13,11 @@ use mirdiff_mir::{Case, Census};
 use mirdiff_oracle::Kind;
 
 use crate::totals::{self, Counts};
+
+/// Reductions in a row that may end at an old cause before the unexplained lose their urgency.
+pub(super) const PATIENCE: u32 = 24;
+/// Bounds the memory and time that a class takes in a long campaign.
+const MOST_EXPLANATIONS: usize = 256;
 
 pub(crate) type Features = BTreeSet<String>;
 
@@ -37,6 +45,10 @@ pub(crate) fn features(case: &Case, kind: Kind) -> Features {
 pub(super) struct Familiar {
     seen: u64,
     having: Counts,
+    /// The features of its reduced programs.
+    explanations: Vec<Features>,
+    /// Reductions since the last that showed a new cause.
+    fruitless: u32,
 }
 
 impl Familiar {
@@ -48,5 +60,25 @@ impl Familiar {
         self.seen += 1;
         features.iter().for_each(|feature| totals::count(&mut self.having, feature, 1));
         novelty
+    }
+
+    /// Nothing is unexplained while the first reduction of the class is under way.
+    pub(super) fn is_unexplained(&self, features: &Features) -> bool {
+        !self.explanations.is_empty() && !self.explanations.iter().any(|it| it.is_subset(features))
+    }
+
+    pub(super) fn is_urgent(&self, features: &Features) -> bool {
+        self.fruitless < PATIENCE && self.is_unexplained(features)
+    }
+
+    pub(super) fn learn_explanation(&mut self, reduced: &Features) {
+        let is_news = self.explanations.is_empty() || self.is_unexplained(reduced);
+        if is_news && self.explanations.len() < MOST_EXPLANATIONS {
+            self.explanations.push(reduced.clone());
+        }
+    }
+
+    pub(super) fn count_reduction(&mut self, showed_new_cause: bool) {
+        self.fruitless = if showed_new_cause { 0 } else { self.fruitless.saturating_add(1) };
     }
 }

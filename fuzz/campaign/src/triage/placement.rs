@@ -58,8 +58,8 @@ impl Triage {
             return Placement::Queue { evicting: None };
         }
         let waiting = self.of_class(&new.class, Area::Queue).filter(|(_, it)| !it.being_reduced);
-        match waiting.min_by_key(|(_, it)| it.finding.novelty) {
-            Some((index, least)) if least.finding.novelty < new.novelty => {
+        match waiting.min_by_key(|(_, it)| self.promise(&it.finding)) {
+            Some((index, least)) if self.promise(&least.finding) < self.promise(new) => {
                 Placement::Queue { evicting: Some(index) }
             }
             _ => Placement::Unsorted,

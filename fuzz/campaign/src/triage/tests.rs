@@ -34,8 +34,8 @@ impl Bench {
     }
 
     fn meet(&mut self, mut finding: Finding, features: &[String]) {
-        let features = features.iter().cloned().collect();
-        if self.triage.screen(&mut finding, &features, &mut self.totals) {
+        finding.features = features.iter().cloned().collect();
+        if self.triage.screen(&mut finding, &mut self.totals) {
             let files = program(&finding);
             self.triage.admit(finding, &files, &mut self.totals).unwrap();
         }
@@ -43,7 +43,7 @@ impl Bench {
 
     /// Reduces the next divergence to the cause that its id starts with, and returns the id.
     fn reduce(&mut self, statements: u64) -> Option<String> {
-        let (mut finding, _) = self.triage.next(true, false)?;
+        let mut finding = self.triage.next(true, false)?.finding;
         let (id, cause) = (finding.id.clone(), finding.id.split('-').next()?.to_owned());
         let resolution = if cause == "known" {
             Resolution::Known(cause)
@@ -99,6 +99,7 @@ fn wrong_value(id: &str) -> Finding {
         class: "wrong-value".into(),
         signature: None,
         novelty: 0,
+        features: Features::new(),
         found_at: 0,
         found_after: 0,
         example: Example::new(&divergence, 100, String::new(), Vec::new()),
@@ -183,9 +184,30 @@ fn a_finding_that_turns_out_known_makes_way_for_the_queue() {
 fn the_queue_waits_for_spare_time_but_a_first_finding_does_not() {
     let mut bench = Bench::new(true);
     ["x-1", "x-2"].into_iter().for_each(|id| bench.meet(wrong_value(id), &[]));
-    assert_eq!(bench.triage.next(false, false).unwrap().1, Area::Findings);
+    assert_eq!(bench.triage.next(false, false).unwrap().area, Area::Findings);
     assert!(bench.triage.next(false, false).is_none());
-    assert_eq!(bench.triage.next(true, false).unwrap().1, Area::Queue);
+    assert_eq!(bench.triage.next(true, false).unwrap().area, Area::Queue);
+}
+
+#[test]
+fn what_no_reduced_program_explains_does_not_wait_while_reductions_bear_fruit() {
+    let mut bench = Bench::new(true);
+    let features = |names: &str| names.split(' ').map(String::from).collect::<Vec<_>>();
+    bench.meet(wrong_value("x-1"), &features("clz"));
+    bench.reduce(2);
+    bench.meet(wrong_value("x-2"), &features("add clz"));
+    assert!(bench.triage.next(false, false).is_none());
+    for hit in 0..novelty::PATIENCE {
+        let id = format!("x-other{hit}");
+        bench.meet(wrong_value(&id), &features(&format!("add form{hit}")));
+        assert!(bench.triage.is_urgent(&bench.triage.entries.last().unwrap().finding));
+        assert_eq!(bench.reduce(2), Some(id));
+    }
+    bench.meet(wrong_value("y-1"), &features("sub"));
+    bench.meet(wrong_value("z-1"), &features("mul"));
+    assert!(bench.triage.next(false, false).is_none());
+    bench.reduce(2);
+    assert!(!bench.triage.next(false, true).unwrap().is_optional);
 }
 
 #[test]
