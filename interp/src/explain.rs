@@ -8,7 +8,7 @@ use mirdiff_mir::{Program, Scalar, Span, StatementKind, print};
 use crate::eval::{Frame, State};
 use crate::mark::{Base, BaseKind, Mark, Provenance};
 use crate::memory::{Allocation, Kind};
-use crate::run::run_with;
+use crate::run::{run_guessing, run_with};
 use crate::{Options, Peek, Run, Stop};
 
 /// Of a longer backtrace, this many frames are shown at either end.
@@ -20,7 +20,7 @@ const ROWS_SHOWN: usize = 8;
 #[derive(Clone, Debug)]
 pub struct Explanation {
     pub stop: Stop,
-    /// Of the statement or terminator that could not be executed.
+    /// Of the statement or terminator that could not be executed, or of the program's call that led to it.
     pub span: Span,
     text: String,
 }
@@ -33,17 +33,18 @@ impl fmt::Display for Explanation {
 
 /// Runs the program as [`run`](crate::run) does. `None` if that gives a verdict.
 pub fn explain(program: &Program, args: &[Scalar], options: &Options) -> Option<Explanation> {
-    let mut state = State::new(program, options);
-    let run = run_with(&mut state, program, args, |state, program| {
+    let (stop, start) = settled(program, args, options);
+    let (stop, mut state) = (stop?, start.clone());
+    run_with(&mut state, program, args, |state, program| {
         state.memory.touched = None;
         state.step(program)
     });
-    let stop = run.result.err()?;
-    let span = state.frames.last().map_or(program.entry_body().span, |it| current(program, it).0);
+    let span = own_span(program, &state.frames);
     let mut text = String::new();
     write_backtrace(&mut text, program, &state.frames).ok()?;
     if let (Stop::Undefined(_), Some((base, range))) = (stop, &state.memory.touched) {
         write_memory(&mut text, program, &state, *base, range).ok()?;
+        write_history(&mut text, program, args, start, *base).ok()?;
     }
     Some(Explanation { stop, span, text })
 }
@@ -55,7 +56,8 @@ pub fn run_traced(
     options: &Options,
     on_step: &mut dyn FnMut(&str),
 ) -> Run {
-    run_with(&mut State::new(program, options), program, args, |state, program| {
+    let (stop, mut start) = settled(program, args, options);
+    let mut run = run_with(&mut start, program, args, |state, program| {
         let (frame, indent) = (state.top(), 2 * (state.frames.len() - 1).min(32));
         let block = &frame.code.body(program).blocks[frame.block];
         let statement = block.statements.get(frame.statement).map(|it| &it.kind);
@@ -69,7 +71,53 @@ pub fn run_traced(
         }
         on_step(&line);
         flow
-    })
+    });
+    run.result = stop.map_or(run.result, Err);
+    run
+}
+
+/// Why the run that counts stops, if it does, and the state from which to repeat it.
+fn settled(program: &Program, args: &[Scalar], options: &Options) -> (Option<Stop>, State) {
+    let mut start = State::new(program, options);
+    let (run, guesses) = run_guessing(|| start.clone(), program, args);
+    start.memory.guesses = guesses;
+    (run.result.err(), start)
+}
+
+/// The innermost place that has a line, which those in the standard library have not.
+fn own_span(program: &Program, frames: &[Frame]) -> Span {
+    let spans = frames.iter().rev().filter(|it| it.dropped_ty().is_none()).map(|frame| {
+        let block = &frame.code.body(program).blocks[frame.block];
+        block.statements.get(frame.statement).map_or(block.terminator.span, |it| it.span)
+    });
+    spans.into_iter().find(|span| span.line != 0).unwrap_or(program.entry_body().span)
+}
+
+/// Repeats the run to see where the allocation begins and ends.
+fn write_history(
+    out: &mut String,
+    program: &Program,
+    args: &[Scalar],
+    mut start: State,
+    base: Base,
+) -> fmt::Result {
+    let mut events = Vec::new();
+    run_with(&mut start, program, args, |state, program| {
+        let kind = |state: &State| state.memory.get(base).map(|it| it.kind);
+        let (before, line) = (kind(state), own_span(program, &state.frames).line);
+        let flow = state.step(program);
+        match (before, kind(state)) {
+            (None, Some(Kind::Heap)) => events.push(("it was allocated", line)),
+            (Some(Kind::Heap), None) => events.push(("it was freed", line)),
+            (Some(Kind::Stack), None) => events.push(("it was a local whose life ended", line)),
+            _ => {}
+        }
+        flow
+    });
+    events
+        .iter()
+        .filter(|it| it.1 != 0)
+        .try_for_each(|(what, line)| writeln!(out, "{what} at line {line}"))
 }
 
 /// The statement or terminator at which a frame stands.
@@ -138,7 +186,7 @@ fn write_memory(
         "the step last reached for bytes {start}..{end} of {}",
         name(program, state, base)
     )?;
-    let Some(allocation) = state.memory.get(base) else { return Ok(()) };
+    let Some(allocation) = state.memory.get(base) else { return writeln!(out) };
     let kind = match allocation.kind {
         Kind::Stack => "stack",
         Kind::Heap => "heap",

@@ -87,6 +87,8 @@ pub(crate) enum Provenance {
     /// Cast from an integer at this moment.
     Wildcard(Tick),
     Tag(Tag),
+    /// That of a pointer with another base. What it may reach depends on the addresses.
+    Foreign,
 }
 
 /// A [`Mark`] in two machine words. Words are copied all the time, and a processor stalls when it
@@ -146,6 +148,7 @@ impl From<Mark> for Packed {
                     Provenance::None => (0u8, 0),
                     Provenance::Wildcard(tick) => (1, tick),
                     Provenance::Tag(tag) => (2, tag),
+                    Provenance::Foreign => (3, 0),
                 };
                 let head = Packed::ADDRESS
                     | KNOWN.with(known)
@@ -203,7 +206,8 @@ impl Packed {
         let provenance = match field(PROVENANCE) {
             0 => Provenance::None,
             1 => Provenance::Wildcard(tick),
-            _ => Provenance::Tag(tick),
+            2 => Provenance::Tag(tick),
+            _ => Provenance::Foreign,
         };
         let address =
             Address { base, provenance, view: field(VIEW) as ViewId, known: field(KNOWN) as u8 };

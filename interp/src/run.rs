@@ -3,9 +3,13 @@
 use mirdiff_mir::{BlockId, Ending, FnId, Image, Program, Scalar};
 
 use crate::eval::{Code, Flow, State};
-use crate::{Location, Options, Result, Stop};
+use crate::memory::Guesses;
+use crate::{Location, Options, Result, Stop, Ub, Why};
 
 const TYPICAL_OBSERVATIONS: usize = 64;
+/// What further runs may cost in search of guesses that make a program defined.
+const STEPS_FOR_GUESSING: u64 = 200_000;
+const STEPS_PER_START: u64 = 1_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -28,7 +32,7 @@ pub struct Globals(State);
 
 /// Runs the initializers, then the entry function.
 pub fn run(program: &Program, args: &[Scalar], options: &Options) -> Run {
-    run_plainly(State::new(program, options), program, args)
+    run_guessing(|| State::new(program, options), program, args).0
 }
 
 /// The memory that the program starts with.
@@ -51,12 +55,40 @@ impl Globals {
 
     /// As [`run`], for the program that these globals belong to.
     pub fn run(&self, program: &Program, args: &[Scalar]) -> Run {
-        run_plainly(self.0.clone(), program, args)
+        run_guessing(|| self.0.clone(), program, args).0
     }
 }
 
-fn run_plainly(mut state: State, program: &Program, args: &[Scalar]) -> Run {
-    run_with(&mut state, program, args, State::step)
+/// The run that counts, and the guesses that repeat it.
+pub(crate) fn run_guessing(
+    start: impl Fn() -> State,
+    program: &Program,
+    args: &[Scalar],
+) -> (Run, Guesses) {
+    let attempt = |guesses: &Guesses| {
+        let mut state = start();
+        state.memory.guesses = guesses.clone();
+        let run = run_with(&mut state, program, args, State::step);
+        (run, state.memory.guesses, state.memory.touched.map(|(base, _)| base.serial))
+    };
+    let (mut first, made, target) = attempt(&Guesses::default());
+    let is_violation =
+        matches!(first.result, Err(Stop::Undefined(Ub::Aliasing | Ub::ProtectedAliasing)));
+    let Some(target) = target.filter(|_| is_violation) else { return (first, Guesses::default()) };
+    let (mut next, mut steps) = (made.revised(target), 0);
+    while let Some(guesses) = next {
+        if steps > STEPS_FOR_GUESSING {
+            first.result = Err(Why::ExposedBorrow.into());
+            break;
+        }
+        let (run, made, other) = attempt(&guesses);
+        if !matches!(run.result, Err(Stop::Undefined(_))) {
+            return (run, guesses);
+        }
+        steps += run.steps + STEPS_PER_START;
+        next = made.revised(other.unwrap_or(target)).or_else(|| made.revised(target));
+    }
+    (first, Guesses::default())
 }
 
 /// Leaves the state as it was when the run ended.

@@ -119,6 +119,8 @@ pub enum Why {
     SignallingNan,
     #[error("the answer of is_val_statically_known")]
     StaticallyKnown,
+    #[error("which exposed borrow each cast from an integer stands for")]
+    ExposedBorrow,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Error)]

@@ -131,7 +131,7 @@ impl Word {
     pub(crate) fn tag(self) -> Option<Tag> {
         match self.provenance() {
             Provenance::Tag(tag) => Some(tag),
-            Provenance::None | Provenance::Wildcard(_) => None,
+            Provenance::None | Provenance::Wildcard(_) | Provenance::Foreign => None,
         }
     }
 

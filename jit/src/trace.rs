@@ -4,8 +4,8 @@
 //! sixteen are observations, by the index of their type. The rest are events.
 
 use mirdiff_mir::{
-    BlockId, Ending, FnId, Intrinsic, Message, Program, Scalar, ScalarTy, TerminateReason,
-    TerminatorKind, Trace, TypeArg, fill_message,
+    BlockId, Ending, FnId, Intrinsic, Program, Scalar, ScalarTy, TerminateReason, TerminatorKind,
+    Trace, TypeArg, fill_message,
 };
 use strum::FromRepr;
 
@@ -18,7 +18,8 @@ const SPARE_RECORDS: u64 = 1 << 21;
 pub(crate) enum Event {
     /// The observations after this one are the entry's result.
     Returned = 16,
-    /// The value is a [`panic_site`]. The observations just before are the message's arguments.
+    /// The value is a [`panic_site`]. The observations just before are the message's arguments:
+    /// for a `&str`, its bytes and then their number.
     Panicked,
     /// The latest panic that is still unwinding was caught.
     Caught,
@@ -76,14 +77,22 @@ pub(crate) fn panic_site(function: FnId, block: BlockId) -> u64 {
     u64::from(function.raw()) << 32 | u64::from(block.raw())
 }
 
-fn message_at(program: &Program, site: u64) -> Option<&Message> {
+/// Takes the arguments off the end of the observations.
+fn message_at(program: &Program, site: u64, observed: &mut Vec<Scalar>) -> Option<String> {
     let body = &program.functions.raw.get((site >> 32) as usize)?.body;
-    match &body.blocks.raw.get(site as u32 as usize)?.terminator.kind {
-        TerminatorKind::Assert { message, .. } | TerminatorKind::Panic { message, .. } => {
-            Some(message)
-        }
-        _ => None,
+    let (TerminatorKind::Assert { message, .. } | TerminatorKind::Panic { message, .. }) =
+        &body.blocks.raw.get(site as u32 as usize)?.terminator.kind
+    else {
+        return None;
+    };
+    let is_text = |arg| program.types.is_wide_pointer(program.operand_ty(body, arg));
+    if message.args.iter().any(is_text) {
+        let len = observed.pop()?.bits as usize;
+        let bytes = observed.drain(observed.len().checked_sub(len)?..).map(|it| it.bits as u8);
+        return Some(String::from_utf8_lossy(&bytes.collect::<Vec<_>>()).into());
     }
+    let args = observed.split_off(observed.len().checked_sub(message.args.len())?);
+    Some(fill_message(&message.template, &args))
 }
 
 /// Past this many records the runtime keeps only the last, so that a miscompiled loop is bounded.
@@ -120,11 +129,7 @@ fn read_records(records: &[u8], program: &Program, observed: &mut Vec<Scalar>) -
         };
         match event {
             Event::Returned => result_start = Some(observed.len()),
-            Event::Panicked => {
-                let message = message_at(program, bits as u64)?;
-                let args = observed.split_off(observed.len().checked_sub(message.args.len())?);
-                unwinding.push(fill_message(&message.template, &args));
-            }
+            Event::Panicked => unwinding.push(message_at(program, bits as u64, observed)?),
             Event::Caught => drop(unwinding.pop()?),
             Event::Uncaught => return unwinding.pop().map(Ending::Panicked),
             Event::Exited => return Some(Ending::Exited(bits as i32)),

@@ -103,6 +103,8 @@ pub enum Intrinsic {
     /// `::<T>()`, as is the next. They end the run with [`Intrinsic::failure_message`].
     AssertInhabited(TypeArg),
     AssertZeroValid(TypeArg),
+    /// `(*T, usize) -> *T`: this provenance with that address.
+    WithAddr,
 }
 
 /// The explicit type argument of an intrinsic that has no operand to take it from.

@@ -6,8 +6,8 @@ use index_vec::{IndexVec, define_index_type};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Abi, AdtId, AdtKind, BasicBlock, BlockId, Local, Mutability, Signature, Span, Target, Ty,
-    TyKind, Types,
+    Abi, AdtId, AdtKind, AdtRole, BasicBlock, BlockId, Local, Mutability, Signature, Span, Target,
+    Ty, TyKind, Types,
 };
 
 define_index_type! { pub struct FnId = u32; }
@@ -132,7 +132,7 @@ impl Program {
                 TyKind::Tuple(fields) if seen.insert(ty) => pending.extend(fields),
                 TyKind::Adt(id) if seen.insert(ty) => {
                     let adt = &self.types.adts()[*id];
-                    if adt.kind != AdtKind::Union {
+                    if adt.kind != AdtKind::Union && adt.role != AdtRole::ManuallyDrop {
                         pending.extend(adt.variants.iter().flat_map(|v| &v.fields).map(|f| f.ty));
                     }
                 }

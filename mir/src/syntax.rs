@@ -143,7 +143,7 @@ impl TerminateReason {
 }
 
 /// A panic's text, completed by [`fill_message`](crate::fill_message) with scalar operands that
-/// are evaluated only if the panic happens.
+/// are evaluated only if the panic happens. The template `{}` may instead take one `&str`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Message {
     pub template: String,

@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{AdtKind, Program, Scalar, ScalarTy, Ty, TyKind, Types};
+use crate::{AdtKind, IntTy, Program, Scalar, ScalarTy, Ty, TyKind, Types};
 
 /// Engines record every scalar through [`Scalar::as_observed`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,6 +20,40 @@ pub enum Ending {
     Returned(Vec<Scalar>),
     Exited(i32),
     Panicked(String),
+}
+
+/// A program that has a function of this name prints text: each `u8` that it observes is a byte of
+/// standard output, and each `i8` one of standard error.
+const PRINT_FUNCTION: &str = "std::io::print_bytes";
+
+impl Program {
+    pub fn prints_text(&self) -> bool {
+        self.functions.iter().any(|function| function.name == PRINT_FUNCTION)
+    }
+
+    /// What `mirdiff run` shows before the closing line: each value, or each line that was printed.
+    pub fn output_lines(&self, observed: &[Scalar]) -> Vec<String> {
+        if !self.prints_text() {
+            return observed.iter().map(Scalar::to_string).collect();
+        }
+        let mut bytes = Vec::new();
+        for value in observed {
+            match value.ty {
+                ScalarTy::Int(IntTy::U8) => bytes.push(value.bits as u8),
+                ScalarTy::Int(IntTy::I8) => {}
+                _ => bytes.extend(format!("{value}\n").bytes()),
+            }
+        }
+        String::from_utf8_lossy(&bytes).split_terminator('\n').map(String::from).collect()
+    }
+
+    /// What was printed to standard error.
+    pub fn error_output(&self, observed: &[Scalar]) -> String {
+        let is_error = |value: &&Scalar| value.ty == ScalarTy::Int(IntTy::I8);
+        let printed = if self.prints_text() { observed } else { &[] };
+        let bytes: Vec<u8> = printed.iter().filter(is_error).map(|it| it.bits as u8).collect();
+        String::from_utf8_lossy(&bytes).into()
+    }
 }
 
 impl Ending {

@@ -6,7 +6,7 @@ use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{FloatTy, IntTy, Layout, ScalarTy, Target, TraitId};
+use crate::{FloatTy, IntTy, Layout, MAX_TYPE_DEPTH, ScalarTy, Target, TraitId};
 
 define_index_type! {
     /// A type in one program's [`Types`]. Equal types have equal indices.
@@ -60,7 +60,7 @@ pub enum TyKind {
     Ref(Mutability, Ty),
     RawPtr(Mutability, Ty),
     FnPtr(Signature),
-    /// The unsized types exist only behind a pointer, never as a field or a local.
+    /// The unsized types exist only behind a pointer, perhaps as the last field of a struct.
     Slice(Ty),
     Str,
     Dyn(TraitId),
@@ -105,7 +105,7 @@ pub enum AdtKind {
     Union,
 }
 
-/// What the compiler knows of a one-field struct beyond its declaration.
+/// What the compiler knows of a struct beyond its declaration. All but the last two have one field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum AdtRole {
     #[default]
@@ -114,6 +114,14 @@ pub enum AdtRole {
     UnsafeCell,
     /// Its raw pointer or integer is never zero, which gives it a niche.
     NonZero,
+    /// Its field is never dropped.
+    ManuallyDrop,
+    /// Wraps a raw pointer that is valid and unique like a `&mut`, but whose target may be freed.
+    Box,
+    /// Not `Unpin`: a `&mut` or box of what contains it is not unique.
+    Pinned,
+    /// Its last field stays last, as in a generic struct where that field may lack a size.
+    MaybeUnsized,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -137,6 +145,13 @@ pub struct Field {
     /// `None` in a tuple struct or tuple variant.
     pub name: Option<String>,
     pub ty: Ty,
+}
+
+impl AdtRole {
+    /// Whether the type is laid out like its one field.
+    pub fn is_wrapper(self) -> bool {
+        !matches!(self, AdtRole::Plain | AdtRole::Pinned | AdtRole::MaybeUnsized)
+    }
 }
 
 impl Adt {
@@ -303,7 +318,22 @@ impl Types {
 
     #[inline]
     pub fn is_sized(&self, ty: Ty) -> bool {
-        !matches!(self.kind(ty), TyKind::Slice(_) | TyKind::Str | TyKind::Dyn(_))
+        !matches!(self.kind(self.tail(ty)), TyKind::Slice(_) | TyKind::Str | TyKind::Dyn(_))
+    }
+
+    /// The innermost last field of a struct, and any other type itself. It decides what a pointer
+    /// holds beside the address.
+    #[inline]
+    pub fn tail(&self, mut ty: Ty) -> Ty {
+        // Bounded, because the validator asks before it has ruled out a type that contains itself.
+        for _ in 0..MAX_TYPE_DEPTH {
+            let record = self.as_adt(ty).filter(|adt| adt.kind == AdtKind::Struct);
+            match record.and_then(|adt| adt.variants.first()?.fields.last()) {
+                Some(last) if last.ty.index() < self.kinds().len() => ty = last.ty,
+                _ => break,
+            }
+        }
+        ty
     }
 
     /// A wide pointer is an address followed by a length or a vtable pointer.

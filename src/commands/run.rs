@@ -118,9 +118,11 @@ fn interpret(case: &Case, source: &Source, options: &Options, trace: bool) -> Re
         mirdiff_interp::run(program, args, options)
     };
     match run.result {
-        Ok(ending) => print(&run.observed, &ending.describe(program)).map(|()| Exit::Success),
+        Ok(ending) => {
+            print(program, &run.observed, &ending.describe(program)).map(|()| Exit::Success)
+        }
         Err(stop) => {
-            print(&run.observed, &stop.to_string())?;
+            print(program, &run.observed, &stop.to_string())?;
             if let Some(explanation) = mirdiff_interp::explain(program, args, options) {
                 source
                     .excerpt(explanation.span, &stop.to_string())
@@ -137,7 +139,7 @@ fn interpret(case: &Case, source: &Source, options: &Options, trace: bool) -> Re
 fn compile_and_run(case: &Case, oracle: &mut Oracle) -> Result<Option<Exit>> {
     let (traces, verdict) = oracle.traces(case, Engine::Cranelift(case.program.types.target()))?;
     for trace in traces {
-        print(&trace.observed, &trace.ending.describe(&case.program))?;
+        print(&case.program, &trace.observed, &trace.ending.describe(&case.program))?;
     }
     Ok(match verdict {
         Verdict::Agree => Some(Exit::Success),
@@ -150,10 +152,11 @@ fn compile_and_run(case: &Case, oracle: &mut Oracle) -> Result<Option<Exit>> {
     })
 }
 
-fn print(observed: &[Scalar], closing: &str) -> Result<()> {
+fn print(program: &Program, observed: &[Scalar], closing: &str) -> Result<()> {
+    program.error_output(observed).lines().for_each(output::note);
     let mut text = String::new();
-    for value in observed {
-        writeln!(text, "{value}")?;
+    for line in program.output_lines(observed) {
+        writeln!(text, "{line}")?;
     }
     writeln!(text, "{closing}")?;
     output::text(text)

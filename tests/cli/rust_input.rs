@@ -47,3 +47,59 @@ fn an_export_of_an_earlier_release_is_read_from_the_file_beside_it() {
     sandbox.write("a.rs", read("program.rs").replace("-1_i32", "-2_i32"));
     sandbox.expect(2, "run a.rs").complains("has been edited");
 }
+
+#[test]
+fn every_engine_prints_what_the_program_does() {
+    let source = r#"
+        use std::rc::Rc;
+        struct Loud(u32);
+        impl Drop for Loud {
+            fn drop(&mut self) { println!("drop {}", self.0) }
+        }
+        #[repr(C, packed)]
+        struct Packed(u8, Loud);
+        fn main() {
+            let shared: Rc<Tail<dyn Send>> = Rc::new(Tail(1, Loud(2)));
+            let _packed = Packed(3, Loud(4));
+            eprintln!("aside");
+            print!("{:?} ", vec![shared.0; 2]);
+            let name = String::from("é");
+            panic!("no {name}");
+        }
+        struct Tail<T: ?Sized>(u8, T);"#;
+    let sandbox = with_source(source);
+    for engine in ["interp", "jit"] {
+        let printed = sandbox.expect(0, &format!("run a.rs --engine {engine}"));
+        assert_eq!(printed.stdout, "[1, 1] drop 4\ndrop 2\npanicked: no é\n");
+        printed.complains("aside");
+    }
+}
+
+#[test]
+fn an_error_in_the_library_points_at_the_programs_own_lines() {
+    let source = "fn main() {
+        let mut values = vec![1];
+        let first = unsafe { &*values.as_ptr() } as *const i32;
+        values.push(2);
+        assert_eq!(unsafe { first.read() }, 1);
+    }";
+    let printed = with_source(source).expect(3, "run a.rs");
+    printed.says("undefined behaviour: use after free");
+    for part in ["a.rs:5:", "allocated at line 2", "freed at line 4"] {
+        printed.complains(part);
+    }
+}
+
+#[test]
+fn a_box_is_unique_and_valid() {
+    let source = "fn aliased() -> u8 {
+        let mut boxed = Box::new(1);
+        let raw = &raw mut *boxed;
+        fn write(mut boxed: Box<u8>, raw: *mut u8) -> u8 { *boxed = 2; unsafe { *raw } }
+        write(boxed, raw)
+    }
+    fn dangling() { std::mem::forget(unsafe { std::mem::transmute::<usize, Box<u64>>(8) }) }";
+    let sandbox = with_source(source);
+    sandbox.expect(3, "run a.rs --entry aliased").says("aliasing violation");
+    sandbox.expect(3, "run a.rs --entry dangling").says("dangling reference");
+}

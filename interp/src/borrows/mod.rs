@@ -8,19 +8,22 @@
 //! An access may change every node, so each node owns one bit of a group of 64, and the rules are
 //! applied to a whole group at once.
 
+mod changes;
+mod family;
 mod permission;
 mod prune;
 mod rows;
 
 use std::ops::Range;
 
+use changes::Changes;
+use family::Family;
 pub(crate) use permission::Permission;
 use permission::{Event, Set, States};
 use rows::Rows;
-use smallvec::SmallVec;
 
 use crate::Ub;
-use crate::mark::{Provenance, ROOT, Tag, Tick};
+use crate::mark::{ROOT, Tag, Tick};
 
 const EVERYWHERE: Range<usize> = 0..usize::MAX;
 
@@ -36,6 +39,10 @@ pub(crate) struct Tree {
     nodes: Vec<Node>,
     groups: Vec<Group>,
     rows: Rows,
+    changes: Changes,
+    last_family: Option<Box<Family>>,
+    /// The group that took the youngest node.
+    filling: usize,
     /// The node whose ancestry is in [`Group::local`]; `None` for the root.
     focus: Option<usize>,
     root_exposed_at: Option<Tick>,
@@ -58,6 +65,8 @@ struct Node {
 struct Group {
     used: Set,
     protected: Set,
+    /// Protected nodes that do not keep the memory allocated.
+    weak: Set,
     /// Protected nodes that are guarded outside their extent too.
     strayed: Set,
     local: Set,
@@ -82,12 +91,14 @@ impl Tree {
     pub(crate) fn clear(&mut self) {
         self.nodes.clear();
         self.groups.clear();
+        self.changes.clear();
+        self.last_family = None;
         (self.rows, self.focus, self.root_exposed_at) = (Rows::default(), None, None);
     }
 
     /// In nodes and groups of states.
     pub(crate) fn size(&self) -> usize {
-        self.nodes.len() + self.rows.iter().map(|row| 1 + row.0.len()).sum::<usize>()
+        self.nodes.len() + self.rows.iter().map(|row| 1 + row.states.len()).sum::<usize>()
     }
 
     /// `None` for the root. Most accesses go through one of the youngest nodes.
@@ -116,6 +127,7 @@ impl Tree {
         while let Some(younger) = old.max(new).filter(|_| old != new) {
             let node = &self.nodes[younger];
             self.groups[node.group].local ^= node.bit;
+            self.changes.note(node.group, self.groups.len());
             *(if old > new { &mut old } else { &mut new }) = node.parent;
             self.visits += 1;
         }
@@ -126,8 +138,10 @@ impl Tree {
     fn check(&mut self, range: &Range<usize>, access: Access) -> Result<bool, Ub> {
         let mut changes = false;
         self.rows.try_each(range, |row| {
-            self.visits += self.groups.len() as u64;
-            for (index, group) in self.groups.iter().enumerate() {
+            let unseen = self.changes.unseen(row.seen, access, self.groups.len());
+            self.visits += unseen.len() as u64;
+            for index in unseen {
+                let group = &self.groups[index];
                 let states = row.get(index) | group.born;
                 changes |= states.after(group.event(access))? != states;
             }
@@ -136,39 +150,41 @@ impl Tree {
         Ok(changes)
     }
 
-    /// The tag that an access goes through, and whether it changes any state. A wildcard takes the
-    /// youngest exposed tag that allows the access. That is one of the choices which Rust permits,
-    /// so an access that passes is defined.
+    /// The tag that an access goes through, and whether it changes any state.
     #[inline]
     pub(crate) fn resolve(
         &mut self,
-        by: Provenance,
+        tag: Tag,
         range: &Range<usize>,
         access: Access,
     ) -> Result<(Tag, bool), Ub> {
-        match by {
-            Provenance::Tag(tag) => {
-                self.focus_on(self.position(tag));
-                Ok((tag, self.check(range, access)?))
-            }
-            Provenance::Wildcard(cast_at) => self.resolve_wildcard(cast_at, range, access),
-            Provenance::None => Err(Ub::NoProvenance),
-        }
+        self.focus_on(self.position(tag));
+        Ok((tag, self.check(range, access)?))
     }
 
-    fn resolve_wildcard(
+    /// The root and the nodes that were exposed, youngest first.
+    fn exposures(&self) -> impl Iterator<Item = (Option<usize>, Tag, Tick)> {
+        let nodes = self.nodes.iter().enumerate().rev();
+        let nodes = nodes.filter_map(|(index, it)| Some((Some(index), it.tag, it.exposed_at?)));
+        nodes.chain(self.root_exposed_at.map(|at| (None, ROOT, at)))
+    }
+
+    pub(crate) fn exposure_count(&self) -> usize {
+        self.exposures().count()
+    }
+
+    /// A wildcard takes the youngest exposed tag that allows the access, after passing over
+    /// `skipped`. That is one of the choices which Rust permits, so an access that passes is defined.
+    pub(crate) fn resolve_wildcard(
         &mut self,
         cast_at: Tick,
+        skipped: usize,
         range: &Range<usize>,
         access: Access,
     ) -> Result<(Tag, bool), Ub> {
         let mut refusal = Ub::Aliasing;
-        for candidate in (0..self.nodes.len()).rev().map(Some).chain([None]) {
-            let node = candidate.map(|index| &self.nodes[index]);
-            let (tag, exposed_at) =
-                node.map_or((ROOT, self.root_exposed_at), |it| (it.tag, it.exposed_at));
-            self.visits += 1;
-            let Some(exposed_at) = exposed_at else { continue };
+        self.visits += self.nodes.len() as u64;
+        for (candidate, tag, exposed_at) in self.exposures().skip(skipped).collect::<Vec<_>>() {
             self.focus_on(candidate);
             // A compiler may assume that a cast does not yield a `noalias` argument exposed later.
             if exposed_at < cast_at || self.groups.iter().all(|it| it.local & it.protected == 0) {
@@ -192,8 +208,11 @@ impl Tree {
         self.focus_on(self.position(tag));
         let mut verdict = Ok(());
         self.rows.update(range, |row| {
-            self.visits += self.groups.len() as u64;
-            for (index, group) in self.groups.iter_mut().enumerate() {
+            let unseen = self.changes.unseen(row.seen, access, self.groups.len());
+            self.changes.mark_seen(&mut row.seen, access);
+            self.visits += unseen.len() as u64;
+            for index in unseen {
+                let group = &mut self.groups[index];
                 let before = row.get(index) | group.born;
                 match before.after(group.event(access)) {
                     Ok(after) => {
@@ -218,10 +237,15 @@ impl Tree {
         outside: Permission,
         parts: &[(Range<usize>, Permission)],
     ) {
-        let group = self.groups.iter().rposition(|it| it.used != Set::MAX).unwrap_or_else(|| {
-            self.groups.push(Group::default());
-            self.groups.len() - 1
-        });
+        let has_room = |group: &Group| group.used != Set::MAX;
+        if !self.groups.get(self.filling).is_some_and(has_room) {
+            self.filling = self.groups.iter().rposition(has_room).unwrap_or_else(|| {
+                self.groups.push(Group::default());
+                self.groups.len() - 1
+            });
+        }
+        let group = self.filling;
+        self.changes.note(group, self.groups.len());
         let members = &mut self.groups[group];
         let bit = 1 << members.used.trailing_ones();
         members.used |= bit;
@@ -250,7 +274,14 @@ impl Tree {
 
     /// Whether some running function relies on this memory staying allocated.
     pub(crate) fn is_protected(&self) -> bool {
-        self.rows.iter().flat_map(|row| &row.0).any(|states| states.guarded != 0)
+        let mut all = self.rows.iter().flat_map(|row| row.states.iter().zip(&self.groups));
+        all.any(|(states, group)| states.guarded & !group.weak != 0)
+    }
+
+    pub(crate) fn allow_freeing(&mut self, protected: Tag) {
+        if let Some(node) = self.position(protected).map(|index| &self.nodes[index]) {
+            self.groups[node.group].weak |= node.bit;
+        }
     }
 
     /// Ends a protector. Its function could have delayed its accesses until now, so they are
@@ -264,6 +295,8 @@ impl Tree {
         self.focus_on(parent);
         self.groups[group].protected &= !bit;
         self.groups[group].strayed &= !bit;
+        self.groups[group].weak &= !bit;
+        self.changes.note(group, self.groups.len());
         self.rows.update(&guarded, |row| {
             if row.get(group).guarded & bit == 0 {
                 return;
@@ -271,27 +304,16 @@ impl Tree {
             let access =
                 if row.get(group).written() & bit == 0 { Access::Read } else { Access::Write };
             row.get_mut(group).guarded &= !bit;
-            for (index, (group, family)) in self.groups.iter().zip(&family).enumerate() {
+            for index in self.changes.unseen(row.seen, access, self.groups.len()) {
+                self.visits += 1;
+                let (group, family) = (&self.groups[index], family.get(index));
                 let event = Event { foreign: !(group.local | family), ..group.event(access) };
                 let before = row.get(index) | group.born;
                 if let Some(after) = before.after(event).ok().filter(|after| *after != before) {
                     *row.get_mut(index) = after;
                 }
             }
-            self.visits += self.groups.len() as u64;
         });
-    }
-
-    /// A node and its descendants, by group.
-    fn family(&mut self, index: usize) -> SmallVec<[Set; 4]> {
-        let mut family: SmallVec<[Set; 4]> = self.groups.iter().map(|_| 0).collect();
-        for (offset, node) in self.nodes[index..].iter().enumerate() {
-            let parent = node.parent.map(|parent| &self.nodes[parent]);
-            if offset == 0 || parent.is_some_and(|it| family[it.group] & it.bit != 0) {
-                family[node.group] |= node.bit;
-            }
-        }
-        self.visits += (self.nodes.len() - index) as u64;
-        family
+        self.remember(family);
     }
 }

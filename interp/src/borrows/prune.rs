@@ -19,17 +19,20 @@ impl Tree {
             self.groups[node.group].used &= !node.bit;
         }
 
-        let mut born = Row(self.groups.iter().map(|group| group.born).collect());
+        let states = self.groups.iter().map(|group| group.born).collect();
+        let mut born = Row { states, ..Row::default() };
         fold(&mut born, &folds);
-        for (group, born) in self.groups.iter_mut().zip(born.0) {
+        for (group, born) in self.groups.iter_mut().zip(born.states) {
             group.born = born.map(|set| set & group.used);
         }
         self.rows.rewrite(|row| {
             fold(row, &folds);
-            for (states, group) in row.0.iter_mut().zip(&self.groups) {
+            for (states, group) in row.states.iter_mut().zip(&self.groups) {
                 *states = states.zip(group.born, |set, born| set & group.used & !born);
             }
         });
+        self.changes.clear();
+        self.last_family = None;
         while self.groups.pop_if(|group| group.used == 0).is_some() {}
         self.renumber(&is_kept);
     }
@@ -123,25 +126,25 @@ mod tests {
 
     use super::*;
     use crate::borrows::{Access, Permission};
-    use crate::mark::{Provenance, ROOT};
+    use crate::mark::ROOT;
 
     /// Random borrows, accesses and returns, on one tree that is pruned and one that is not.
+    /// Only the unpruned one grows enough to skip groups that have not changed.
     #[test]
     fn pruning_changes_no_verdict() {
         use Permission::{Cell, Frozen, Reserved, ReservedCell};
-        let (mut refusals, mut pruned_nodes) = (0, 0);
-        for seed in 0..100 {
+        let (mut refusals, mut pruned_nodes, mut most_groups) = (0, 0, 0);
+        for seed in 0..40 {
             let mut rng = Rng::with_seed(seed);
             let mut trees = [Tree::default(), Tree::default()];
             let (mut held, mut protected) = (vec![ROOT], Vec::new());
-            for new in 1..150 {
+            for new in 1..500 {
                 let (tag, start) =
                     (held[rng.usize(..held.len()).max(rng.usize(..held.len()))], rng.usize(..3));
                 let range = start..start + rng.usize(1..3);
                 let access = if rng.u8(..4) == 0 { Access::Write } else { Access::Read };
-                let verdicts = trees
-                    .each_mut()
-                    .map(|tree| tree.resolve(Provenance::Tag(tag), &range, access).is_ok());
+                let verdicts =
+                    trees.each_mut().map(|tree| tree.resolve(tag, &range, access).is_ok());
                 assert_eq!(verdicts[0], verdicts[1], "seed {seed}, step {new}");
                 if !verdicts[0] {
                     refusals += 1;
@@ -167,8 +170,10 @@ mod tests {
                 held.push(new);
                 trees[1].prune(|tag| held.contains(&tag));
             }
+            most_groups = most_groups.max(trees[0].groups.len());
             pruned_nodes += trees[0].nodes.len() - trees[1].nodes.len();
         }
         assert!(refusals > 1000 && pruned_nodes > 1000, "{refusals}, {pruned_nodes}");
+        assert!(most_groups > 4, "{most_groups}");
     }
 }

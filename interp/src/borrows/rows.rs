@@ -4,24 +4,28 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use super::changes::Seen;
 use super::permission::States;
 
-/// By group, what accesses have added to the states that the nodes were born with.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(super) struct Row(pub(super) SmallVec<[States; 1]>);
+pub(super) struct Row {
+    /// By group, what accesses have added to the states that the nodes were born with.
+    pub(super) states: SmallVec<[States; 1]>,
+    pub(super) seen: Seen,
+}
 
 impl Row {
     #[inline(always)]
     pub(super) fn get(&self, group: usize) -> States {
-        self.0.get(group).copied().unwrap_or_default()
+        self.states.get(group).copied().unwrap_or_default()
     }
 
     #[inline(always)]
     pub(super) fn get_mut(&mut self, group: usize) -> &mut States {
-        if group >= self.0.len() {
-            self.0.resize(group + 1, States::default());
+        if group >= self.states.len() {
+            self.states.resize(group + 1, States::default());
         }
-        &mut self.0[group]
+        &mut self.states[group]
     }
 }
 
@@ -119,8 +123,9 @@ impl Rows {
     pub(super) fn rewrite(&mut self, mut change: impl FnMut(&mut Row)) {
         for (_, row) in self.0.iter_mut().flatten() {
             change(row);
-            let last_used = row.0.iter().rposition(|states| *states != States::default());
-            row.0.truncate(last_used.map_or(0, |index| index + 1));
+            row.seen = Seen::default();
+            let last_used = row.states.iter().rposition(|states| *states != States::default());
+            row.states.truncate(last_used.map_or(0, |index| index + 1));
         }
         let join = |runs: &mut Vec<Run>| {
             runs.dedup_by(|later, earlier| {

@@ -33,7 +33,7 @@ impl Eval<'_> {
             if let TyKind::Ref(mutability, pointee) = *self.types.kind(place.ty())
                 && self.is_retagged(destination, rvalue, place.ty())
             {
-                word = self.reborrow(word, Word::plain(0u8), mutability, pointee, None)?;
+                word = self.reborrow(word, Word::plain(0u8), mutability.into(), pointee, None)?;
             }
             self.store_word(&place, word)?;
         } else {
@@ -57,6 +57,7 @@ impl Eval<'_> {
             Rvalue::Use(Operand::Copy(source)) if is_mutable && !source.projection.is_empty() => {
                 false
             }
+            Rvalue::Use(Operand::Copy(_)) if self.pointer_in_box(ty).is_some() => false,
             _ => !destination.is_indirect(),
         }
     }

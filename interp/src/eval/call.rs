@@ -133,8 +133,15 @@ impl Eval<'_> {
         else {
             unreachable!("only a function pointer is called")
         };
-        let is_thin = |ty| self.types.pointee(ty).is_some_and(|to| self.types.is_sized(to));
-        let agree = |a: Ty, b: Ty| a == b || (is_thin(a) && is_thin(b));
+        let metadata = |ty| {
+            let tail = self.types.tail(self.types.pointee(ty)?);
+            Some(match self.types.kind(tail) {
+                _ if self.types.is_sized(tail) => Ty::UNIT,
+                TyKind::Dyn(_) => tail,
+                _ => Ty::USIZE,
+            })
+        };
+        let agree = |a: Ty, b: Ty| a == b || metadata(a).is_some_and(|it| Some(it) == metadata(b));
         let params = function.body.params();
         let matches = function.abi == expected.abi
             && agree(function.body.return_ty(), expected.ret)

@@ -1,13 +1,14 @@
 //! Drop glue. Each value that needs dropping gets a frame, and each step of that frame starts its
 //! destructor or the glue of its next part.
 
-use mirdiff_mir::{AdtKind, BlockId, Mutability, Place, TyKind};
+use mirdiff_mir::{AdtKind, AdtRole, BlockId, Place, TyKind};
 
-use super::frame::Returns;
+use super::frame::{Returns, Slot};
 use super::place::{MemoryPlace, Usage};
 use super::value::Value;
 use super::{Code, Eval, Flow, Frame};
 use crate::Result;
+use crate::memory::{Borrow, Kind};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Glue {
@@ -37,10 +38,22 @@ impl Eval<'_> {
     fn enter_glue(&mut self, place: MemoryPlace) -> Result {
         let (ty, mut protectors) = (self.concrete_ty(place.ty, place.metadata)?, Vec::new());
         let protect = Some(&mut protectors);
-        let pointer = self.reborrow(place.pointer, place.metadata, Mutability::Mut, ty, protect)?;
+        let pointer = self.reborrow(place.pointer, place.metadata, Borrow::Mut, ty, protect)?;
         let mut own = MemoryPlace::new(pointer, ty);
         own.metadata = place.metadata;
         self.push_glue(Glue { place: own, stage: Stage::Destructor }, protectors)
+    }
+
+    /// A field of a packed struct is moved to aligned memory, which the glue's frame owns.
+    fn enter_glue_of_copy(&mut self, field: MemoryPlace) -> Result {
+        let layout = self.types.layout(field.ty);
+        let bytes = self.state.memory.read(field.pointer, layout.size)?;
+        let copy = self.state.memory.allocate(Kind::Stack, layout.size, layout.align)?;
+        self.write_value(copy.pointer(), layout.size, &Value::Bytes(bytes))?;
+        let pointer = self.view_whole(copy.pointer(), field.ty);
+        self.enter_glue(MemoryPlace::new(pointer, field.ty))?;
+        self.state.top_mut().slots.push(Slot::Memory(copy));
+        Ok(())
     }
 
     pub(super) fn continue_drop(&mut self) -> Flow {
@@ -54,10 +67,20 @@ impl Eval<'_> {
         };
         if let Some(&destructor) = destructor {
             glue.stage = Stage::FirstPart;
-            let args = &mut [Value::Word(glue.place.pointer)];
+            let args = &mut [match self.types.is_sized(glue.place.ty) {
+                true => Value::Word(glue.place.pointer),
+                false => Value::Wide(glue.place.pointer, glue.place.metadata),
+            }];
             self.push_frame(Code::Function(destructor), args, Returns::Drop, Vec::new())?;
         } else if let Some(part) = self.next_part(&mut glue)? {
-            self.enter_glue(part)?;
+            let packing = self.types.as_adt(glue.place.ty).and_then(|adt| adt.repr.packed);
+            if packing.is_some_and(|it| it < self.types.layout(part.ty).align)
+                && self.types.is_sized(part.ty)
+            {
+                self.enter_glue_of_copy(part)?;
+            } else {
+                self.enter_glue(part)?;
+            }
         } else if self.state.top().panic.is_some() {
             return self.resume();
         } else {
@@ -72,8 +95,11 @@ impl Eval<'_> {
     /// Advances to the next field or element that needs dropping.
     fn next_part(&mut self, glue: &mut Glue) -> Result<Option<MemoryPlace>> {
         let ty = glue.place.ty;
-        let is_union = self.types.as_adt(ty).is_some_and(|adt| adt.kind == AdtKind::Union);
-        if is_union || !self.needs_drop(ty) {
+        let keeps_fields = self
+            .types
+            .as_adt(ty)
+            .is_some_and(|adt| adt.kind == AdtKind::Union || adt.role == AdtRole::ManuallyDrop);
+        if keeps_fields || !self.needs_drop(ty) {
             return Ok(None);
         }
         let next = if let Stage::Part(next) = glue.stage { next } else { 0 };

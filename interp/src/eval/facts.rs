@@ -3,7 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use mirdiff_mir::{AdtKind, Body, Local, Program, ScalarTy, StatementKind, Ty, TyKind, Types};
+use mirdiff_mir::{
+    AdtKind, AdtRole, Body, Local, Program, ScalarTy, StatementKind, Ty, TyKind, Types,
+};
 use rustc_hash::FxHashMap;
 
 use super::frame::Slot;
@@ -21,7 +23,9 @@ pub(super) struct Facts {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct TypeFacts {
+    /// Boxes count as references.
     pub(super) holds_references: bool,
+    pub(super) is_pinned: bool,
     /// Made of integers and floats without gaps, so that any initialized bytes are valid.
     pub(super) is_numeric: bool,
     /// Whether an enum lies within whose tag has no fixed place or encoding.
@@ -127,7 +131,9 @@ impl<'a> Eval<'a> {
         let mut facts = match types.kind(ty) {
             TyKind::Array(element, _) | TyKind::Slice(element) => self.facts(*element),
             kind => TypeFacts {
-                holds_references: matches!(kind, TyKind::Ref(..)),
+                holds_references: matches!(kind, TyKind::Ref(..))
+                    || self.pointer_in_box(ty).is_some(),
+                is_pinned: types.as_adt(ty).is_some_and(|adt| adt.role == AdtRole::Pinned),
                 is_numeric: matches!(kind, TyKind::Scalar(ScalarTy::Int(_) | ScalarTy::Float(_))),
                 holds_open_tags: types.layout(ty).tag.is_some() && !types.has_fixed_layout(ty),
                 open_core: (!types.has_fixed_layout(ty)).then_some(ty),
@@ -144,8 +150,10 @@ impl<'a> Eval<'a> {
         if adt.is_none_or(|adt| adt.kind != AdtKind::Union) {
             facts.holds_references |= fields().any(|field| self.facts(field).holds_references);
         }
+        facts.is_pinned |= fields().any(|field| self.facts(field).is_pinned);
         facts.holds_open_tags |= fields().any(|field| self.facts(field).holds_open_tags);
-        let mut sized = fields().filter(|field| types.layout(*field).size > 0);
+        let mut sized =
+            fields().filter(|field| types.layout(*field).size > 0 || !types.is_sized(*field));
         // rustc lays out a wrapper like its one field, whatever its `repr`.
         if adt.is_some_and(|it| it.kind != AdtKind::Enum)
             && let (Some(only), None) = (sized.next(), sized.next())
@@ -220,7 +228,7 @@ impl<'a> Eval<'a> {
 /// `None` unless the type is a wide pointer.
 fn has_vtable(types: &Types, ty: Ty) -> Option<bool> {
     let pointee = types.pointee(ty).filter(|pointee| !types.is_sized(*pointee))?;
-    Some(matches!(types.kind(pointee), TyKind::Dyn(_)))
+    Some(matches!(types.kind(types.tail(pointee)), TyKind::Dyn(_)))
 }
 
 /// Appends a range, as part of the last one if it starts within that or at its end.

@@ -74,6 +74,7 @@ impl Eval<'_> {
             VolatileStore => return unit(self.store_through(word(0), ty, &args.values[1], true)),
             WriteUnaligned => return unit(self.store_through(word(0), ty, &args.values[1], false)),
             ArithOffset => self.wrapping_offset(word(0), ty, word(1))?,
+            WithAddr => self.with_addr(word(0), word(1))?,
             PtrOffsetFrom => self.offset_from(word(0), word(1), ty)?,
             SizeOf(_) | AlignOf(_) | SizeOfVal | AlignOfVal => {
                 Word::plain(self.measure(intrinsic, args)?.1)

@@ -32,7 +32,7 @@ impl Eval<'_> {
             }
         };
         let size = self.size_of_val(ty, metadata)?;
-        Ok((ty, if is_size(intrinsic) { size } else { self.types.layout(ty).align }))
+        Ok((ty, if is_size(intrinsic) { size } else { self.align_of_val(ty, metadata)? }))
     }
 
     /// For any intrinsic that has written its result.

@@ -198,7 +198,7 @@ impl Eval<'_> {
         }
         let concrete = self.concrete_ty(place.ty, place.metadata)?;
         let size = self.size_of_val(concrete, place.metadata).unwrap_or(u64::MAX);
-        place.require_alignment(self.types.layout(concrete).align, size);
+        place.require_alignment(self.align_of_val(concrete, place.metadata)?, size);
         self.watch_pointee(place.pointer, concrete, size);
         Ok(())
     }
@@ -211,8 +211,11 @@ impl Eval<'_> {
         usage: Usage,
     ) -> Result {
         let (parent, layout) = (place.ty, self.types.layout(place.ty));
-        let offset = layout.variants[place.variant as usize].offsets[field as usize];
+        let mut offset = layout.variants[place.variant as usize].offsets[field as usize];
         place.ty = self.types.field(parent, place.variant, field).expect("the field exists");
+        if layout.size == 0 && !self.types.is_sized(place.ty) {
+            offset = self.last_field(parent, place.metadata)?.0;
+        }
         place.pointer = self.state.memory.offset(place.pointer, offset as i64)?;
         place.variant = 0;
         self.watch_field(parent, place, usage);

@@ -6,7 +6,7 @@ use super::Eval;
 use super::place::{Located, MemoryPlace};
 use super::value::Value;
 use crate::borrows::Access;
-use crate::mark::{Provenance, ROOT};
+use crate::mark::{Mark, Provenance, ROOT, Within};
 use crate::memory::{Bytes, PIECE_COST};
 use crate::ops::int::{self, Operator};
 use crate::ops::marked;
@@ -47,6 +47,19 @@ impl Eval<'_> {
         Ok(if sum.address().is_some() { sum } else { sum.with_provenance(Provenance::Tag(ROOT)) })
     }
 
+    pub(super) fn with_addr(&mut self, pointer: Word, address: Word) -> Result<Word> {
+        self.state.layout.note_address_arithmetic(pointer, address);
+        let provenance = match (pointer.mark.get(), address.address()) {
+            (Mark::Plain, _) => return Ok(address),
+            (Mark::Address(own), Some(new)) if own.base == new.base => own.provenance,
+            (Mark::Address(own), _) if own.provenance == Provenance::None => return Ok(address),
+            // A bare number cannot carry provenance, so it would be lost without a word.
+            _ if address.is_plain() => return Ok(Word::open(Why::Address, Within::Pointer)),
+            _ => Provenance::Foreign,
+        };
+        Ok(address.with_provenance(provenance))
+    }
+
     pub(super) fn offset_from(&mut self, pointer: Word, origin: Word, ty: Ty) -> Result<Word> {
         let bases = [pointer, origin].map(|word| word.address().map(|address| address.base));
         match bases {
@@ -57,6 +70,8 @@ impl Eval<'_> {
                 return Err(Why::Identity.into());
             }
             [None, None] if pointer.certain()? == origin.certain()? => {}
+            [None, _] if !pointer.is_plain() => return Err(Why::Address.into()),
+            [_, None] if !origin.is_plain() => return Err(Why::Address.into()),
             _ => return Err(Ub::UnrelatedPointers.into()),
         }
         let (element, bytes) = (self.pointee(ty), pointer.bits.wrapping_sub(origin.bits) as i64);

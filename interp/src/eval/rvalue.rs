@@ -152,7 +152,11 @@ impl Eval<'_> {
             bytes.set_member(0, ty, Member { field: Some(field), union_size: bytes.len() });
         }
         // Its fields are valid, which is all that any other type asks.
-        if self.types.as_adt(ty).is_some_and(|adt| adt.role == AdtRole::NonZero) {
+        if self
+            .types
+            .as_adt(ty)
+            .is_some_and(|adt| matches!(adt.role, AdtRole::NonZero | AdtRole::Box))
+        {
             return self.decode(&bytes, ty);
         }
         Ok(Value::Bytes(bytes))

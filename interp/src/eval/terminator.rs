@@ -69,7 +69,20 @@ impl Eval<'_> {
         Ok(None)
     }
 
+    fn text(&mut self, operand: &Operand) -> Result<String> {
+        let (start, len) = self.operand(operand)?.0.pointer_parts();
+        let bytes = self.state.memory.read(start, len.certain()? as u64)?;
+        let byte = |at| Ok(bytes.word(at, 1, self.endian())?.certain()? as u8);
+        Ok(String::from_utf8_lossy(&(0..bytes.len()).map(byte).collect::<Result<Vec<_>>>()?).into())
+    }
+
     fn panic(&mut self, message: &Message, unwind: Unwind) -> Flow {
+        if let [text] = &message.args[..]
+            && self.types.is_wide_pointer(self.program.operand_ty(self.body, text))
+        {
+            let text = self.text(text)?;
+            return self.unwind(text, unwind);
+        }
         let mut values = Vec::new();
         for operand in &message.args {
             let (word, ty) = self.word_operand(operand)?;

@@ -9,7 +9,7 @@ use crate::mark::{BaseKind, Mark, Provenance, Within};
 use crate::memory::Bytes;
 use crate::ops::float;
 use crate::word::Word;
-use crate::{Result, Ub};
+use crate::{Result, Ub, Why};
 
 impl<'a> Eval<'a> {
     /// The word as a value of a scalar or thin pointer type.
@@ -41,7 +41,8 @@ impl<'a> Eval<'a> {
         ty: Ty,
     ) -> Result<Value> {
         let pointee = self.types.pointee(ty).expect("a wide pointer has a pointee");
-        if self.concrete_ty(pointee, metadata)? == pointee {
+        let tail = self.types.tail(pointee);
+        if self.concrete_ty(tail, metadata)? == tail {
             metadata.mark = metadata.mark.without_provenance();
         }
         if matches!(self.types.kind(ty), TyKind::Ref(..)) {
@@ -72,6 +73,7 @@ impl<'a> Eval<'a> {
             Provenance::Tag(_) => true,
             Provenance::Wildcard(_) => self.state.memory.is_exposed_code(address.base),
             Provenance::None => false,
+            Provenance::Foreign => return Err(Why::Address.into()),
         };
         if has_provenance { Ok(address.base.index as usize) } else { Err(invalid.into()) }
     }
@@ -148,6 +150,10 @@ impl<'a> Eval<'a> {
             && to.word(at, niche.ty.size() as usize, endian)?.is_zero()?
         {
             return Err(Ub::InvalidNonZero.into());
+        }
+        if let Some(raw) = self.pointer_in_box(ty) {
+            let (address, metadata) = self.decode_leaf(to, at, raw)?.pointer_parts();
+            self.check_reference(address, metadata, self.pointee(raw))?;
         }
         Ok(())
     }

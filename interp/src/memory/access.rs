@@ -6,7 +6,7 @@ use super::{Bytes, Kind, Memory};
 use crate::borrows::Access;
 use crate::mark::{BaseKind, Mark, Packed, Provenance, Within};
 use crate::word::Word;
-use crate::{Result, Stop, Ub};
+use crate::{Result, Stop, Ub, Why};
 
 /// Bytes of a live allocation.
 #[derive(Clone, Debug)]
@@ -39,8 +39,10 @@ impl Memory {
         let Some(address) = pointer.address() else { return Err(stray(pointer)) };
         let start = pointer.bits as u64;
         self.touched = Some((address.base, start..start.saturating_add(size)));
-        if address.provenance == Provenance::None {
-            return Err(Ub::NoProvenance.into());
+        match address.provenance {
+            Provenance::None => return Err(Ub::NoProvenance.into()),
+            Provenance::Foreign => return Err(Why::Address.into()),
+            Provenance::Tag(_) | Provenance::Wildcard(_) => {}
         }
         let missing = if address.base.is_data() { Ub::UseAfterFree } else { Ub::OutOfBoundsAccess };
         let allocation = self.get(address.base).ok_or(missing)?;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use mirdiff_mir::Mutability;
 use smallvec::SmallVec;
 
 use super::{Allocation, Claims, Kind, Memory, Spot, Undo};
@@ -24,16 +25,30 @@ pub(crate) struct Protector {
     tag: Tag,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Borrow {
+    Shared,
+    Mut,
+    /// Like `Mut`, but its protector lets the memory be freed.
+    Box,
+}
+
+impl From<Mutability> for Borrow {
+    fn from(mutability: Mutability) -> Borrow {
+        if mutability == Mutability::Mut { Borrow::Mut } else { Borrow::Shared }
+    }
+}
+
 pub(crate) struct Reborrow<'a> {
     pub(crate) size: u64,
-    pub(crate) is_mutable: bool,
+    pub(crate) borrow: Borrow,
     /// `None` if the pointee's type has no `UnsafeCell`; else where they lie in it, in order.
     pub(crate) cells: Option<&'a [Range<usize>]>,
 }
 
 impl Reborrow<'_> {
     fn permission(&self, in_cell: bool, is_protected: bool) -> Permission {
-        match (self.is_mutable, in_cell) {
+        match (self.borrow != Borrow::Shared, in_cell) {
             (false, false) => Permission::Frozen,
             (false, true) => Permission::Cell,
             (true, true) if !is_protected => Permission::ReservedCell,
@@ -79,17 +94,37 @@ impl Memory {
 
     fn use_borrows(&mut self, spot: &Spot, by: Provenance, access: Access) -> Result {
         let has_journal = self.has_journal();
-        let tree = &mut self.allocations[spot.index as usize].claims.tree;
         // A dry run saves recording the tree for the many accesses that leave it alone.
         let (tag, may_change) = match by {
             Provenance::Tag(tag) if !has_journal => (tag, true),
-            _ => tree.resolve(by, &spot.range(), access)?,
+            _ => self.resolve(spot.index, by, &spot.range(), access)?,
         };
         if may_change {
             self.claims_mut(spot.index).tree.apply(tag, &spot.range(), access)?;
         }
         self.count_visits(spot.index);
         Ok(())
+    }
+
+    #[inline]
+    fn resolve(
+        &mut self,
+        index: u32,
+        by: Provenance,
+        range: &Range<usize>,
+        access: Access,
+    ) -> Result<(Tag, bool), Ub> {
+        let allocation = &mut self.allocations[index as usize];
+        let tree = &mut allocation.claims.tree;
+        match by {
+            Provenance::Tag(tag) => tree.resolve(tag, range, access),
+            Provenance::Wildcard(cast_at) => {
+                let skipped =
+                    self.guesses.skipped(cast_at, allocation.serial, tree.exposure_count());
+                tree.resolve_wildcard(cast_at, skipped, range, access)
+            }
+            Provenance::None | Provenance::Foreign => Err(Ub::NoProvenance),
+        }
     }
 
     #[inline]
@@ -126,7 +161,11 @@ impl Memory {
         }
         let tag = self.tick()?;
         let outside = reborrow.permission(reborrow.cells.is_some(), is_protected);
-        self.claims_mut(base.index).tree.add(tag, parent, is_protected, outside, &parts);
+        let tree = &mut self.claims_mut(base.index).tree;
+        tree.add(tag, parent, is_protected, outside, &parts);
+        if is_protected && reborrow.borrow == Borrow::Box {
+            tree.allow_freeing(tag);
+        }
         self.count_visits(base.index);
         if let Some(protectors) = protectors {
             protectors.push(Protector { base, tag });
@@ -140,12 +179,11 @@ impl Memory {
         if let Some(tag) = pointer.tag() {
             return Ok(tag);
         }
-        let (start, tree) =
-            (pointer.bits as usize, &mut self.allocations[base.index as usize].claims.tree);
+        let start = pointer.bits as usize;
         let range = start..start.saturating_add(reborrow.size as usize);
         let mut resolve =
-            |access| tree.resolve(pointer.provenance(), &range, access).map(|it| it.0);
-        let may_write = reborrow.is_mutable || reborrow.cells.is_some();
+            |access| self.resolve(base.index, pointer.provenance(), &range, access).map(|it| it.0);
+        let may_write = reborrow.borrow != Borrow::Shared || reborrow.cells.is_some();
         may_write
             .then(|| resolve(Access::Write).ok())
             .flatten()

@@ -4,6 +4,7 @@ mod access;
 mod bytes;
 mod claims;
 mod collect;
+mod guesses;
 mod journal;
 
 use std::ops::Range;
@@ -13,8 +14,9 @@ use smallvec::SmallVec;
 
 pub(crate) use access::Spot;
 pub(crate) use bytes::{Bytes, Member};
-pub(crate) use claims::{Loan, Protector, Reborrow};
+pub(crate) use claims::{Borrow, Loan, Protector, Reborrow};
 use collect::Collector;
+pub(crate) use guesses::Guesses;
 use journal::Undo;
 
 use crate::borrows::{Access, Tree};
@@ -47,6 +49,7 @@ pub(crate) struct Memory {
     pub(crate) compile_time: bool,
     /// What was last looked up, for explaining a failure.
     pub(crate) touched: Option<(Base, Range<u64>)>,
+    pub(crate) guesses: Guesses,
     /// How to take back the current step, if anyone may want to.
     journal: Option<Vec<Undo>>,
 }
@@ -118,6 +121,7 @@ impl Memory {
             forbidden: None,
             compile_time: false,
             touched: None,
+            guesses: Guesses::default(),
             journal: None,
         }
     }

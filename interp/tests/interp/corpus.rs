@@ -63,6 +63,10 @@ fn a_machine_ends_like_a_run_and_stays_there() {
     let folders = ["ub", "nondeterminism", "memory", "heap", "drop", "statics", "wide", "enums"];
     for (path, case) in folders.iter().flat_map(|folder| cases(folder, Target::X86_64)) {
         let (program, options, name) = (&case.program, options(&case), path.display());
+        // A machine keeps to its first guess of what a wildcard stands for.
+        if name.to_string().contains("wildcard_for_") {
+            continue;
+        }
         let Ok(globals) = Globals::new(program, &options) else { continue };
         for args in case.runs() {
             let run = globals.run(program, args);

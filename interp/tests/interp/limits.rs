@@ -68,3 +68,30 @@ fn a_long_chain_of_destructors_takes_no_native_stack() {
     let run = thread.spawn(move || run(&program, &[length], &options)).unwrap().join().unwrap();
     assert_eq!((run.result.is_ok(), run.observed.len()), (true, 1500));
 }
+
+#[test]
+fn recursion_under_one_borrow_costs_steps_in_proportion_to_its_depth() {
+    let program = parse(
+        "fn descend(_1: &mut u32) -> () {
+            let mut _0: (); let mut _2: &mut u32;
+            bb0: { switchInt(copy (*_1)) -> [0: bb2, otherwise: bb1]; }
+            bb1: {
+                (*_1) = Sub(copy (*_1), const 1_u32);
+                _2 = &mut (*_1);
+                _0 = descend(move _2) -> [return: bb2, unwind continue];
+            }
+            bb2: { (*_1) = Add(copy (*_1), const 1_u32); return; }
+        }
+        fn main(_1: u32) -> u32 {
+            let mut _0: u32; let mut _2: &mut u32; let mut _3: ();
+            bb0: { _2 = &mut _1; _3 = descend(move _2) -> [return: bb1, unwind continue]; }
+            bb1: { _0 = copy _1; return; }
+        }",
+    );
+    // Ten times the steps that are executed, as those that update many borrows count as several.
+    let depth = 20_000;
+    let limits = Limits { steps: 70 * depth, ..Limits::default() };
+    let args = [Scalar::int(IntTy::U32, depth.into())];
+    let ending = run(&program, &args, &Options { limits, aliasing: true }).result;
+    assert_eq!(ending.unwrap().describe(&program), "returned 20001_u32");
+}

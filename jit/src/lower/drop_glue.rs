@@ -4,7 +4,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, Value};
-use mirdiff_mir::{AdtKind, Ty, TyKind};
+use mirdiff_mir::{AdtKind, AdtRole, Ty, TyKind};
 
 use super::abi::FnAbi;
 use super::emit::{Address, Argument, CallTarget, Emitter, OnUnwind, PlaceRef, Val};
@@ -47,8 +47,8 @@ pub(super) fn vtable_word(emitter: &mut Emitter, vtable: Value, index: u32) -> V
 pub(super) fn lower(emitter: &mut Emitter, ty: Ty) {
     let cx = emitter.cx;
     let args = emitter.receive().args;
-    // A field of a packed struct is dropped where it lies.
-    let place = PlaceRef::in_memory(ty, Address::new(args[0].scalar(), 1));
+    let metadata = args.get(1).map(Val::scalar);
+    let place = PlaceRef { metadata, ..PlaceRef::in_memory(ty, Address::new(args[0].scalar(), 1)) };
     match cx.types.kind(ty) {
         TyKind::Array(element, len) => {
             let len = emitter.word(*len);
@@ -61,7 +61,9 @@ pub(super) fn lower(emitter: &mut Emitter, ty: Ty) {
             let cleanup = cleanup_block(emitter);
             let target = CallTarget::Symbol(Symbol::Function(destructor.raw()));
             let abi = FnAbi::of_function(cx, *destructor);
-            emitter.call(target, &abi, &[args[0].clone().into()], None, unwind_to(cleanup));
+            let receiver =
+                emitter.reference(cx.program.functions[*destructor].body.params()[0], place);
+            emitter.call(target, &abi, &[receiver.into()], None, unwind_to(cleanup));
             drop_fields(emitter, place, false);
             if let Some(cleanup) = cleanup {
                 emitter.enter(cleanup);
@@ -84,12 +86,15 @@ fn unwind_to(cleanup: Option<Block>) -> OnUnwind {
 /// Ends the function.
 fn drop_fields<'a>(emitter: &mut Emitter<'a>, place: PlaceRef<'a>, in_cleanup: bool) {
     let cx = emitter.cx;
-    let is_union = cx.types.as_adt(place.ty).is_some_and(|adt| adt.kind == AdtKind::Union);
+    let keeps_fields = cx
+        .types
+        .as_adt(place.ty)
+        .is_some_and(|adt| adt.kind == AdtKind::Union || adt.role == AdtRole::ManuallyDrop);
     emitter.for_variant(place, |emitter, variant| {
         let fields = (0..).zip(cx.types.fields(place.ty, variant));
-        let fields = fields.filter(|(_, ty)| !is_union && cx.program.needs_drop(*ty));
+        let fields = fields.filter(|(_, ty)| !keeps_fields && cx.program.needs_drop(*ty));
         let fields: Vec<PlaceRef> =
-            fields.map(|(index, _)| emitter.field(place, variant, index)).collect();
+            fields.map(|(index, _)| aligned_field(emitter, place, variant, index)).collect();
         if in_cleanup {
             fields.iter().for_each(|field| drop_in_place(emitter, *field, IN_CLEANUP));
             emitter.raise(OnUnwind::Continue);
@@ -97,6 +102,24 @@ fn drop_fields<'a>(emitter: &mut Emitter<'a>, place: PlaceRef<'a>, in_cleanup: b
             drop_in_order(emitter, &fields);
         }
     });
+}
+
+/// A destructor takes a reference, so a field of a packed struct is moved out first.
+fn aligned_field<'a>(
+    emitter: &mut Emitter<'a>,
+    place: PlaceRef<'a>,
+    variant: u32,
+    index: u32,
+) -> PlaceRef<'a> {
+    let (types, field) = (emitter.cx.types, emitter.field(place, variant, index));
+    let (layout, packing) =
+        (types.layout(field.ty), types.as_adt(place.ty).and_then(|adt| adt.repr.packed));
+    if packing.is_none_or(|it| it >= layout.align) || field.metadata.is_some() {
+        return field;
+    }
+    let copy = emitter.slot(layout.size, layout.align);
+    emitter.copy(copy, field.address(), layout.size);
+    PlaceRef::in_memory(field.ty, copy)
 }
 
 fn drop_in_order(emitter: &mut Emitter, fields: &[PlaceRef]) {

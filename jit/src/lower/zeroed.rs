@@ -9,12 +9,14 @@ pub(super) fn is_zero_valid(types: &Types, ty: Ty) -> bool {
         TyKind::Never | TyKind::Ref(..) | TyKind::FnPtr(_) => false,
         TyKind::Slice(_) | TyKind::Str | TyKind::Dyn(_) => false,
         // The vtable of a raw pointer must be valid.
-        TyKind::RawPtr(_, pointee) => !matches!(types.kind(*pointee), TyKind::Dyn(_)),
+        TyKind::RawPtr(_, pointee) => !matches!(types.kind(types.tail(*pointee)), TyKind::Dyn(_)),
         TyKind::Array(element, _) => is_zero_valid(types, *element),
         TyKind::Tuple(_) => fields_are(0),
         TyKind::Adt(id) => match (types.adts()[*id].kind, types.adts()[*id].role) {
             (AdtKind::Union, _) => true,
-            (AdtKind::Struct, role) => role != AdtRole::NonZero && fields_are(0),
+            (AdtKind::Struct, role) => {
+                !matches!(role, AdtRole::NonZero | AdtRole::Box) && fields_are(0)
+            }
             (AdtKind::Enum, _) => variant_of_zero(types, ty).is_some_and(fields_are),
         },
     }

@@ -24,6 +24,10 @@ pub(crate) fn all(context: &Context, runtime: &mut Runtime) -> Vec<String> {
                 repr(&program.types.adts()[id]),
                 adt(context, id, ty)
             ));
+            if program.types.adts()[id].role == AdtRole::Pinned {
+                runtime.enable("negative_impls");
+                items.push(format!("impl !Unpin for {} {{}}\n", context.types.spell(ty)));
+            }
         }
     }
     items.extend(program.destructors.iter().map(|(id, function)| {
@@ -40,8 +44,9 @@ pub(crate) fn all(context: &Context, runtime: &mut Runtime) -> Vec<String> {
 
 fn repr(adt: &Adt) -> String {
     let hints = [
-        adt.repr.c.then(|| "C".to_owned()),
-        (!adt.repr.c && adt.role != AdtRole::Plain).then(|| "transparent".to_owned()),
+        // Only the declared order keeps a last field last.
+        (adt.repr.c || adt.role == AdtRole::MaybeUnsized).then(|| "C".to_owned()),
+        (!adt.repr.c && adt.role.is_wrapper()).then(|| "transparent".to_owned()),
         adt.repr.int.map(|int| int.to_string()),
         adt.repr.packed.map(|bytes| format!("packed({bytes})")),
         adt.repr.align.map(|bytes| format!("align({bytes})")),

@@ -33,7 +33,8 @@ pub fn stand_alone(case: &Case) -> String {
 }
 
 fn rust(case: &Case) -> String {
-    let mut runtime = Runtime::new(Output::Text);
+    let mut runtime =
+        Runtime::new(if case.program.prints_text() { Output::Printed } else { Output::Text });
     let module = Module::write(&case.program, &mut runtime);
     let main = main(case, &module.start, &mut runtime);
     format!(

@@ -85,7 +85,7 @@ fn start_function(context: &Context, output: Output, name: &str, report: &str) -
         context.functions[context.program.entry]
     );
     let visibility = match output {
-        Output::Text => "",
+        Output::Text | Output::Printed => "",
         Output::Wire => "#[inline(never)]\npub ",
     };
     let params = list(context.types.params(entry.params()));

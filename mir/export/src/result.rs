@@ -14,7 +14,7 @@ pub(crate) fn report(
     scope: &mut Scope,
 ) -> (String, Vec<String>) {
     let (before, after) = match runtime.output {
-        Output::Text => ("print!(\"returned \");", "println!();"),
+        Output::Text | Output::Printed => ("print!(\"returned \");", "println!();"),
         Output::Wire => ("rt::begin_result();", "rt::end_result();"),
     };
     let mut printers = Printers { context, runtime, scope, written: Vec::new() };
@@ -50,11 +50,11 @@ impl Printers<'_> {
 
     fn text(&self, text: &str) -> String {
         match self.runtime.output {
-            Output::Text if !text.is_empty() => {
+            Output::Text | Output::Printed if !text.is_empty() => {
                 let format = text.replace('{', "{{").replace('}', "}}");
                 format!("print!({});\n", literal::string(&format))
             }
-            Output::Text | Output::Wire => String::new(),
+            Output::Text | Output::Printed | Output::Wire => String::new(),
         }
     }
 
@@ -78,7 +78,7 @@ impl Printers<'_> {
 
     fn elements(&mut self, element: Ty, len: u64) -> String {
         let separator = match self.runtime.output {
-            Output::Text => "if _i > 0 { print!(\", \"); }\n",
+            Output::Text | Output::Printed => "if _i > 0 { print!(\", \"); }\n",
             Output::Wire => "",
         };
         let each = indent(&format!("{separator}{}", self.show(element, "&_value[_i]")));
@@ -91,7 +91,7 @@ impl Printers<'_> {
             let pattern =
                 names.with((0..names.fields.len()).map(|i| format!("ref _{i}")).collect());
             let index = match self.runtime.output {
-                Output::Text => String::new(),
+                Output::Text | Output::Printed => String::new(),
                 Output::Wire => self.show(Ty::U32, &format!("&{variant}_u32")),
             };
             let statements = indent(&(index + &self.record(ty, variant)));

@@ -1,12 +1,12 @@
 use crate::intrinsics;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Debug, Hash)]
 pub struct Layout {
     size: usize,
     align: usize,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Debug, Hash)]
 pub struct LayoutError;
 
 impl Layout {
@@ -16,6 +16,10 @@ impl Layout {
 
     pub fn for_value<T>(value: &T) -> Layout {
         Layout { size: size_of_val(value), align: align_of_val(value) }
+    }
+
+    pub fn for_value_raw<T>(value: *const T) -> Layout {
+        Layout { size: intrinsics::size_of_val(value), align: intrinsics::align_of_val(value) }
     }
 
     pub fn array<T>(count: usize) -> Result<Layout, LayoutError> {
@@ -80,3 +84,6 @@ pub fn dealloc(memory: *mut u8, layout: Layout) {
 pub fn handle_alloc_error(layout: Layout) -> ! {
     panic!("memory allocation of {} bytes failed", layout.size)
 }
+
+/// Named by calls into the real library, whose collections take an allocator.
+pub struct Global;

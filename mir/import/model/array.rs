@@ -3,7 +3,7 @@ use std::ops::Range;
 
 use crate::{intrinsics, iter};
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Debug, Hash)]
 pub struct TryFromSliceError(pub ());
 
 /// Owns the elements in `alive`.
@@ -32,6 +32,15 @@ pub fn from_fn<T, const N: usize, F: FnMut(usize) -> T>(mut f: F) -> [T; N] {
 
 pub fn from_ref<T>(element: &T) -> &[T; 1] {
     unsafe { &*(element as *const T).cast() }
+}
+
+pub fn from_mut<T>(element: &mut T) -> &mut [T; 1] {
+    unsafe { &mut *(element as *mut T).cast() }
+}
+
+pub fn repeat<T: Clone, const N: usize>(value: T) -> [T; N] {
+    let mut copies = std::iter::repeat_n(value, N);
+    from_fn(|_| copies.next().unwrap())
 }
 
 impl<T, const N: usize> Drop for IntoIter<T, N> {

@@ -1,13 +1,13 @@
-use std::cmp::Ordering;
 use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
 
 use crate::dispatch::CallInPlace;
+use crate::like::{conversions, iterable, like};
 use crate::ptr::{NonNull, Unique};
 use crate::{intrinsics, iter, ops};
 
 /// The MIR of `*boxed` reaches into these fields, so they are as in the real `Box`.
-pub struct Box<T>(Unique<T>);
+pub struct Box<T: ?Sized>(Unique<T>);
 
 impl<T> Box<T> {
     pub fn new(value: T) -> Box<T> {
@@ -31,6 +31,20 @@ impl<T> Box<T> {
         }
     }
 
+    pub fn pin(value: T) -> std::pin::Pin<Box<T>> {
+        Box::into_pin(Box::new(value))
+    }
+}
+
+impl<T: ?Sized> Box<T> {
+    pub fn into_pin(boxed: Self) -> std::pin::Pin<Self> {
+        intrinsics::transmute(boxed)
+    }
+
+    pub fn cast<U>(self) -> Box<U> {
+        Box::from_raw(Box::into_raw(self) as *mut U)
+    }
+
     pub fn from_raw(pointer: *mut T) -> Box<T> {
         Box(Unique { pointer: NonNull { pointer } })
     }
@@ -43,7 +57,7 @@ impl<T> Box<T> {
         unsafe { &mut *Box::into_raw(boxed) }
     }
 
-    fn raw(&self) -> *mut T {
+    pub fn raw(&self) -> *mut T {
         self.0.pointer.pointer as *mut T
     }
 }
@@ -60,9 +74,9 @@ impl<T> Box<MaybeUninit<T>> {
 }
 
 /// Frees the memory and drops nothing.
-struct Memory<T>(*mut T);
+struct Memory<T: ?Sized>(*mut T);
 
-impl<T> Drop for Memory<T> {
+impl<T: ?Sized> Drop for Memory<T> {
     fn drop(&mut self) {
         let size = intrinsics::size_of_val(self.0);
         if size != 0 {
@@ -72,7 +86,7 @@ impl<T> Drop for Memory<T> {
 }
 
 /// What MIR calls by name, once the contents have been moved out.
-impl<T> Drop for Box<T> {
+impl<T: ?Sized> Drop for Box<T> {
     fn drop(&mut self) {
         let _memory = Memory(self.raw());
     }
@@ -84,7 +98,7 @@ pub fn drop_glue<T>(boxed: &mut Box<T>) {
     intrinsics::drop_in_place(memory.0);
 }
 
-impl<T> Deref for Box<T> {
+impl<T: ?Sized> Deref for Box<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -92,15 +106,9 @@ impl<T> Deref for Box<T> {
     }
 }
 
-impl<T> DerefMut for Box<T> {
+impl<T: ?Sized> DerefMut for Box<T> {
     fn deref_mut(&mut self) -> &mut T {
         unsafe { &mut *self.raw() }
-    }
-}
-
-impl<T> AsRef<T> for Box<T> {
-    fn as_ref(&self) -> &T {
-        self
     }
 }
 
@@ -128,21 +136,90 @@ impl<T> From<T> for Box<T> {
     }
 }
 
-impl<T: PartialEq> PartialEq for Box<T> {
-    fn eq(&self, other: &Box<T>) -> bool {
-        T::eq(self, other)
+like!([T: ?Sized] Box<T> => T: PartialEq Ord Hash Debug Display AsRef);
+like!([T: ?Sized] Box<T> => *mut T, |it| &it.raw() => Pointer);
+
+impl Box<dyn std::any::Any> {
+    pub fn downcast<T: 'static>(self) -> Result<Box<T>, Self> {
+        if self.is::<T>() {
+            Ok(self.cast())
+        } else {
+            Err(self)
+        }
     }
 }
 
-impl<T: PartialOrd> PartialOrd for Box<T> {
-    fn partial_cmp(&self, other: &Box<T>) -> Option<Ordering> {
-        T::partial_cmp(self, other)
+impl<T> Box<[T]> {
+    fn of(values: Vec<T>) -> Self {
+        intrinsics::transmute(values.into_boxed_slice())
+    }
+
+    pub fn new_uninit_slice(len: usize) -> Box<[MaybeUninit<T>]> {
+        let mut all = Vec::with_capacity(len);
+        unsafe { all.set_len(len) };
+        Box::of(all)
     }
 }
 
-impl<T: Ord> crate::cmp::Ord for Box<T> {
-    fn cmp(&self, other: &Box<T>) -> Ordering {
-        T::cmp(self, other)
+impl<T> Box<[MaybeUninit<T>]> {
+    pub fn assume_init(self) -> Box<[T]> {
+        intrinsics::transmute(self)
+    }
+}
+
+/// What `vec!` calls.
+pub fn box_assume_init_into_vec_unsafe<T, const N: usize>(
+    values: Box<MaybeUninit<[T; N]>>,
+) -> Vec<T> {
+    unsafe { Vec::from_raw_parts(Box::into_raw(values) as *mut T, N, N) }
+}
+
+impl<T: Clone> Clone for Box<[T]> {
+    fn clone(&self) -> Self {
+        Box::of(self.to_vec())
+    }
+}
+
+impl Clone for Box<str> {
+    fn clone(&self) -> Self {
+        intrinsics::transmute(Box::of(self.as_bytes().to_vec()))
+    }
+}
+
+impl<T> Default for Box<[T]> {
+    fn default() -> Self {
+        Box::of(Vec::new())
+    }
+}
+
+impl Default for Box<str> {
+    fn default() -> Self {
+        intrinsics::transmute(Box::<[u8]>::default())
+    }
+}
+
+impl<T> FromIterator<T> for Box<[T]> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        Box::of(items.into_iter().collect())
+    }
+}
+
+conversions! {
+    [T: Clone] &[T] => Box<[T]>, |values| Box::of(values.to_vec());
+    [T, const N: usize] [T; N] => Box<[T]>, |values| intrinsics::unsize(Box::new(values));
+    [] &str => Box<str>, |text| intrinsics::transmute(Box::of(text.as_bytes().to_vec()));
+    [T: ?Sized] Box<T> => std::pin::Pin<Box<T>>, |boxed| Box::into_pin(boxed);
+}
+
+iterable! {
+    [T] Box<[T]> => std::vec::IntoIter<T>, T, |all| crate::methods::slice::into_vec::<T, ()>(intrinsics::transmute(all)).into_iter();
+    ['a, T] &'a Box<[T]> => std::slice::Iter<'a, T>, &'a T, |all| all.iter();
+    ['a, T] &'a mut Box<[T]> => std::slice::IterMut<'a, T>, &'a mut T, |all| all.iter_mut();
+}
+
+impl<I: iter::DoubleEndedIterator> iter::DoubleEndedIterator for Box<I> {
+    fn next_back(&mut self) -> Option<I::Item> {
+        I::next_back(self)
     }
 }
 

@@ -21,7 +21,7 @@ mod callables {
 
     impl<F: super::Callable> Clone for F {
         fn clone(&self) -> F {
-            crate::intrinsics::clone_by_copy(self)
+            crate::intrinsics::clone_callable(self)
         }
     }
 }

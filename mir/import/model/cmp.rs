@@ -146,7 +146,7 @@ pub mod types {
     use std::cmp::Ordering as Std;
 
     /// The importer puts the built-in type in its place.
-    #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+    #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Hash)]
     #[repr(i8)]
     pub enum Ordering {
         Less = -1,
@@ -186,7 +186,7 @@ pub mod types {
         }
     }
 
-    #[derive(Clone, Copy, PartialEq, Eq)]
+    #[derive(Clone, Copy, PartialEq, Eq, Debug, Hash)]
     pub struct Reverse<T>(pub T);
 
     impl<T: PartialOrd> PartialOrd for Reverse<T> {

@@ -3,7 +3,7 @@
 use crate::intrinsics::convert;
 use crate::num::{Int, TryFromIntError};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Hash)]
 pub enum Infallible {}
 
 pub fn identity<T>(value: T) -> T {

@@ -7,6 +7,12 @@ macro_rules! for_each_tuple {
         $then!(A 0 B 1 C 2 D 3);
         $then!(A 0 B 1 C 2 D 3 E 4);
         $then!(A 0 B 1 C 2 D 3 E 4 F 5);
+        $then!(A 0 B 1 C 2 D 3 E 4 F 5 G 6);
+        $then!(A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7);
+        $then!(A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8);
+        $then!(A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9);
+        $then!(A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10);
+        $then!(A 0 B 1 C 2 D 3 E 4 F 5 G 6 H 7 I 8 J 9 K 10 L 11);
     };
 }
 pub(crate) use for_each_tuple;

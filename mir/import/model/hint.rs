@@ -23,3 +23,15 @@ pub fn select_unpredictable<T>(condition: bool, yes: T, no: T) -> T {
 pub fn cold_path() {}
 
 pub fn spin_loop() {}
+
+pub fn must_use<T>(value: T) -> T {
+    value
+}
+
+pub fn likely(condition: bool) -> bool {
+    condition
+}
+
+pub fn unlikely(condition: bool) -> bool {
+    condition
+}

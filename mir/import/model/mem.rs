@@ -1,7 +1,9 @@
+use std::fmt::{self, Debug};
 use std::marker::PhantomData;
 use std::ops::{Deref, DerefMut};
 
 use crate::intrinsics;
+use crate::like::{like, methods};
 
 pub fn size_of<T>() -> usize {
     intrinsics::size_of::<T>()
@@ -17,6 +19,22 @@ pub fn size_of_val<T>(value: &T) -> usize {
 
 pub fn align_of_val<T>(value: &T) -> usize {
     intrinsics::align_of_val(value)
+}
+
+pub fn size_of_val_raw<T>(value: *const T) -> usize {
+    intrinsics::size_of_val(value)
+}
+
+pub fn align_of_val_raw<T>(value: *const T) -> usize {
+    intrinsics::align_of_val(value)
+}
+
+pub fn variant_count<T>() -> usize {
+    intrinsics::variant_count::<T>()
+}
+
+pub fn uninitialized<T>() -> T {
+    MaybeUninit::uninit().assume_init()
 }
 
 pub fn needs_drop<T>() -> bool {
@@ -43,6 +61,14 @@ pub fn swap<T>(a: &mut T, b: &mut T) {
     crate::ptr::swap(a, b)
 }
 
+/// Both values must be valid, and must not overlap.
+pub fn swap_checked<T>(a: *mut T, b: *mut T) {
+    let first = intrinsics::read_via_copy(a);
+    forget(intrinsics::read_via_copy(b));
+    intrinsics::copy_nonoverlapping(b, a, 1);
+    intrinsics::write_via_move(b, first);
+}
+
 pub fn transmute<T, U>(value: T) -> U {
     intrinsics::transmute(value)
 }
@@ -63,34 +89,52 @@ pub fn discriminant<T>(value: &T) -> Discriminant<T> {
     Discriminant(intrinsics::variant_number(value), PhantomData)
 }
 
-impl<T> PartialEq for Discriminant<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.0 == other.0
+like!([T] Discriminant<T> => isize, |it| &(it.0 as isize) => Hash);
+like!([T] Discriminant<T> => i128, |it| &it.0 => PartialEq);
+
+impl<T> Clone for Discriminant<T> {
+    fn clone(&self) -> Self {
+        Discriminant(self.0, PhantomData)
     }
 }
 
-/// The importer makes this a union, whose field is never dropped.
-#[derive(Clone, Default, PartialEq)]
+impl<T> Debug for Discriminant<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Discriminant").field(&self.0).finish()
+    }
+}
+
+/// The MIR of `vec!` reaches through these fields, so they are as in the real type.
+#[derive(Clone, Default)]
 #[repr(transparent)]
 pub struct ManuallyDrop<T> {
-    value: T,
+    value: MaybeDangling<T>,
+}
+
+#[derive(Clone, Default)]
+#[repr(transparent)]
+pub struct MaybeDangling<T>(T);
+
+like!([T] ManuallyDrop<T> => T: PartialEq Ord Hash);
+
+impl<T: Debug> Debug for ManuallyDrop<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ManuallyDrop").field("value", &self.value).finish()
+    }
+}
+
+impl<T: Debug> Debug for MaybeDangling<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("MaybeDangling").field(&self.0).finish()
+    }
 }
 
 impl<T> ManuallyDrop<T> {
-    pub fn new(value: T) -> ManuallyDrop<T> {
-        ManuallyDrop { value }
-    }
-
-    pub fn into_inner(slot: ManuallyDrop<T>) -> T {
-        slot.value
-    }
-
-    pub fn take(slot: &mut ManuallyDrop<T>) -> T {
-        intrinsics::read_via_copy(&slot.value)
-    }
-
-    pub fn drop(slot: &mut ManuallyDrop<T>) {
-        intrinsics::drop_in_place(&raw mut slot.value)
+    methods! {
+        fn new(value: T) -> Self = ManuallyDrop { value: MaybeDangling(value) };
+        fn into_inner(slot: Self) -> T = slot.value.0;
+        fn take(slot: &mut Self) -> T = intrinsics::read_via_copy(&slot.value.0);
+        fn drop(slot: &mut Self) = intrinsics::drop_in_place(&raw mut slot.value.0);
     }
 }
 
@@ -98,13 +142,13 @@ impl<T> Deref for ManuallyDrop<T> {
     type Target = T;
 
     fn deref(&self) -> &T {
-        &self.value
+        &self.value.0
     }
 }
 
 impl<T> DerefMut for ManuallyDrop<T> {
     fn deref_mut(&mut self) -> &mut T {
-        &mut self.value
+        &mut self.value.0
     }
 }
 

@@ -1,6 +1,7 @@
 use std::ops::*;
 
 use crate::intrinsics;
+use crate::like::{conversions, like};
 
 pub trait Number:
     Copy
@@ -12,6 +13,7 @@ pub trait Number:
     + Div<Output = Self>
     + Rem<Output = Self>
 {
+    const IS_SIGNED: bool;
     const ZERO: Self;
     const ONE: Self;
     /// What `to_ne_bytes` gives.
@@ -41,6 +43,10 @@ pub trait Float: Number + Neg<Output = Self> {
     const EPSILON: Self;
     const MIN_POSITIVE: Self;
     const INFINITY: Self;
+    const NAN: Self;
+    const DIGITS: u32;
+    const MANTISSA_DIGITS: u32;
+    const MIN_EXP: i32;
 }
 
 macro_rules! numbers {
@@ -50,6 +56,7 @@ macro_rules! numbers {
     (@each $Trait:ident $constants:tt $($ty:tt)+) => { $(numbers!(@one $Trait $constants $ty);)+ };
     (@one $Trait:ident [$($name:ident: $Const:ty),+] ($ty:ident $size:literal $Signed:ident $Unsigned:ident)) => {
         impl Number for $ty {
+            const IS_SIGNED: bool = $ty::MIN != 0 as $ty;
             const ZERO: $ty = 0 as $ty;
             const ONE: $ty = 1 as $ty;
             type Bytes = [u8; $size];
@@ -70,14 +77,14 @@ numbers! {
 }
 
 numbers! {
-    Float [EPSILON: Self, MIN_POSITIVE: Self, INFINITY: Self]
+    Float [EPSILON: Self, MIN_POSITIVE: Self, INFINITY: Self, NAN: Self, DIGITS: u32, MANTISSA_DIGITS: u32, MIN_EXP: i32]
     f32 4 i32 u32, f64 8 i64 u64,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Debug, Hash)]
 pub struct TryFromIntError(pub ());
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct NonZero<T>(T);
 
 impl<T: Int> NonZero<T> {
@@ -92,6 +99,9 @@ impl<T: Int> NonZero<T> {
     pub fn new_unchecked(value: T) -> NonZero<T> {
         intrinsics::transmute(value)
     }
+
+    pub const MIN: NonZero<T> = NonZero(if T::IS_SIGNED { T::MIN } else { T::ONE });
+    pub const MAX: NonZero<T> = NonZero(T::MAX);
 
     pub fn get(self) -> T {
         self.0
@@ -117,7 +127,7 @@ aliases! {
         NonZeroIsize isize,
 }
 
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[repr(transparent)]
 pub struct Wrapping<T>(pub T);
 
@@ -179,11 +189,60 @@ assign_plain! {
     BitXorAssign bitxor_assign ^,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug, Hash)]
 pub enum FpCategory {
     Nan,
     Infinite,
     Zero,
     Subnormal,
     Normal,
+}
+
+like!([T] NonZero<T> => T, |it| &it.0 => Debug Display LowerHex UpperHex Binary);
+like!([T] Wrapping<T> => T, |it| &it.0 => Debug Display LowerHex UpperHex Binary);
+conversions!([T: Int] NonZero<T> => T, |value| value.0;);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum IntErrorKind {
+    Empty,
+    InvalidDigit,
+    PosOverflow,
+    NegOverflow,
+    Zero,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseIntError {
+    pub kind: IntErrorKind,
+}
+
+impl ParseIntError {
+    pub fn kind(&self) -> &IntErrorKind {
+        &self.kind
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum FloatErrorKind {
+    Empty,
+    Invalid,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseFloatError {
+    pub kind: FloatErrorKind,
+}
+
+crate::error::described! {
+    ParseIntError, |error| match error.kind {
+        IntErrorKind::Empty => "cannot parse integer from empty string",
+        IntErrorKind::InvalidDigit => "invalid digit found in string",
+        IntErrorKind::PosOverflow => "number too large to fit in target type",
+        IntErrorKind::NegOverflow => "number too small to fit in target type",
+        IntErrorKind::Zero => "number would be zero for non-zero type",
+    };
+    ParseFloatError, |error| match error.kind {
+        FloatErrorKind::Empty => "cannot parse float from empty string",
+        FloatErrorKind::Invalid => "invalid float literal",
+    };
 }

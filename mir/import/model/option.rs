@@ -5,7 +5,7 @@ use std::option::Option as Std;
 use self::Option::{None, Some};
 use crate::iter;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Hash)]
 pub enum Option<T> {
     None,
     Some(T),
@@ -62,7 +62,7 @@ impl<T> Option<T> {
         if let Some(value) = self {
             value
         } else {
-            panic!("{message}")
+            crate::panicking::panic_str(message)
         }
     }
 
@@ -250,6 +250,14 @@ impl<T> Option<T> {
         IterMut(self.as_mut().real())
     }
 
+    pub fn as_slice(&self) -> &[T] {
+        if let Some(value) = self {
+            std::slice::from_ref(value)
+        } else {
+            &[]
+        }
+    }
+
     /// To the importer the two are one type.
     fn real(self) -> Std<T> {
         crate::intrinsics::transmute(self)
@@ -314,6 +322,7 @@ impl<T> From<T> for Option<T> {
 
 pub struct Iter<'a, T>(Std<&'a T>);
 pub struct IterMut<'a, T>(Std<&'a mut T>);
+#[derive(Clone)]
 pub struct IntoIter<T>(pub Std<T>);
 
 macro_rules! iterators {
@@ -327,6 +336,12 @@ macro_rules! iterators {
 
             fn size_hint(&self) -> (usize, Std<usize>) {
                 iter::exactly(self.0.is_some() as usize)
+            }
+        }
+
+        impl<'a, T> iter::DoubleEndedIterator for $Iter {
+            fn next_back(&mut self) -> Std<$Item> {
+                self.0.take()
             }
         }
 

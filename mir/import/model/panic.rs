@@ -2,15 +2,16 @@ use std::any::Any;
 use std::mem::MaybeUninit;
 use std::ops::{Deref, DerefMut};
 
-use crate::{intrinsics, ops};
+use crate::{intrinsics, ops, panicking};
 
 pub trait UnwindSafe {}
 pub trait RefUnwindSafe {}
 
 pub fn catch_unwind<F: FnOnce() -> R, R>(f: F) -> Result<R, Box<dyn Any + Send>> {
+    intrinsics::need_payloads();
     let mut call = (MaybeUninit::new(f), MaybeUninit::uninit());
     if intrinsics::catch_unwind(make_call::<F, R>, &raw mut call) {
-        return Err(Box::new(()));
+        return Err(unsafe { panicking::unwinding().pop().unwrap_unchecked() });
     }
     Ok(unsafe { call.1.assume_init() })
 }
@@ -19,13 +20,12 @@ fn make_call<F: FnOnce() -> R, R>(call: *mut (MaybeUninit<F>, MaybeUninit<R>)) {
     unsafe { (*call).1 = MaybeUninit::new((*call).0.assume_init_read()()) }
 }
 
-/// The payload is dropped, and the panic gets the message that Rust prints for an unknown one.
-pub fn panic_any<M>(_: M) -> ! {
-    panic!("Box<dyn Any>")
+pub fn panic_any<M: Any + Send>(payload: M) -> ! {
+    panicking::resume(Box::new(payload))
 }
 
 pub fn resume_unwind(payload: Box<dyn Any + Send>) -> ! {
-    panic_any(payload)
+    panicking::resume(payload)
 }
 
 pub struct AssertUnwindSafe<T>(pub T);

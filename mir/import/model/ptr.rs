@@ -68,6 +68,14 @@ pub fn addr_eq<T, U>(a: *const T, b: *const U) -> bool {
     a as *const () == b as *const ()
 }
 
+pub fn fn_addr_eq<T, U>(a: T, b: U) -> bool {
+    intrinsics::convert::<T, usize>(a) == intrinsics::convert(b)
+}
+
+pub fn hash<T, S: std::hash::Hasher>(pointer: *const T, state: &mut S) {
+    std::hash::Hash::hash(&pointer, state)
+}
+
 pub fn replace<T>(place: *mut T, value: T) -> T {
     let old = read(place);
     write(place, value);
@@ -82,7 +90,7 @@ pub fn swap<T>(a: *mut T, b: *mut T) {
 }
 
 pub fn swap_nonoverlapping<T>(a: *mut T, b: *mut T, count: usize) {
-    let size = size_of::<T>() * count;
+    let size = intrinsics::MulUnchecked(size_of::<T>(), count);
     if size > 0 {
         let first = intrinsics::alloc(size, align_of::<T>()) as *mut T;
         intrinsics::copy_nonoverlapping(a, first, count);
@@ -92,11 +100,12 @@ pub fn swap_nonoverlapping<T>(a: *mut T, b: *mut T, count: usize) {
     }
 }
 
-pub struct Unique<T> {
+pub struct Unique<T: ?Sized> {
     pub pointer: NonNull<T>,
 }
 
-pub struct NonNull<T> {
+#[repr(transparent)]
+pub struct NonNull<T: ?Sized> {
     pub pointer: *const T,
 }
 
@@ -158,6 +167,22 @@ impl<T> NonNull<T> {
         self.pointer.offset_from(origin.pointer)
     }
 
+    pub fn copy_to(self, to: Self, count: usize) {
+        copy(self.pointer, to.as_ptr(), count)
+    }
+
+    pub fn copy_to_nonoverlapping(self, to: Self, count: usize) {
+        copy_nonoverlapping(self.pointer, to.as_ptr(), count)
+    }
+
+    pub fn copy_from_nonoverlapping(self, from: Self, count: usize) {
+        from.copy_to_nonoverlapping(self, count)
+    }
+
+    pub fn swap(self, other: Self) {
+        swap(self.as_ptr(), other.as_ptr())
+    }
+
     pub fn len(self) -> usize {
         intrinsics::PtrMetadata(self.pointer)
     }
@@ -175,7 +200,15 @@ impl<T> NonNull<T> {
         fn sub(count: usize) -> Self;
         fn offset(count: isize) -> Self;
         fn byte_add(count: usize) -> Self;
+        fn byte_sub(count: usize) -> Self;
+        fn byte_offset(count: isize) -> Self;
+        fn read_unaligned() -> T;
+        fn read_volatile() -> T;
+        fn is_aligned() -> bool;
+        fn align_offset(align: usize) -> usize;
         fn write(value: T) -> ();
+        fn write_unaligned(value: T) -> ();
+        fn write_volatile(value: T) -> ();
         fn write_bytes(byte: u8, count: usize) -> ();
         fn drop_in_place() -> ();
     }
@@ -187,9 +220,11 @@ impl<T> Clone for NonNull<T> {
     }
 }
 
-impl<T> PartialEq for NonNull<T> {
-    fn eq(&self, other: &Self) -> bool {
-        self.pointer == other.pointer
+crate::like::like!([T] NonNull<T> => *const T, |it| &it.pointer => PartialEq Ord Hash Debug Pointer);
+
+impl<T> NonNull<[T]> {
+    pub fn slice_from_raw_parts(start: NonNull<T>, len: usize) -> Self {
+        NonNull { pointer: slice_from_raw_parts(start.pointer, len) }
     }
 }
 

@@ -2,7 +2,7 @@ use std::fmt::Debug;
 
 use self::Result::{Err, Ok};
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug, Hash)]
 pub enum Result<T, E> {
     Ok(T),
     Err(E),
@@ -214,5 +214,25 @@ impl<T, E> Result<Option<T>, E> {
 impl<T, E> Result<Result<T, E>, E> {
     pub fn flatten(self) -> Result<T, E> {
         self.and_then(|inner| inner)
+    }
+}
+
+crate::like::iterators! {
+    IntoIter [T] std::option::IntoIter<T> => T, |value| value;
+    Iter ['a, T] std::option::IntoIter<&'a T> => &'a T, |value| value;
+}
+
+crate::like::iterable!([T, E] Result<T, E> => IntoIter<T>, T, |result| IntoIter(result.ok().into_iter()););
+
+impl<T, E> Result<T, E> {
+    pub fn iter(&self) -> Iter<'_, T> {
+        Iter(self.as_ref().ok().into_iter())
+    }
+
+    pub fn as_deref(&self) -> Result<&T::Target, &E>
+    where
+        T: std::ops::Deref,
+    {
+        self.as_ref().map(T::deref)
     }
 }

@@ -60,6 +60,15 @@ pub fn limits(range: &impl RangeBounds<usize>, len: usize) -> (usize, usize) {
     }
 }
 
+/// As [`limits`], with the panic of a slice of this length.
+pub fn checked_limits(range: impl RangeBounds<usize>, len: usize) -> (usize, usize) {
+    let slice = slice_from_raw_parts(std::ptr::null::<()>(), len);
+    if !ranges::SliceIndex::is_within(&range, slice) {
+        ranges::SliceIndex::fail(&range, slice);
+    }
+    limits(&range, len)
+}
+
 pub mod ranges {
     use super::*;
 
@@ -203,6 +212,11 @@ macro_rules! elements {
             fn size_hint(&self) -> (usize, Option<usize>) {
                 iter::exactly(self.0.len)
             }
+
+            fn nth(&mut self, n: usize) -> Option<Self::Item> {
+                self.0.take_front(n.min(self.0.len));
+                self.next()
+            }
         }
 
         impl<'a, T> iter::DoubleEndedIterator for $Iter<'a, T> {
@@ -295,5 +309,120 @@ impl<'a, T> iter::Iterator for Windows<'a, T> {
 
     fn size_hint(&self) -> (usize, Option<usize>) {
         iter::exactly(self.rest.len().saturating_sub(self.size - 1))
+    }
+}
+
+impl<'a, T> IterMut<'a, T> {
+    pub fn into_slice(self) -> &'a mut [T] {
+        unsafe { &mut *self.0.all() }
+    }
+}
+
+impl<'a, T> ChunksExactMut<'a, T> {
+    pub fn into_remainder(self) -> &'a mut [T] {
+        self.remainder
+    }
+}
+
+impl<T: std::fmt::Debug> std::fmt::Debug for Iter<'_, T> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_tuple("Iter").field(&self.as_slice()).finish()
+    }
+}
+
+impl<T> Clone for Chunks<'_, T> {
+    fn clone(&self) -> Self {
+        Chunks { rest: self.rest.clone(), ..*self }
+    }
+}
+
+impl<'a, T> iter::DoubleEndedIterator for Windows<'a, T> {
+    fn next_back(&mut self) -> Option<&'a [T]> {
+        let window = &self.rest[self.rest.len().checked_sub(self.size)?..];
+        self.rest = &self.rest[..self.rest.len() - 1];
+        Some(window)
+    }
+}
+
+pub struct RChunks<'a, T>(pub &'a [T], pub usize);
+/// `None` once the last piece has been given.
+pub struct Split<'a, T, P>(pub Option<&'a [T]>, pub P);
+pub struct SplitN<'a, T, P>(pub Split<'a, T, P>, pub usize);
+pub struct ChunkBy<'a, T, P>(pub &'a [T], pub P);
+
+crate::iter::adapters::forward! {
+    ['a, T] RChunks<'a, T> => &'a [T], |it| {
+        let chunk;
+        (it.0, chunk) = it.0.split_at(it.0.len().saturating_sub(it.1));
+        if chunk.is_empty() { None } else { Some(chunk) }
+    }, iter::exactly(it.0.len().div_ceil(it.1));
+    ['a, T, P: FnMut(&T) -> bool] Split<'a, T, P> => &'a [T], |it| {
+        let rest = it.0.take()?;
+        let Some(at) = rest.iter().position(&mut it.1) else { return Some(rest) };
+        it.0 = Some(&rest[at + 1..]);
+        Some(&rest[..at])
+    };
+    ['a, T, P: FnMut(&T) -> bool] SplitN<'a, T, P> => &'a [T], |it| {
+        it.1 = it.1.checked_sub(1)?;
+        if it.1 == 0 { it.0.0.take() } else { iter::Iterator::next(&mut it.0) }
+    };
+    ['a, T, P: FnMut(&T, &T) -> bool] ChunkBy<'a, T, P> => &'a [T], |it| {
+        it.0.first()?;
+        let (chunk, len) = (it.0, 1 + it.0.windows(2).take_while(|pair| it.1(&pair[0], &pair[1])).count());
+        it.0 = &chunk[len..];
+        Some(&chunk[..len])
+    };
+}
+
+pub trait Join<Separator> {
+    type Output;
+
+    fn join(parts: &Self, separator: Separator) -> Self::Output;
+}
+
+macro_rules! joins {
+    ($([$($generics:tt)*] $View:ty, $Separator:ty => $Output:ty, |$all:ident, $separator:ident| $between:expr, $append:ident;)+) => {
+        $(impl<V: std::borrow::Borrow<$View>, $($generics)*> Join<$Separator> for [V] {
+            type Output = $Output;
+
+            fn join(parts: &[V], $separator: $Separator) -> $Output {
+                let mut $all = <$Output>::new();
+                for (index, part) in parts.iter().enumerate() {
+                    if index > 0 {
+                        $between;
+                    }
+                    $all.$append(part.borrow());
+                }
+                $all
+            }
+        })+
+    };
+}
+
+joins! {
+    [] str, &str => String, |all, separator| all.push_str(separator), push_str;
+    [T: Clone] [T], &T => Vec<T>, |all, separator| all.push(separator.clone()), extend_from_slice;
+    [T: Clone] [T], &[T] => Vec<T>, |all, separator| all.extend_from_slice(separator), extend_from_slice;
+}
+
+pub trait Concat<Item: ?Sized> {
+    type Output;
+
+    fn concat(parts: &Self) -> Self::Output;
+}
+
+impl<V: std::borrow::Borrow<str>> Concat<str> for [V] {
+    type Output = String;
+
+    fn concat(parts: &[V]) -> String {
+        Join::join(parts, "")
+    }
+}
+
+impl<V: std::borrow::Borrow<[T]>, T: Clone> Concat<T> for [V] {
+    type Output = Vec<T>;
+
+    fn concat(parts: &[V]) -> Vec<T> {
+        <[V] as Join<&[T]>>::join(parts, &[])
     }
 }

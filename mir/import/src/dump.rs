@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::compile::Printed;
 use super::source::{DefId, IMPL_SEGMENT, Items};
+use super::spans::Invocations;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Crate {
@@ -39,6 +40,7 @@ pub(crate) struct Bodies<'a> {
     owners: FxHashMap<BodyId, DefId>,
     /// Closures, promoteds and inline constants, by their parent and last segment.
     children: FxHashMap<(BodyId, String), BodyId>,
+    invocations: Invocations,
 }
 
 impl<'a> Dump<'a> {
@@ -54,7 +56,12 @@ impl<'a> Dump<'a> {
 impl<'a> Bodies<'a> {
     /// A dump names an impl by a span, which a macro's expansions share. But it lists bodies in the
     /// order of the source, so the nth with some path belongs to the nth item with that path.
-    pub(crate) fn link(items: &mut Items, user: &'a Printed, model: &'a Printed) -> Result<Self> {
+    pub(crate) fn link(
+        items: &mut Items,
+        user: &'a Printed,
+        model: &'a Printed,
+        text: &str,
+    ) -> Result<Self> {
         let dumps = [Dump::new(user)?, Dump::new(model)?];
         let (mut of_item, mut children) = (FxHashMap::default(), FxHashMap::default());
         let mut owners = FxHashMap::default();
@@ -74,7 +81,7 @@ impl<'a> Bodies<'a> {
                 latest.insert(join(segments, "::"), id);
             }
         }
-        Ok(Bodies { dumps, of_item, owners, children })
+        Ok(Bodies { dumps, of_item, owners, children, invocations: Invocations::find(text) })
     }
 
     pub(crate) fn of_item(&self, def: DefId) -> Option<BodyId> {
@@ -108,6 +115,14 @@ impl<'a> Bodies<'a> {
         Ok(dump.parsed[id.index].get_or_init(|| body))
     }
 
+    /// Places for what [`Bodies::source_span`] has none for, by the start of its extent.
+    pub(crate) fn expansion_spans(&self, krate: Crate, body: &ast::Body) -> FxHashMap<u32, Span> {
+        match krate {
+            Crate::User => self.invocations.spans(body, |at| self.source_span(krate, at)),
+            Crate::Library => FxHashMap::default(),
+        }
+    }
+
     /// The place in the user's file that rustc's comment on this line of MIR names.
     pub(crate) fn source_span(&self, krate: Crate, at: Extent) -> Option<Span> {
         let printed = self.dumps[krate as usize].printed;
@@ -116,6 +131,9 @@ impl<'a> Bodies<'a> {
         let line = lines.next()?;
         // A body's first line has no comment, and its declarations follow.
         let line = if line.ends_with('{') { lines.next()? } else { line };
+        // The template of inline assembly may have several lines.
+        let is_asm = line.starts_with("asm!");
+        let line = if is_asm { from.lines().find(|it| it.contains(" options("))? } else { line };
         let (_, position) = line.rsplit_once(&format!(" at {}:", printed.file_name))?;
         let mut numbers = position.split(':').map(str::parse);
         Some(Span { line: numbers.next()?.ok()?, column: numbers.next()?.ok()? })

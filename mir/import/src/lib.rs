@@ -9,6 +9,7 @@ mod compile;
 mod dump;
 mod instantiate;
 mod source;
+mod spans;
 mod types;
 
 use std::path::Path;
@@ -64,7 +65,7 @@ fn instantiate_entry(
     let mut items = Items::default();
     items.add(Crate::Library, model_syntax);
     items.add(Crate::User, &user_syntax);
-    let bodies = Bodies::link(&mut items, user, model)?;
-    instantiate::program(&items, &bodies, request.entry, request.target)
+    let bodies = Bodies::link(&mut items, user, model, request.text)?;
+    instantiate::program(&items, &bodies, &user.layouts, request.entry, request.target)
         .map_err(|(message, span)| Problem::at_span(message, span, request.text))
 }

@@ -34,6 +34,8 @@ pub(crate) enum Head {
     /// Of the parameters, then the result.
     FnPtr {
         abi: Abi,
+        /// The ABI as it is written.
+        convention: Rc<str>,
         is_unsafe: bool,
     },
     FnItem(Callable),
@@ -55,8 +57,6 @@ pub(crate) struct Instance {
     pub body: BodyId,
     pub bindings: Rc<Bindings>,
     pub abi: Abi,
-    /// The literal that `expect` is called with, since a panic's template is fixed.
-    pub message: Option<String>,
 }
 
 /// A trait with its arguments, of which the first is `Self`.
@@ -81,7 +81,7 @@ pub(crate) enum Callable {
     },
     /// A closure without captures, called like a function.
     BareClosure(Type),
-    /// A method that takes this `Box`, but is passed a raw pointer from a vtable.
+    /// A method that takes this smart pointer, but is passed a raw pointer from a vtable.
     Reboxing(Rc<Callable>, Type),
 }
 
@@ -125,6 +125,13 @@ impl Type {
 
     pub(crate) fn is_callable(&self) -> bool {
         matches!(self.head(), Head::Closure(_) | Head::FnItem(_) | Head::FnPtr { .. })
+    }
+
+    pub(crate) fn replace(&self, old: &Type, new: &Type) -> Type {
+        if self == old {
+            return new.clone();
+        }
+        Type::new(self.head().clone(), self.args().iter().map(|it| it.replace(old, new)).collect())
     }
 
     pub(crate) fn has_variables(&self) -> bool {

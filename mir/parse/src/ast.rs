@@ -137,10 +137,24 @@ pub enum Terminator<'s> {
         place: Place<'s>,
         edges: Edges,
     },
+    Asm(Asm<'s>),
     Return,
     Unreachable,
     Resume,
     Terminate(TerminateReason),
+}
+
+pub struct Asm<'s> {
+    pub template: &'s str,
+    pub operands: Vec<AsmOperand<'s>>,
+    pub edges: Edges,
+}
+
+pub struct AsmOperand<'s> {
+    /// Such as `reg`, or one register in quotes.
+    pub class: &'s str,
+    pub input: Option<Operand<'s>>,
+    pub output: Option<Place<'s>>,
 }
 
 #[derive(Clone, Copy)]
@@ -198,6 +212,11 @@ pub enum Constant<'s> {
         offset: u64,
         ty: Ty<'s>,
     },
+    /// `Slice { alloc_id: alloc1, meta: 3 }: &CStr`
+    Slice {
+        allocation: &'s str,
+        ty: Ty<'s>,
+    },
     /// `{0x8 as *const T}`, `{transmute(0x08): T}`
     Bits(u128, Ty<'s>),
     Aggregate(Box<Rvalue<'s>>),
@@ -245,6 +264,8 @@ pub enum TyKind<'s> {
         params: Vec<Ty<'s>>,
         ret: Ty<'s>,
         abi: Abi,
+        /// The ABI as it is written, since several are passed alike.
+        convention: &'s str,
         is_unsafe: bool,
         item: Option<Path<'s>>,
     },
@@ -373,7 +394,7 @@ impl Display for Ty<'_> {
             TyKind::Array(element, len) => write!(f, "[{element}; {len}]"),
             TyKind::Slice(element) => write!(f, "[{element}]"),
             TyKind::Pointer(pointer, pointee) => write!(f, "{pointer}{pointee}"),
-            TyKind::Fn { params, ret, abi, is_unsafe, item } => {
+            TyKind::Fn { params, ret, abi, is_unsafe, item, .. } => {
                 let safety = if *is_unsafe { "unsafe " } else { "" };
                 let abi = if *abi == Abi::C { "extern \"C\" " } else { "" };
                 write!(f, "{safety}{abi}fn({}) -> {ret}", join(params, ", "))?;

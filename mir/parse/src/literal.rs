@@ -1,6 +1,6 @@
 //! The values of literals.
 
-use mirdiff_mir::{FloatTy, IntTy, Scalar, ScalarTy};
+use mirdiff_mir::{Abi, FloatTy, IntTy, Scalar, ScalarTy};
 
 pub fn scalar_ty(name: &str) -> Option<ScalarTy> {
     match name {
@@ -67,6 +67,8 @@ fn integer(negative: bool, digits: &str, ty: IntTy) -> Result<Scalar, String> {
 
 /// `u32::MAX`, `f64::NAN` and their kin.
 pub fn associated_constant(ty: ScalarTy, name: &str) -> Option<Scalar> {
+    let count = |it: u32| Some(Scalar::int(IntTy::U32, it.into()));
+    let exponent = |it: i32| Some(Scalar::int(IntTy::I32, it as u128));
     macro_rules! float {
         ($float:ident) => {
             Scalar::from(match name {
@@ -77,9 +79,13 @@ pub fn associated_constant(ty: ScalarTy, name: &str) -> Option<Scalar> {
                 "NAN" => $float::NAN,
                 "INFINITY" => $float::INFINITY,
                 "NEG_INFINITY" => $float::NEG_INFINITY,
-                "MANTISSA_DIGITS" => {
-                    return Some(Scalar::int(IntTy::U32, $float::MANTISSA_DIGITS.into()));
-                }
+                "RADIX" => return count($float::RADIX),
+                "DIGITS" => return count($float::DIGITS),
+                "MANTISSA_DIGITS" => return count($float::MANTISSA_DIGITS),
+                "MIN_EXP" => return exponent($float::MIN_EXP),
+                "MAX_EXP" => return exponent($float::MAX_EXP),
+                "MIN_10_EXP" => return exponent($float::MIN_10_EXP),
+                "MAX_10_EXP" => return exponent($float::MAX_10_EXP),
                 _ => return None,
             })
         };
@@ -128,4 +134,14 @@ fn escape(text: &str) -> Option<(char, &str)> {
         _ => return None,
     };
     Some((char::from_u32(u32::from_str_radix(code, 16).ok()?)?, rest))
+}
+
+/// A function that may unwind is called like one of Rust's, since no foreign code can reach it.
+pub fn abi(name: &str) -> Result<Abi, String> {
+    match name {
+        "C" | "system" | "sysv64" | "cdecl" => Ok(Abi::C),
+        "Rust" | "rust-call" | "rust-cold" => Ok(Abi::Rust),
+        "C-unwind" | "system-unwind" | "sysv64-unwind" | "cdecl-unwind" => Ok(Abi::Rust),
+        _ => Err(format!("the ABI \"{name}\" is not supported")),
+    }
 }

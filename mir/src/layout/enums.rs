@@ -1,6 +1,6 @@
 //! Choosing between no tag, a direct tag and a niche.
 
-use super::fields::{enclosing, record};
+use super::fields::{Order, enclosing, record};
 use super::{Layout, Niche, Tag, TagEncoding, VariantLayout};
 use crate::{Adt, IntTy, Repr, Target};
 
@@ -8,8 +8,12 @@ pub(super) fn layout(adt: &Adt, variants: &[Vec<&Layout>], target: Target) -> La
     if (adt.repr.c || adt.repr.int.is_some()) && !variants.is_empty() {
         return direct(adt, variants, target);
     }
-    let records: Vec<Layout> =
-        variants.iter().map(|fields| record(fields, Repr::default(), 0)).collect();
+    let records: Vec<Layout> = variants
+        .iter()
+        .map(|fields| {
+            record(fields, Repr { align: adt.repr.align, ..Repr::default() }, Order::Free)
+        })
+        .collect();
     // A variant that can neither exist nor be partly written needs no tag value.
     let is_absent = |record: &Layout| record.uninhabited && record.size == 0 && record.align == 1;
     let present: Vec<usize> = (0..records.len()).filter(|&i| !is_absent(&records[i])).collect();
@@ -35,14 +39,19 @@ fn overlay(records: &[Layout], repr: Repr) -> Layout {
 }
 
 fn direct(adt: &Adt, variants: &[Vec<&Layout>], target: Target) -> Layout {
-    let discriminants = || adt.variants.iter().map(|variant| variant.discriminant);
+    let can_exist = |fields: &[&Layout]| adt.repr.c || !fields.iter().any(|it| it.uninhabited);
+    let stored = adt.variants.iter().zip(variants).filter(|(_, fields)| can_exist(fields));
+    let discriminants = || stored.clone().map(|(variant, _)| variant.discriminant);
     let (min, max) = (discriminants().min().unwrap_or(0), discriminants().max().unwrap_or(0));
     let ty = adt.repr.int.unwrap_or_else(|| narrowest(min, max, if adt.repr.c { 32 } else { 8 }));
     let field_align = variants.iter().flatten().map(|field| field.align).max().unwrap_or(1);
     // Under `repr(C)` the variants form a union after the tag.
     let start = if adt.repr.c { ty.size().next_multiple_of(field_align) } else { ty.size() };
     let repr = Repr { align: Some(target.scalar_align(ty.size())), ..adt.repr };
-    let records: Vec<Layout> = variants.iter().map(|fields| record(fields, repr, start)).collect();
+    let records: Vec<Layout> =
+        variants.iter().map(|fields| record(fields, repr, Order::AfterTag(start))).collect();
+    let is_open = !adt.repr.c && adt.repr.int.is_none();
+    let ty = if is_open { widened(ty, variants, &records) } else { ty };
     let niche = Niche {
         offset: 0,
         ty: ty.with_sign(false),
@@ -54,6 +63,19 @@ fn direct(adt: &Adt, variants: &[Vec<&Layout>], target: Target) -> Layout {
         niche: (niche.count > 0).then_some(niche),
         ..overlay(&records, adt.repr)
     }
+}
+
+/// A tag takes up the padding that the first field of every variant leaves after it.
+fn widened(tag: IntTy, variants: &[Vec<&Layout>], records: &[Layout]) -> IntTy {
+    let first_align = |(fields, record): (&Vec<&Layout>, &Layout)| {
+        let placed = fields.iter().zip(&record.variants[0].offsets);
+        let placed = placed.filter(|(field, _)| (field.size, field.align) != (0, 1));
+        placed.map(|(field, offset)| (*offset, field.align)).min().map(|first| first.1)
+    };
+    let align = variants.iter().zip(records).filter_map(first_align).min();
+    let wider = [IntTy::U16, IntTy::U32, IntTy::U64, IntTy::U128].into_iter();
+    let fitting = wider.filter(|it| it.size() > tag.size()).find(|it| Some(it.size()) == align);
+    fitting.map_or(tag, |it| it.with_sign(tag.is_signed()))
 }
 
 fn narrowest(min: i128, max: i128, least_bits: u32) -> IntTy {

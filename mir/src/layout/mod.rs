@@ -1,14 +1,15 @@
 //! Sizes, alignments, field offsets and enum tags.
 //!
-//! `repr(C)` and `repr(int)` follow the Rust Reference. Where Rust leaves layout open, this aims at
-//! the sizes that rustc picks, so that its transmutes stay well-formed, but not at its offsets.
+//! `repr(C)` and `repr(int)` follow the Rust Reference. Where Rust leaves layout open, this picks
+//! the sizes and offsets of rustc 1.95, though not the values that it stores in a niche.
 
 mod enums;
 mod fields;
 #[cfg(test)]
 mod tests;
 
-use crate::{AdtKind, AdtRole, IntTy, Repr, ScalarTy, Ty, TyKind, Types};
+use crate::{Adt, AdtKind, AdtRole, IntTy, Repr, ScalarTy, Ty, TyKind, Types};
+use fields::Order;
 
 /// The largest type, in bytes.
 pub(crate) const MAX_TYPE_SIZE: u64 = 1 << 26;
@@ -19,7 +20,7 @@ pub const MAX_TYPE_DEPTH: u32 = 128;
 pub struct Layout {
     /// Zero for an unsized type, whose pointer knows the size.
     pub size: u64,
-    /// One for a `dyn` type, whose vtable knows the alignment.
+    /// A `dyn` type, whose vtable knows the alignment, counts as one, also at the end of a struct.
     pub align: u64,
     /// One for a tuple, struct or union, one for each variant of an enum, otherwise none.
     pub variants: Vec<VariantLayout>,
@@ -34,7 +35,7 @@ pub struct Layout {
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct VariantLayout {
-    /// By field, in declaration order.
+    /// By field, in declaration order. One that ends in a `dyn` type moves on to its alignment.
     pub offsets: Vec<u64>,
     /// The fields of an uninhabited variant may all be at zero, but lie within the enum.
     pub uninhabited: bool,
@@ -174,7 +175,7 @@ impl Types {
             TyKind::RawPtr(..) => pointer(None),
             TyKind::Array(element, len) => elements(*element, *len)?,
             TyKind::Slice(element) => elements(*element, 0)?,
-            TyKind::Tuple(_) => fields::record(&parts(0)?, Repr::default(), 0),
+            TyKind::Tuple(_) => fields::record(&parts(0)?, Repr::default(), Order::OpenEnded),
             TyKind::Adt(id) => {
                 let adt = &self.adts()[*id];
                 let alignments = [adt.repr.packed, adt.repr.align].into_iter().flatten();
@@ -184,7 +185,7 @@ impl Types {
                     }
                 }
                 let mut layout = match adt.kind {
-                    AdtKind::Struct => fields::record(&parts(0)?, adt.repr, 0),
+                    AdtKind::Struct => self.struct_layout(ty, adt, depth)?,
                     AdtKind::Union => fields::union(&parts(0)?, adt.repr),
                     AdtKind::Enum => {
                         let variants = (0..adt.variants.len() as u32).map(parts);
@@ -192,7 +193,8 @@ impl Types {
                     }
                 };
                 match adt.role {
-                    AdtRole::Plain => {}
+                    AdtRole::Plain | AdtRole::ManuallyDrop | AdtRole::Box => {}
+                    AdtRole::Pinned | AdtRole::MaybeUnsized => {}
                     AdtRole::UnsafeCell => (layout.niche, layout.has_cell) = (None, true),
                     AdtRole::NonZero => {
                         let int = self.field(ty, 0, 0).and_then(|field| self.as_int(field));
@@ -201,6 +203,23 @@ impl Types {
                 }
                 layout
             }
+        })
+    }
+
+    fn struct_layout(&self, ty: Ty, adt: &Adt, depth: u32) -> Result<Layout, LayoutError> {
+        if self.fields(ty, 0).skip(1).zip(self.fields(ty, 0)).any(|(_, it)| !self.is_sized(it)) {
+            return Err(LayoutError::UnsizedPart);
+        }
+        let parts = self.fields(ty, 0).map(|field| self.layout_at_depth(field, depth + 1));
+        let parts = parts.collect::<Result<Vec<_>, _>>()?;
+        Ok(match (self.is_sized(ty), adt.role) {
+            (false, _) => Layout {
+                size: 0,
+                niche: None,
+                ..fields::record(&parts, adt.repr, Order::OpenEnded)
+            },
+            (true, AdtRole::MaybeUnsized) => fields::record(&parts, adt.repr, Order::OpenEnded),
+            (true, _) => fields::record(&parts, adt.repr, Order::Free),
         })
     }
 
@@ -215,7 +234,7 @@ impl Types {
             TyKind::Adt(id) => {
                 let adt = &self.adts()[*id];
                 let mut fields = adt.variants.iter().flat_map(|variant| &variant.fields);
-                (adt.repr.c || adt.repr.int.is_some() || adt.role != AdtRole::Plain)
+                (adt.repr.c || adt.repr.int.is_some() || adt.role.is_wrapper())
                     && fields.all(|field| self.has_fixed_layout(field.ty))
             }
         }

@@ -33,6 +33,10 @@ fn adt(f: &mut Formatter<'_>, program: &Program, adt: &Adt) -> Result {
         AdtRole::Plain => {}
         AdtRole::UnsafeCell => f.write_str("#[lang = \"unsafe_cell\"] ")?,
         AdtRole::NonZero => f.write_str("#[lang = \"non_zero\"] ")?,
+        AdtRole::ManuallyDrop => f.write_str("#[lang = \"manually_drop\"] ")?,
+        AdtRole::Box => f.write_str("#[lang = \"box\"] ")?,
+        AdtRole::Pinned => f.write_str("#[lang = \"pinned\"] ")?,
+        AdtRole::MaybeUnsized => f.write_str("#[lang = \"maybe_unsized\"] ")?,
     }
     repr(f, adt.repr)?;
     let keyword = match adt.kind {

@@ -4,8 +4,8 @@ use rustc_hash::FxHashSet;
 
 use super::{Check, Invalid, at, ensure, literal, show};
 use crate::{
-    Abi, AdtKind, BlockId, Body, Local, Message, Operand, Program, Scalar, ScalarTy, StatementKind,
-    TerminateReason, TerminatorKind, Ty, TyKind, Unwind,
+    Abi, AdtKind, BlockId, Body, Local, Message, Mutability, Operand, Program, Scalar, ScalarTy,
+    StatementKind, TerminateReason, TerminatorKind, Ty, TyKind, Unwind,
 };
 
 /// One body of a program whose types and signatures are known to be well-formed.
@@ -120,9 +120,10 @@ impl Checker<'_> {
     fn message(&self, message: &Message) -> Check {
         for arg in &message.args {
             let ty = self.operand(arg)?;
+            let is_text = *self.kind(ty) == TyKind::Ref(Mutability::Not, Ty::STR);
             ensure!(
-                self.program.types.as_scalar(ty).is_some(),
-                "a panic message can only show scalars, not {}",
+                self.program.types.as_scalar(ty).is_some() || is_text && message.template == "{}",
+                "a panic message can only show scalars, or be one `&str`, not {}",
                 self.show(ty)
             );
         }

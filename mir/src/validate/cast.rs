@@ -110,7 +110,7 @@ impl Checker<'_> {
         match self.metadata(to) {
             Some(Ty::UNIT) => true,
             Some(length) => self.metadata(from) == Some(length),
-            None => from == to,
+            None => self.program.types.tail(from) == self.program.types.tail(to),
         }
     }
 

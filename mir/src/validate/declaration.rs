@@ -4,7 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Check, distinct, ensure, show, types};
 use crate::layout::MAX_TYPE_SIZE;
-use crate::{Adt, AdtId, AdtKind, AdtRole, IntTy, Program, Repr, TyKind, Variant};
+use crate::{
+    Adt, AdtId, AdtKind, AdtRole, IntTy, MAX_TYPE_DEPTH, Program, Repr, Ty, TyKind, Variant,
+};
 
 /// Everything that computing a layout takes for granted.
 pub(super) fn check_all(program: &Program) -> Check {
@@ -15,7 +17,7 @@ pub(super) fn check_all(program: &Program) -> Check {
 
 fn check(program: &Program, id: AdtId, adt: &Adt) -> Check {
     ensure!(program.types.lookup(&TyKind::Adt(id)).is_some(), "it is not in the table of types");
-    adt.variants.iter().try_for_each(|variant| fields(program, variant))?;
+    adt.variants.iter().try_for_each(|variant| fields(program, adt, variant))?;
     for alignment in [adt.repr.packed, adt.repr.align].into_iter().flatten() {
         ensure!(
             alignment.is_power_of_two() && alignment <= MAX_TYPE_SIZE,
@@ -33,8 +35,11 @@ fn check(program: &Program, id: AdtId, adt: &Adt) -> Check {
     role(program, adt)
 }
 
-fn fields(program: &Program, variant: &Variant) -> Check {
-    variant.fields.iter().try_for_each(|field| types::sized(program, field.ty))?;
+fn fields(program: &Program, adt: &Adt, variant: &Variant) -> Check {
+    for (position, field) in (1..).zip(&variant.fields) {
+        let is_tail = adt.kind == AdtKind::Struct && position == variant.fields.len();
+        if is_tail { types::exists(program, field.ty)? } else { types::sized(program, field.ty)? }
+    }
     let names = variant.fields.iter().filter_map(|field| field.name.as_ref());
     ensure!(
         [0, variant.fields.len()].contains(&names.clone().count()),
@@ -110,8 +115,13 @@ fn fits(value: i128, ty: IntTy) -> bool {
 }
 
 fn role(program: &Program, adt: &Adt) -> Check {
-    if adt.role == AdtRole::Plain {
-        return Ok(());
+    match adt.role {
+        AdtRole::Plain => return Ok(()),
+        AdtRole::Pinned | AdtRole::MaybeUnsized => {
+            ensure!(adt.kind == AdtKind::Struct, "a `lang` type is a struct");
+            return Ok(());
+        }
+        AdtRole::UnsafeCell | AdtRole::NonZero | AdtRole::ManuallyDrop | AdtRole::Box => {}
     }
     ensure!(
         adt.kind == AdtKind::Struct && adt.variants[0].fields.len() == 1,
@@ -129,7 +139,25 @@ fn role(program: &Program, adt: &Adt) -> Check {
         "a `non_zero` type holds an integer or a raw pointer, not {}",
         show(program, ty)
     );
+    ensure!(
+        adt.role != AdtRole::Box || wraps_raw_pointer(program, ty),
+        "a `box` holds a raw pointer, perhaps within structs of one field, not {}",
+        show(program, ty)
+    );
     Ok(())
+}
+
+fn wraps_raw_pointer(program: &Program, ty: Ty) -> bool {
+    let only_field = |ty: &Ty| {
+        let adt = program.types.as_adt(*ty).filter(|adt| adt.kind == AdtKind::Struct)?;
+        let is_plain = adt.repr.packed.is_none() && adt.repr.align.is_none();
+        match &adt.variants.first()?.fields[..] {
+            [only] if is_plain && types::exists(program, only.ty).is_ok() => Some(only.ty),
+            _ => None,
+        }
+    };
+    let mut inwards = std::iter::successors(Some(ty), only_field).take(MAX_TYPE_DEPTH as usize);
+    inwards.any(|ty| matches!(program.types.kind(ty), TyKind::RawPtr(..)))
 }
 
 /// Like rustc, this looks for `repr(align)` through structs and unions only.

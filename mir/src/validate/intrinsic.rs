@@ -62,6 +62,7 @@ fn signature(intrinsic: Intrinsic) -> (&'static [Pattern], Pattern, Bound) {
         VolatileLoad | ReadUnaligned => (&[CONST], T, Bound::Sized),
         VolatileStore | WriteUnaligned => (&[MUT, T], UNIT, Bound::Sized),
         ArithOffset => (&[CONST, Is(Ty::ISIZE)], First, Bound::Sized),
+        WithAddr => (&[CONST, USIZE], First, Bound::Sized),
         PtrOffsetFrom => (&[CONST, CONST], Is(Ty::ISIZE), Bound::NotZeroSized),
         SizeOf(_) | AlignOf(_) => (&[], USIZE, Bound::Any),
         SizeOfVal | AlignOfVal => (&[Pointer], USIZE, Bound::Any),

@@ -143,7 +143,7 @@ impl Checker<'_> {
 
     /// What a pointer holds beside the address. A vtable pointer has no type of its own.
     pub(super) fn metadata(&self, pointee: Ty) -> Option<Ty> {
-        match self.kind(pointee) {
+        match self.kind(self.program.types.tail(pointee)) {
             TyKind::Dyn(_) => None,
             TyKind::Slice(_) | TyKind::Str => Some(Ty::USIZE),
             _ => Some(Ty::UNIT),

@@ -251,6 +251,10 @@ impl Generator<'_> {
                 address =
                     self.temp(Ty::USIZE, Rvalue::BinaryOp(BinOp::Add, copy(address), step.into()))?;
             }
+            if far.bits % 4 == 1 {
+                let args = vec![copy(base), copy(address)];
+                return self.intrinsic(Intrinsic::WithAddr, args, Ty::BYTE_PTR);
+            }
             return self.temp(
                 Ty::BYTE_PTR,
                 Rvalue::Cast(CastKind::PointerWithExposedProvenance, copy(address)),

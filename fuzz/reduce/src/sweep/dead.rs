@@ -95,7 +95,7 @@ fn only_computes(intrinsic: Intrinsic) -> bool {
         | SelectUnpredictable | Fabs | Floor | Ceil | Trunc | RoundTiesEven | Sqrt | Copysign
         | Minnum | Maxnum | Fma | VolatileLoad | ReadUnaligned | ArithOffset | PtrOffsetFrom
         | SizeOf(_) | AlignOf(_) | SizeOfVal | AlignOfVal | AtomicLoad | Alloc | AllocZeroed
-        | Assume | IsValStaticallyKnown => true,
+        | Assume | IsValStaticallyKnown | WithAddr => true,
         Observe | Exit | Copy | CopyNonoverlapping | WriteBytes | VolatileStore
         | WriteUnaligned | AtomicStore | AtomicRmw(_) | AtomicCxchg | AtomicFence | Realloc
         | Dealloc | CatchUnwind | AssertInhabited(_) | AssertZeroValid(_) => false,

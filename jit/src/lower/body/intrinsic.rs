@@ -6,9 +6,7 @@ use mirdiff_mir::{Abi, AtomicOp, BlockId, Intrinsic, Target, Ty, TyKind};
 
 use super::Lowering;
 use crate::lower::abi::FnAbi;
-use crate::lower::drop_glue::vtable_word;
 use crate::lower::emit::{Address, CallTarget, Checked, OnUnwind, PlaceRef, Repr, Val};
-use crate::lower::items::{VTABLE_ALIGN, VTABLE_SIZE};
 use crate::lower::shape::POINTER;
 use crate::lower::zeroed::is_zero_valid;
 use crate::settings::choices::{AvoidAarch64AtomicMinMax, AvoidAarch64Cas, BlackBox};
@@ -77,6 +75,7 @@ impl<'a> Lowering<'a, '_> {
                 return self.overwrite(target, &args[1]);
             }
             ArithOffset => self.offset(&args[0], arg(1)),
+            WithAddr => arg(1),
             PtrOffsetFrom => {
                 let (distance, size) =
                     (self.emit.ins().isub(arg(0), arg(1)), self.pointee_size(&args[0]));
@@ -84,8 +83,14 @@ impl<'a> Lowering<'a, '_> {
             }
             SizeOf(ty) => emit.word(types.layout(ty.0).size),
             AlignOf(ty) => emit.word(types.layout(ty.0).align),
-            SizeOfVal => self.size_and_align(&args[0], VTABLE_SIZE),
-            AlignOfVal => self.size_and_align(&args[0], VTABLE_ALIGN),
+            SizeOfVal => {
+                let place = self.emit.deref(&args[0]);
+                self.emit.size_of_val(place.ty, place.metadata)
+            }
+            AlignOfVal => {
+                let place = self.emit.deref(&args[0]);
+                self.emit.align_of_val(place.ty, place.metadata)
+            }
 
             AtomicLoad => {
                 let ty = emit.scalar_type(destination.ty);
@@ -247,20 +252,6 @@ impl<'a> Lowering<'a, '_> {
         }
         let size = self.emit.scale(count, self.pointee_size(to));
         self.emit.fill_by_call(to.scalar(), byte, size);
-    }
-
-    /// One of the two, named by its word in a vtable.
-    fn size_and_align(&mut self, pointer: &Val, word: u32) -> Value {
-        let (place, types) = (self.emit.deref(pointer), self.emit.cx.types);
-        let layout = types.layout(place.ty);
-        match (types.kind(place.ty), place.metadata) {
-            (TyKind::Dyn(_), Some(vtable)) => vtable_word(self.emit, vtable, word),
-            _ if word == VTABLE_ALIGN => self.emit.word(layout.align),
-            (_, Some(len)) => {
-                self.emit.scale(len, types.layout(types.element(place.ty).unwrap_or(Ty::U8)).size)
-            }
-            (_, None) => self.emit.word(layout.size),
-        }
     }
 
     fn catch_unwind(&mut self, function: &Val, data: &Val) -> Value {

@@ -101,7 +101,17 @@ impl Lowering<'_, '_> {
     fn panic(&mut self, block: BlockId, message: &Message, on_unwind: OnUnwind) {
         for argument in &message.args {
             let value = self.operand(argument);
-            self.emit.observe(&value);
+            let &[_, len] = value.leaves() else {
+                self.emit.observe(&value);
+                continue;
+            };
+            let text = self.emit.deref(&value).address();
+            self.emit.for_each(len, |emit, index| {
+                let address = emit.element(text, index, 1);
+                let byte = emit.read(PlaceRef::in_memory(Ty::U8, address));
+                emit.observe(&byte);
+            });
+            self.emit.observe(&Val::new(Ty::USIZE, &[len]));
         }
         self.emit.record(Event::Panicked, panic_site(self.id, block));
         self.emit.raise(on_unwind);

@@ -4,6 +4,7 @@ mod call;
 mod cast;
 mod compare;
 mod copy;
+mod extent;
 mod float;
 mod int;
 mod lanes;

@@ -126,12 +126,15 @@ impl<'a> Emitter<'a> {
     }
 
     pub(in crate::lower) fn field(
-        &self,
+        &mut self,
         place: PlaceRef<'a>,
         variant: u32,
         field: u32,
     ) -> PlaceRef<'a> {
         let ty = self.cx.types.field(place.ty, variant, field).expect("a field of the type");
+        if let Some(metadata) = place.metadata.filter(|_| !self.cx.types.is_sized(ty)) {
+            return self.tail(place, metadata);
+        }
         let offsets = &self.cx.types.layout(place.ty).variants[variant as usize].offsets;
         place.part(ty, offsets[field as usize])
     }

@@ -29,7 +29,10 @@ impl Writer<'_> {
         let destination = self.place(destination, Access::Write).text;
         match (intrinsic, self.kind(result)) {
             (Intrinsic::Assume, _) => self.line(format!("{function}({});", list(values))),
-            (Intrinsic::ArithOffset, TyKind::RawPtr(Mutability::Mut, pointee)) => {
+            (
+                Intrinsic::ArithOffset | Intrinsic::WithAddr,
+                TyKind::RawPtr(Mutability::Mut, pointee),
+            ) => {
                 let moved = self.temporary(&raw_pointer(Mutability::Not, self.spell(*pointee)));
                 self.call_and_go_on(&moved, &function, values);
                 self.assign(&destination, &format!("CastPtrToPtr({moved})"));
@@ -56,6 +59,7 @@ impl Writer<'_> {
             | PtrOffsetFrom | SizeOfVal | AlignOfVal | IsValStaticallyKnown => {
                 format!("intrinsics::{intrinsic}")
             }
+            WithAddr => "<*const _>::with_addr".into(),
             SizeOf(_) | AlignOf(_) => format!("std::mem::{intrinsic}"),
             ReadUnaligned | WriteUnaligned => format!("std::ptr::{intrinsic}"),
             // These intrinsics take only unsigned integers.
@@ -97,7 +101,7 @@ fn const_pointers(intrinsic: Intrinsic) -> usize {
     match intrinsic {
         PtrOffsetFrom => 2,
         Copy | CopyNonoverlapping | VolatileLoad | ReadUnaligned | ArithOffset | SizeOfVal
-        | AlignOfVal | AtomicLoad => 1,
+        | AlignOfVal | AtomicLoad | WithAddr => 1,
         _ => 0,
     }
 }

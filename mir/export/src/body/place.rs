@@ -111,8 +111,10 @@ impl Writer<'_> {
         if let TyKind::Array(_, len) = self.kind(ty) {
             return self.computed("usize", &format!("{}_usize", len - amount));
         }
-        // A slice lies right behind a pointer.
-        let pointer = base.text.trim_start_matches('*');
+        let pointer = match base.text.strip_prefix('*') {
+            Some(pointer) => pointer.to_owned(),
+            None => self.address(base, self.spell(ty), Access::Inspect),
+        };
         let length = self.computed("usize", &format!("PtrMetadata({pointer})"));
         self.assign(&length, &format!("{length} - {amount}_usize"));
         length

@@ -76,11 +76,9 @@ impl Writer<'_> {
         if self.is_constant {
             return self.go_to(None);
         }
-        let types = &self.context.program.types;
         let args = &message.args;
-        let scalars: Vec<_> =
-            args.iter().filter_map(|it| types.as_scalar(self.operand_ty(it))).collect();
-        let function = self.runtime.panic(&message.template, &scalars);
+        let params: Vec<_> = args.iter().map(|it| self.spell(self.operand_ty(it))).collect();
+        let function = self.runtime.panic(&message.template, &params);
         let call = format!("{function}({})", list(args.iter().map(|arg| self.copied(arg))));
         let never = self.temporary("!");
         self.call(&never, &call, Edges { target: None, unwind });

@@ -51,10 +51,11 @@ impl Helper {
     pub(super) fn source(self, output: Output) -> String {
         let source = match (self, output) {
             (Helper::Observe, Output::Text) => OBSERVE_TEXT,
+            (Helper::Observe, Output::Printed) => OBSERVE_PRINTED,
             (Helper::Observe, Output::Wire) => OBSERVE_WIRE,
-            (Helper::Show, Output::Text) => SHOW_TEXT,
+            (Helper::Show, Output::Text | Output::Printed) => SHOW_TEXT,
             (Helper::Show, Output::Wire) => return show_wire(),
-            (Helper::Panicked, Output::Text) => PANICKED_TEXT,
+            (Helper::Panicked, Output::Text | Output::Printed) => PANICKED_TEXT,
             (Helper::Panicked, Output::Wire) => PANICKED_WIRE,
             (Helper::Exit, _) => EXIT,
             (Helper::Serve, _) => SERVE,
@@ -86,6 +87,45 @@ pub fn observe<T: std::fmt::Debug>(value: T) {
     show(&value);
     println!();
 }"#;
+
+const OBSERVE_PRINTED: &str = r#"#[inline(never)]
+pub fn observe<T: std::fmt::Debug>(value: T) {
+    use std::io::Write;
+    let byte = || unsafe { *(&raw const value as *const u8) };
+    match std::any::type_name::<T>() {
+        "u8" => {
+            std::io::stdout().write_all(&[byte()]).unwrap();
+            unsafe { crate::IS_MID_LINE = byte() != b'\n' }
+        }
+        "i8" => std::io::stderr().write_all(&[byte()]).unwrap(),
+        _ => {
+            unsafe { crate::IS_MID_LINE = false }
+            show(&value);
+            println!()
+        }
+    }
+}"#;
+
+/// Keeps the closing line apart from a last line of output that has no end.
+pub(super) const ON_A_NEW_LINE: &str = r#"
+static mut IS_MID_LINE: bool = false;
+
+macro_rules! print {
+    ($($text:tt)*) => {{
+        if unsafe { std::ptr::replace(&raw mut crate::IS_MID_LINE, false) } {
+            std::println!()
+        }
+        std::print!($($text)*)
+    }};
+}
+
+macro_rules! println {
+    ($($text:tt)*) => {{
+        print!("");
+        std::println!($($text)*)
+    }};
+}
+"#;
 
 const SHOW_TEXT: &str = r#"pub fn show<T: std::fmt::Debug>(value: &T) {
     match std::any::type_name::<T>() {

@@ -4,8 +4,6 @@ mod helpers;
 
 use std::collections::BTreeSet;
 
-use mirdiff_mir::ScalarTy;
-
 pub(crate) use self::helpers::Helper;
 use crate::{indent, list, literal};
 
@@ -18,6 +16,8 @@ const DEFAULT_RECURSION_LIMIT: usize = 128;
 pub(crate) enum Output {
     /// As `mirdiff run` does.
     Text,
+    /// As `Text`, for a program that prints.
+    Printed,
     /// For [`crate::batch::traces`].
     Wire,
 }
@@ -61,7 +61,7 @@ impl Runtime {
     }
 
     /// The path to a function that panics with this message.
-    pub(crate) fn panic(&mut self, template: &str, args: &[ScalarTy]) -> String {
+    pub(crate) fn panic(&mut self, template: &str, args: &[&str]) -> String {
         let params = list(args.iter().zip(1..).map(|(ty, i)| format!("_{i}: {ty}")));
         let panic = (params, literal::format_arguments(template, args.len()));
         let index = self.panics.iter().position(|known| *known == panic).unwrap_or_else(|| {
@@ -79,7 +79,7 @@ impl Runtime {
     /// The macro for a body whose longest list of blocks or statements has this length.
     pub(crate) fn body_macro(&mut self, longest_sequence: usize) -> &'static str {
         match self.output {
-            Output::Text => {
+            Output::Text | Output::Printed => {
                 self.longest_sequence = self.longest_sequence.max(longest_sequence);
                 "mir"
             }
@@ -93,6 +93,9 @@ impl Runtime {
         let depth = self.longest_sequence + RECURSION_MARGIN;
         if depth > DEFAULT_RECURSION_LIMIT {
             text += &format!("#![recursion_limit = \"{depth}\"]\n");
+        }
+        if self.output == Output::Printed {
+            text += helpers::ON_A_NEW_LINE;
         }
         text
     }

@@ -1,6 +1,6 @@
 //! Each holds the inner iterator first, then the arguments of its method, then any state.
 
-use super::{DoubleEndedIterator, ExactSizeIterator, IntoIterator, Iterator};
+use super::{DoubleEndedIterator, IntoIterator, Iterator};
 
 type SizeHint = (usize, Option<usize>);
 
@@ -35,16 +35,50 @@ adapters! {
 
 pub struct Peekable<I: Iterator>(pub I, pub Option<Option<I::Item>>);
 
-pub struct Flatten<I: Iterator>(pub I, pub Option<<I::Item as IntoIterator>::IntoIter>)
+impl<I: Iterator<Item = T> + Clone, T: Clone> Clone for Peekable<I> {
+    fn clone(&self) -> Self {
+        Peekable(self.0.clone(), self.1.clone())
+    }
+}
+
+type Inner<I> = <<I as Iterator>::Item as IntoIterator>::IntoIter;
+
+/// With what has been begun at the front and at the back.
+pub struct Flatten<I: Iterator>(Fuse<I>, Option<Inner<I>>, Option<Inner<I>>)
 where
     I::Item: IntoIterator;
 
-pub struct FlatMap<I, U: IntoIterator, F>(pub I, pub F, pub Option<U::IntoIter>);
+impl<I: Iterator<Item = U>, U: IntoIterator> Flatten<I> {
+    pub fn new(outer: I) -> Self {
+        Flatten(Fuse(outer, false), None, None)
+    }
+}
+
+impl<I: Iterator<Item = U> + Clone, U: IntoIterator> Clone for Flatten<I>
+where
+    U::IntoIter: Clone,
+{
+    fn clone(&self) -> Self {
+        Flatten(self.0.clone(), self.1.clone(), self.2.clone())
+    }
+}
+
+pub struct FlatMap<I: Iterator, U: IntoIterator, F: FnMut(I::Item) -> U>(pub Flatten<Map<I, F>>);
+
+impl<I: Iterator + Clone, U: IntoIterator, F: FnMut(I::Item) -> U + Clone> Clone
+    for FlatMap<I, U, F>
+where
+    U::IntoIter: Clone,
+{
+    fn clone(&self) -> Self {
+        FlatMap(self.0.clone())
+    }
+}
 
 /// An iterator from the body of `next`, and perhaps that of `size_hint`.
 macro_rules! forward {
-    ($([$($generics:tt)+] $Adapter:ty => $Item:ty, |$it:ident| $next:expr $(, $size:expr)?;)+) => {
-        $(impl<$($generics)+> Iterator for $Adapter {
+    ($([$($generics:tt)*] $Adapter:ty => $Item:ty, |$it:ident| $next:expr $(, $size:expr)?;)+) => {
+        $(impl<$($generics)*> crate::iter::Iterator for $Adapter {
             type Item = $Item;
 
             fn next(&mut self) -> Option<$Item> {
@@ -52,7 +86,7 @@ macro_rules! forward {
                 $next
             }
 
-            $(fn size_hint(&self) -> SizeHint {
+            $(fn size_hint(&self) -> (usize, Option<usize>) {
                 let $it = self;
                 $size
             })?
@@ -166,15 +200,10 @@ forward! {
             return Some(item);
         }
         it.1 = None;
-        it.1 = Some(it.0.next()?.into_iter());
+        let Some(inner) = it.0.next() else { return it.2.as_mut()?.next() };
+        it.1 = Some(inner.into_iter());
     };
-    [I: Iterator, U: IntoIterator, F: FnMut(I::Item) -> U] FlatMap<I, U, F> => U::Item, |it| loop {
-        if let Some(item) = it.2.as_mut().and_then(Iterator::next) {
-            return Some(item);
-        }
-        it.2 = None;
-        it.2 = Some(it.1(it.0.next()?).into_iter());
-    };
+    [I: Iterator, U: IntoIterator, F: FnMut(I::Item) -> U] FlatMap<I, U, F> => U::Item, |it| it.0.next();
 }
 
 backward! {
@@ -189,26 +218,42 @@ backward! {
     ['a, I: DoubleEndedIterator<Item = &'a T>, T: Clone + 'a] Cloned<I>,
         |it| it.0.next_back().cloned();
     [I: DoubleEndedIterator] Fuse<I>, |it| if it.1 { None } else { it.0.next_back() };
-    [I: DoubleEndedIterator] Skip<I>, |it| if it.len() > 0 { it.0.next_back() } else { None };
+    [I: DoubleEndedIterator] Skip<I>, |it| if it.size_hint().0 > 0 { it.0.next_back() } else { None };
     [A: DoubleEndedIterator, B: DoubleEndedIterator<Item = A::Item>] Chain<A, B>,
         |it| if let Some(item) = it.1.next_back() { Some(item) } else { it.0.next_back() };
 
+    [I: DoubleEndedIterator, F: FnMut(&I::Item)] Inspect<I, F>, |it| it.0.next_back().inspect(&mut it.1);
+    [I: DoubleEndedIterator, U: IntoIterator<IntoIter = J>, J: DoubleEndedIterator<Item = U::Item>, F: FnMut(I::Item) -> U] FlatMap<I, U, F>,
+        |it| it.0.next_back();
+
+    [I: DoubleEndedIterator<Item = U>, U: IntoIterator<IntoIter = J>, J: DoubleEndedIterator<Item = U::Item>] Flatten<I>, |it| loop {
+        if let Some(item) = it.2.as_mut().and_then(J::next_back) {
+            return Some(item);
+        }
+        it.2 = None;
+        let Some(inner) = it.0.next_back() else { return it.1.as_mut()?.next_back() };
+        it.2 = Some(inner.into_iter());
+    };
+    [I: DoubleEndedIterator] Peekable<I>, |it| match it.1 {
+        Some(None) => None,
+        _ => it.0.next_back().or_else(|| it.1.take()?),
+    };
     [I: DoubleEndedIterator] Enumerate<I>, |it| {
         let item = it.0.next_back()?;
-        Some((it.1 + it.0.len(), item))
+        Some((it.1 + it.0.size_hint().0, item))
     };
     [I: DoubleEndedIterator] Take<I>, |it| {
-        let beyond = it.0.len().saturating_sub(it.1);
+        let beyond = it.0.size_hint().0.saturating_sub(it.1);
         it.1 = it.1.checked_sub(1)?;
         it.0.nth_back(beyond)
     };
     [I: DoubleEndedIterator] StepBy<I>, |it| {
         let first = if it.2 { 0 } else { it.1 - 1 };
-        let after_first = it.0.len().checked_sub(first)?.checked_sub(1)?;
+        let after_first = it.0.size_hint().0.checked_sub(first)?.checked_sub(1)?;
         it.0.nth_back(after_first % it.1)
     };
     [A: DoubleEndedIterator, B: DoubleEndedIterator] Zip<A, B>, |it| {
-        let (a, b) = (it.0.len(), it.1.len());
+        let (a, b) = (it.0.size_hint().0, it.1.size_hint().0);
         Some((it.0.nth_back(a.saturating_sub(b))?, it.1.nth_back(b.saturating_sub(a))?))
     };
 }

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::adapters::{backward, forward, Zip};
+use super::adapters::{backward, forward, Chain, Zip};
 use super::{exactly, DoubleEndedIterator, IntoIterator, Iterator};
 use crate::intrinsics::{self, convert};
 use crate::num::Int;
@@ -14,6 +14,11 @@ pub trait Step: Copy {
     /// Overflow is ruled out by the range's other end.
     fn after(self) -> Self;
     fn before(self) -> Self;
+
+    fn skip(self, steps: usize) -> Self {
+        Iterator::fold(Range { start: 0, end: steps }, self, |it, _| it.after())
+    }
+
     fn steps_to(self, greater: Self) -> u128;
 }
 
@@ -24,6 +29,10 @@ impl<T: Int> Step for T {
 
     fn before(self) -> T {
         intrinsics::Sub(self, T::ONE)
+    }
+
+    fn skip(self, steps: usize) -> T {
+        intrinsics::Add(self, convert(steps))
     }
 
     fn steps_to(self, greater: T) -> u128 {
@@ -54,17 +63,33 @@ fn counted(steps: u128) -> SizeHint {
     }
 }
 
-forward! {
-    [T: Step] Range<T> => T, |range| {
-        let start = range.start;
-        if intrinsics::Ge(start, range.end) {
+impl<T: Step> Iterator for Range<T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        let start = self.start;
+        if intrinsics::Ge(start, self.end) {
             return None;
         }
-        range.start = start.after();
+        self.start = start.after();
         Some(start)
-    }, counted(if intrinsics::Lt(range.start,
-        range.end) { range.start.steps_to(range.end) } else { 0 });
+    }
 
+    fn size_hint(&self) -> SizeHint {
+        counted(if intrinsics::Lt(self.start, self.end) {
+            self.start.steps_to(self.end)
+        } else {
+            0
+        })
+    }
+
+    fn nth(&mut self, n: usize) -> Option<T> {
+        self.start = self.start.skip(n.min(self.size_hint().0));
+        self.next()
+    }
+}
+
+forward! {
     [T: Step + PartialOrd] RangeInclusive<T> => T, |range| {
         let start = range.start;
         if range.exhausted || intrinsics::Gt(start, range.end) {
@@ -77,6 +102,12 @@ forward! {
         Some(start)
     },
         counted(if range.is_empty() { 0 } else { range.start.steps_to(range.end).saturating_add(1) });
+
+    [] RangeFrom<char> => char, |range| {
+        let start = range.start;
+        range.start = start.after();
+        Some(start)
+    }, (usize::MAX, None);
 
     [T: Int] RangeFrom<T> => T, |range| {
         let start = range.start;
@@ -130,6 +161,42 @@ forward! {
 }
 
 backward!([T] Once<T>, |it| it.0.take(););
+
+pub struct OnceWith<F>(Option<F>);
+#[derive(Clone)]
+pub struct RepeatN<T>(Option<T>, usize);
+
+forward! {
+    [T, F: FnOnce() -> T] OnceWith<F> => T, |it| Some(it.0.take()?()), exactly(it.0.is_some() as usize);
+    [T: Clone] RepeatN<T> => T, |it| {
+        it.1 = it.1.checked_sub(1)?;
+        if it.1 == 0 { it.0.take() } else { it.0.clone() }
+    }, exactly(it.1);
+}
+
+backward! {
+    [T] Empty<T>, |it| None;
+    [T: Clone] Repeat<T>, |it| it.next();
+    [T: Clone] RepeatN<T>, |it| it.next();
+}
+
+impl<T> Clone for Empty<T> {
+    fn clone(&self) -> Self {
+        empty()
+    }
+}
+
+pub fn once_with<A, F>(f: F) -> OnceWith<F> {
+    OnceWith(Some(f))
+}
+
+pub fn repeat_n<T>(item: T, count: usize) -> RepeatN<T> {
+    RepeatN(Some(item).filter(|_| count > 0), count)
+}
+
+pub fn chain<A: IntoIterator, B: IntoIterator>(a: A, b: B) -> Chain<A::IntoIter, B::IntoIter> {
+    a.into_iter().chain(b)
+}
 
 pub fn empty<T>() -> Empty<T> {
     Empty(PhantomData)

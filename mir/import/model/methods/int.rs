@@ -1,7 +1,7 @@
 //! The methods of all twelve integer types. rustc has checked that each exists where it is used.
 
 use crate::intrinsics::{self, convert};
-use crate::num::Int;
+use crate::num::{Int, IntErrorKind, ParseIntError};
 
 /// Methods whose whole body is one expression.
 macro_rules! methods {
@@ -286,6 +286,31 @@ pub fn midpoint<T: Int>(a: T, b: T) -> T {
     } else {
         floor
     }
+}
+
+pub fn from_str_radix<T: Int>(text: &str, radix: u32) -> Result<T, ParseIntError> {
+    assert!(
+        matches!(radix, 2..=36),
+        "from_ascii_radix: radix must lie in the range `[2, 36]` - found {radix}"
+    );
+    let (is_negative, digits) = match text.as_bytes() {
+        [] => return Err(ParseIntError { kind: IntErrorKind::Empty }),
+        [b'+', digits @ ..] if digits.len() > 0 => (false, digits),
+        [b'-', digits @ ..] if digits.len() > 0 && is_signed::<T>() => (true, digits),
+        digits => (false, digits),
+    };
+    let mut value = T::ZERO;
+    for byte in digits {
+        let digit = (*byte as char)
+            .to_digit(radix)
+            .ok_or(ParseIntError { kind: IntErrorKind::InvalidDigit })?;
+        let append = if is_negative { checked_sub } else { checked_add };
+        let kind = if is_negative { IntErrorKind::NegOverflow } else { IntErrorKind::PosOverflow };
+        value = checked_mul(value, convert(radix))
+            .and_then(|it| append(it, convert(digit)))
+            .ok_or(ParseIntError { kind })?;
+    }
+    Ok(value)
 }
 
 /// The ASCII methods of `u8` are those of `char`.

@@ -46,7 +46,7 @@ methods! { PartialEq:
 }
 
 methods! { Ord:
-    fn sort(slice: &mut [T]) -> () = insertion_sort(slice, T::lt);
+    fn sort(slice: &mut [T]) -> () = stable_sort(slice, T::lt);
     fn sort_unstable(slice: &mut [T]) -> () = sort(slice);
     fn is_sorted(slice: &[T]) -> bool = slice.windows(2).all(|pair| pair[0] <= pair[1]);
     fn binary_search(slice: &[T], wanted: &T) -> Result<usize, usize> =
@@ -166,8 +166,16 @@ pub fn copy_within<T, R: RangeBounds<usize>>(slice: &mut [T], source: R, to: usi
     unsafe { intrinsics::copy(start.add(from), start.add(to), count) }
 }
 
-/// Stable, which the unstable sorts are allowed to be.
-fn insertion_sort<T>(slice: &mut [T], mut is_less: impl FnMut(&T, &T) -> bool) {
+/// Up to this length, sorting by insertion takes the fewest steps.
+const SHORT: usize = 20;
+
+/// The unstable sorts are allowed to be stable. No element moves before a longer slice's order is
+/// known, so a comparison that panics loses none.
+fn stable_sort<T>(slice: &mut [T], mut is_less: impl FnMut(&T, &T) -> bool) {
+    if slice.len() > SHORT {
+        let order = merged_order(slice.len(), &mut |a, b| is_less(&slice[a], &slice[b]));
+        return permute(slice, &order);
+    }
     for mut i in 1..slice.len() {
         while i > 0 && is_less(&slice[i], &slice[i - 1]) {
             swap(slice, i, i - 1);
@@ -176,12 +184,50 @@ fn insertion_sort<T>(slice: &mut [T], mut is_less: impl FnMut(&T, &T) -> bool) {
     }
 }
 
+fn merged_order(len: usize, is_less: &mut dyn FnMut(usize, usize) -> bool) -> Vec<usize> {
+    let (mut order, mut spare, mut run) = ((0..len).collect::<Vec<_>>(), vec![0; len], 1);
+    while run < len {
+        let (from, to, mut at) = (&order[..], &mut spare[..], 0);
+        while at < len {
+            let (mid, end) = (len.min(at + run), len.min(at + 2 * run));
+            let (mut left, mut right) = (at, mid);
+            while at < end {
+                if left == mid || right < end && is_less(from[right], from[left]) {
+                    (to[at], right) = (from[right], right + 1);
+                } else {
+                    (to[at], left) = (from[left], left + 1);
+                }
+                at += 1;
+            }
+        }
+        (order, spare, run) = (spare, order, 2 * run);
+    }
+    order
+}
+
+fn permute<T>(slice: &mut [T], order: &[usize]) {
+    let (start, mut sorted) = (as_mut_ptr(slice), Vec::<T>::with_capacity(order.len()));
+    for (to, from) in order.iter().enumerate() {
+        intrinsics::copy(
+            intrinsics::Offset(start, *from),
+            intrinsics::Offset(sorted.as_mut_ptr(), to),
+            1,
+        );
+    }
+    intrinsics::copy(sorted.as_ptr(), start, order.len());
+}
+
+pub fn sort_by_cached_key<T, K: Ord, F: FnMut(&T) -> K>(slice: &mut [T], key: F) {
+    let keys: Vec<K> = slice.iter().map(key).collect();
+    permute(slice, &merged_order(keys.len(), &mut |a, b| keys[a] < keys[b]));
+}
+
 pub fn sort_by<T, F: FnMut(&T, &T) -> Ordering>(slice: &mut [T], mut order: F) {
-    insertion_sort(slice, move |a, b| order(a, b).is_lt());
+    stable_sort(slice, move |a, b| order(a, b).is_lt());
 }
 
 pub fn sort_by_key<T, K: Ord, F: FnMut(&T) -> K>(slice: &mut [T], mut key: F) {
-    insertion_sort(slice, move |a, b| key(a) < key(b));
+    stable_sort(slice, move |a, b| key(a) < key(b));
 }
 
 pub fn sort_unstable_by<T, F: FnMut(&T, &T) -> Ordering>(slice: &mut [T], order: F) {
@@ -224,4 +270,86 @@ pub fn binary_search_by_key<T, B: Ord, F: FnMut(&T) -> B>(
     mut key: F,
 ) -> Result<usize, usize> {
     binary_search_by(slice, move |it| key(it).cmp(wanted))
+}
+
+crate::like::methods! {
+    fn to_vec[T: Clone](slice: &[T]) -> Vec<T> = intrinsics::transmute(crate::vec::Vec::copy_of(slice));
+    fn into_vec[T, Allocator](slice: Box<[T]>) -> Vec<T> =
+        { let len = slice.len(); unsafe { Vec::from_raw_parts(Box::into_raw(slice) as *mut T, len, len) } };
+    fn as_mut_ptr_range[T](slice: &mut [T]) -> Range<*mut T> =
+        { let (len, start) = (slice.len(), as_mut_ptr(slice)); start..intrinsics::Offset(start, len) };
+    fn split_at_mut_checked[T](slice: &mut [T], mid: usize) -> Option<(&mut [T], &mut [T])> =
+        if mid <= slice.len() { Some(split_at_mut(slice, mid)) } else { None };
+    fn first_chunk[T, const N: usize](slice: &[T]) -> Option<&[T; N]> = slice.get(..N)?.try_into().ok();
+    fn last_chunk[T, const N: usize](slice: &[T]) -> Option<&[T; N]> = slice[slice.len().checked_sub(N)?..].try_into().ok();
+    fn split_first_chunk[T, const N: usize](slice: &[T]) -> Option<(&[T; N], &[T])> = Some((first_chunk(slice)?, &slice[N..]));
+    fn as_flattened[T: Array](slice: &[T]) -> &[T::Element] = unsafe { from_raw_parts(as_ptr(slice).cast(), slice.len() * T::LEN) };
+    fn rchunks[T](slice: &[T], size: usize) -> RChunks<'_, T> = { assert!(size != 0, "chunk size must be non-zero"); RChunks(slice, size) };
+    fn split[T, F](slice: &[T], is_separator: F) -> Split<'_, T, F> = Split(Some(slice), is_separator);
+    fn splitn[T, F](slice: &[T], count: usize, is_separator: F) -> SplitN<'_, T, F> = SplitN(split(slice, is_separator), count);
+    fn chunk_by[T, F](slice: &[T], are_together: F) -> ChunkBy<'_, T, F> = ChunkBy(slice, are_together);
+    fn is_sorted_by[T, F: FnMut(&T, &T) -> bool](slice: &[T], mut in_order: F) -> bool = slice.windows(2).all(|pair| in_order(&pair[0], &pair[1]));
+    fn is_sorted_by_key[T, F: FnMut(&T) -> K, K: PartialOrd](slice: &[T], key: F) -> bool = slice.iter().map(key).is_sorted();
+
+    fn is_ascii[T](bytes: &[u8]) -> bool = bytes.iter().all(u8::is_ascii);
+    fn to_ascii_uppercase[T](bytes: &[u8]) -> Vec<u8> = bytes.iter().map(u8::to_ascii_uppercase).collect();
+    fn to_ascii_lowercase[T](bytes: &[u8]) -> Vec<u8> = bytes.iter().map(u8::to_ascii_lowercase).collect();
+    fn make_ascii_uppercase[T](bytes: &mut [u8]) = bytes.iter_mut().for_each(u8::make_ascii_uppercase);
+    fn make_ascii_lowercase[T](bytes: &mut [u8]) = bytes.iter_mut().for_each(u8::make_ascii_lowercase);
+    fn eq_ignore_ascii_case[T](a: &[u8], b: &[u8]) -> bool =
+        a.iter().map(u8::to_ascii_lowercase).eq(b.iter().map(u8::to_ascii_lowercase));
+}
+
+pub trait Array {
+    type Element;
+    const LEN: usize;
+}
+
+impl<T, const N: usize> Array for [T; N] {
+    type Element = T;
+    const LEN: usize = N;
+}
+
+pub fn concat<T, Item>(parts: &[T]) -> <[T] as Concat<Item>>::Output
+where
+    [T]: Concat<Item>,
+{
+    Concat::concat(parts)
+}
+
+pub fn join<T, Separator>(parts: &[T], separator: Separator) -> <[T] as Join<Separator>>::Output
+where
+    [T]: Join<Separator>,
+{
+    Join::join(parts, separator)
+}
+
+pub fn repeat<T: Clone>(slice: &[T], count: usize) -> Vec<T> {
+    let mut all = Vec::with_capacity(slice.len().checked_mul(count).expect("capacity overflow"));
+    while all.len() < slice.len() * count {
+        all.extend_from_slice(slice);
+    }
+    all
+}
+
+pub fn strip_prefix<'a, T: PartialEq, P: AsRef<[T]>>(
+    slice: &'a [T],
+    prefix: &P,
+) -> Option<&'a [T]> {
+    slice.starts_with(prefix.as_ref()).then(|| &slice[prefix.as_ref().len()..])
+}
+
+pub fn strip_suffix<'a, T: PartialEq, P: AsRef<[T]>>(
+    slice: &'a [T],
+    suffix: &P,
+) -> Option<&'a [T]> {
+    slice.ends_with(suffix.as_ref()).then(|| &slice[..slice.len() - suffix.as_ref().len()])
+}
+
+pub fn select_nth_unstable<T: Ord>(slice: &mut [T], index: usize) -> (&mut [T], &mut T, &mut [T]) {
+    let len = slice.len();
+    assert!(index < len, "partition_at_index index {index} greater than length of slice {len}");
+    sort(slice);
+    let (before, [nth, after @ ..]) = split_at_mut(slice, index) else { unreachable!() };
+    (before, nth, after)
 }

@@ -1,4 +1,4 @@
-// The traits behind calls, dereferences, indexing and drops.
+//! The traits behind calls, dereferences, indexing and drops.
 
 /// The importer implements the three for closures, functions and function pointers.
 pub trait FnOnce<Args> {

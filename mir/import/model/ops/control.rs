@@ -1,8 +1,8 @@
-// What `?` expands to.
+//! What `?` expands to.
 
 use std::convert::Infallible;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, Debug, Hash)]
 pub enum ControlFlow<B, C = ()> {
     Continue(C),
     Break(B),

@@ -1,37 +1,37 @@
-// Ranges as values. `iter::sources` iterates over them.
+//! Ranges as values. `iter::sources` iterates over them.
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
 pub struct Range<T> {
     pub start: T,
     pub end: T,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct RangeInclusive<T> {
     pub start: T,
     pub end: T,
     pub exhausted: bool,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct RangeFrom<T> {
     pub start: T,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct RangeTo<T> {
     pub end: T,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct RangeToInclusive<T> {
     pub end: T,
 }
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub struct RangeFull;
 
-#[derive(Clone, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Bound<T> {
     Included(T),
     Excluded(T),
@@ -133,4 +133,42 @@ impl<T> RangeInclusive<T> {
     {
         self.exhausted || !(self.start <= self.end)
     }
+}
+
+impl<T> RangeBounds<T> for (Bound<T>, Bound<T>) {
+    fn start_bound(&self) -> Bound<&T> {
+        self.0.as_ref()
+    }
+
+    fn end_bound(&self) -> Bound<&T> {
+        self.1.as_ref()
+    }
+}
+
+impl<T> Bound<T> {
+    pub fn as_ref(&self) -> Bound<&T> {
+        match self {
+            Bound::Included(value) => Bound::Included(value),
+            Bound::Excluded(value) => Bound::Excluded(value),
+            Bound::Unbounded => Bound::Unbounded,
+        }
+    }
+}
+
+macro_rules! shown {
+    ($($Range:ident $(<$T:ident>)? [$($start:ident)?] $dots:literal [$($end:ident)?])+) => {
+        $(impl$(<$T: std::fmt::Debug>)? std::fmt::Debug for $Range$(<$T>)? {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                $(self.$start.fmt(f)?;)?
+                f.write_str($dots)?;
+                $(self.$end.fmt(f)?;)?
+                Ok(())
+            }
+        })+
+    };
+}
+
+shown! {
+    Range<T> [start] ".." [end] RangeInclusive<T> [start] "..=" [end] RangeFrom<T> [start] ".." []
+    RangeTo<T> [] ".." [end] RangeToInclusive<T> [] "..=" [end] RangeFull [] ".." []
 }

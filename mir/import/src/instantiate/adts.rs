@@ -6,10 +6,11 @@ use mirdiff_mir::{
 use mirdiff_parse::ast;
 use mirdiff_parse::error::{Result, fail};
 
+use super::bounds::Certainty;
 use super::selection::Selection;
-use super::source_types::Context;
+use super::source_types::{Context, maybe_unsized};
 use super::{Importer, check_size};
-use crate::source::{DefId, DefKind, Namespace, name_of};
+use crate::source::{DefId, DefKind, Namespace, name_of, parameter_names};
 use crate::types::{Callable, Head, Instance, TraitRef, Type};
 
 impl<'a> Importer<'a> {
@@ -44,7 +45,7 @@ impl<'a> Importer<'a> {
             Head::Array => TyKind::Array(self.lower_ty(&args[0])?, self.length(&args[1])?),
             Head::Slice => TyKind::Slice(self.lower_ty(&args[0])?),
             Head::Pointer(pointer) => pointer.to(self.lower_ty(&args[0])?),
-            Head::FnPtr { abi, is_unsafe } => {
+            Head::FnPtr { abi, is_unsafe, .. } => {
                 let (params, ret) = args.split_at(args.len() - 1);
                 let (params, ret) = (self.lower_all(params)?, self.lower_ty(&ret[0])?);
                 TyKind::FnPtr(Signature { params, ret, abi: *abi, is_unsafe: *is_unsafe })
@@ -103,12 +104,15 @@ impl<'a> Importer<'a> {
             DefKind::Union(item) => (AdtKind::Union, &item.attrs),
             _ => fail!("`{}` is not a type", self.show(ty)),
         };
-        let (kind, role) = match self.items.library_name(def) {
-            // The fields of a union are never dropped.
-            Some(("mem", "ManuallyDrop")) => (AdtKind::Union, AdtRole::Plain),
-            Some(("cell", "UnsafeCell")) => (kind, AdtRole::UnsafeCell),
-            Some(("ptr", "NonNull") | ("num", "NonZero")) => (kind, AdtRole::NonZero),
-            _ => (kind, AdtRole::Plain),
+        let role = match self.items.library_name(def) {
+            Some(("mem", "ManuallyDrop")) => AdtRole::ManuallyDrop,
+            Some(("boxed", "Box")) => AdtRole::Box,
+            Some(("cell", "UnsafeCell")) => AdtRole::UnsafeCell,
+            Some(("ptr", "NonNull") | ("num", "NonZero")) => AdtRole::NonZero,
+            Some(("marker", "PhantomPinned")) => AdtRole::Pinned,
+            _ if kind == AdtKind::Struct && self.opts_out_of_unpin(ty)? => AdtRole::Pinned,
+            _ if self.may_lack_size(ty, def) => AdtRole::MaybeUnsized,
+            _ => AdtRole::Plain,
         };
         let id = self.declare(ty, kind, repr(attributes, kind)?, role);
         let context = self.inside(def, vec![("Self".into(), ty.clone())], ty.args())?;
@@ -116,11 +120,11 @@ impl<'a> Importer<'a> {
             _ if self.items.library_name(def) == Some(("marker", "PhantomData")) => {}
             DefKind::Struct(item) => {
                 self.program.types.adt_mut(id).variants[0].fields =
-                    self.fields(ty, &context, &item.fields)?
+                    self.fields(&context, &item.fields)?
             }
             DefKind::Union(item) => {
                 self.program.types.adt_mut(id).variants[0].fields =
-                    self.fields(ty, &context, &item.fields.named)?
+                    self.fields(&context, &item.fields.named)?
             }
             DefKind::Enum(item) => {
                 self.program.types.adt_mut(id).variants = self.variants(ty, &context, item)?
@@ -134,18 +138,41 @@ impl<'a> Importer<'a> {
         Ok(id)
     }
 
+    fn opts_out_of_unpin(&mut self, ty: &Type) -> Result<bool> {
+        if matches!(ty.head(), Head::Adt(def) if self.items.library_name(*def) == Some(("marker", "PhantomData")))
+        {
+            let is_pin = |def| self.items.library_name(def) == Some(("marker", "PhantomPinned"));
+            return Ok(matches!(ty.args()[0].head(), Head::Adt(def) if is_pin(*def)));
+        }
+        let unpin = self.model_item(Namespace::Types, "marker", "Unpin")?;
+        let mut negative = self.impls.get(&Some(unpin)).cloned().unwrap_or_default();
+        negative.retain(|id| self.is_negative(*id));
+        Ok(!self.possible(&negative, std::slice::from_ref(ty))?.is_empty())
+    }
+
+    /// Whether other arguments could leave the last of a struct's several fields without a size.
+    fn may_lack_size(&mut self, ty: &Type, def: DefId) -> bool {
+        let DefKind::Struct(item) = self.items.defs[def].kind else { return false };
+        let relaxed: Vec<String> = maybe_unsized(&item.generics).collect();
+        let args = parameter_names(&item.generics).zip(ty.args());
+        let args =
+            args.map(
+                |(name, arg)| {
+                    if relaxed.contains(&name) { Type::leaf(Head::Str) } else { arg.clone() }
+                },
+            );
+        let extreme = Type::new(Head::Adt(def), args.collect());
+        item.fields.len() > 1 && !relaxed.is_empty() && self.has_size(&extreme) == Certainty::No
+    }
+
     fn fields(
         &mut self,
-        owner: &Type,
         context: &Context<'a>,
         fields: impl IntoIterator<Item = &'a syn::Field>,
     ) -> Result<Vec<Field>> {
         let lower = |field: &'a syn::Field| {
             let ty = self.source_ty(context, &field.ty)?;
             let ty = self.lower_ty(&ty)?;
-            if !self.program.types.is_sized(ty) {
-                fail!("`{}` is not supported: it has a field without a size", self.show(owner));
-            }
             Ok(Field { name: field.ident.as_ref().map(name_of), ty })
         };
         fields.into_iter().map(lower).collect()
@@ -159,7 +186,7 @@ impl<'a> Importer<'a> {
     ) -> Result<Vec<Variant>> {
         let variants =
             item.variants.iter().zip(self.discriminants(ty)?).map(|(variant, discriminant)| {
-                let fields = self.fields(ty, context, &variant.fields)?;
+                let fields = self.fields(context, &variant.fields)?;
                 Ok(Variant { name: name_of(&variant.ident), discriminant, fields })
             });
         variants.collect()

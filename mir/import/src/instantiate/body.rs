@@ -6,10 +6,12 @@ use mirdiff_mir::{
 };
 use mirdiff_parse::ast;
 use mirdiff_parse::error::{Extent, Result, fail};
-use mirdiff_parse::lower::{Builder, Call, Scope, primitives};
+use mirdiff_parse::lower::{Builder, Call, Folding, Scope, primitives};
+use rustc_hash::FxHashMap;
 
 use super::Importer;
 use super::dump_paths::PathView;
+use super::payloads::Payloads;
 use super::source_types::Context;
 use crate::dump::Crate;
 use crate::source::DefKind;
@@ -18,11 +20,13 @@ use crate::types::{Callable, Head, Instance, Type, bound};
 pub(super) struct BodyScope<'i, 'a> {
     importer: &'i mut Importer<'a>,
     instance: &'i Instance,
+    /// Filled when first needed.
+    expansion_spans: Option<FxHashMap<u32, Span>>,
 }
 
 impl<'i, 'a> BodyScope<'i, 'a> {
     pub(super) fn new(importer: &'i mut Importer<'a>, instance: &'i Instance) -> Self {
-        BodyScope { importer, instance }
+        BodyScope { importer, instance, expansion_spans: None }
     }
 
     fn value(&mut self, path: &ast::Path) -> Result<Callable> {
@@ -74,8 +78,13 @@ impl Scope for BodyScope<'_, '_> {
         if krate == Crate::Library {
             return Span::default();
         }
-        // What a macro of the standard library expands to has no place in the file.
-        let span = self.importer.bodies.source_span(krate, at);
+        let bodies = self.importer.bodies;
+        let span = bodies.source_span(krate, at).or_else(|| {
+            let body = bodies.syntax(self.instance.body).ok()?;
+            let spans =
+                self.expansion_spans.get_or_insert_with(|| bodies.expansion_spans(krate, body));
+            spans.get(&at.start).copied()
+        });
         self.importer.origin = span.unwrap_or(self.importer.origin);
         self.importer.origin
     }
@@ -138,11 +147,13 @@ impl Scope for BodyScope<'_, '_> {
         path: &ast::Path,
         call: Call,
     ) -> Result<TerminatorKind> {
-        let mut callable = self.value(path)?;
-        if let Callable::Body(instance) = &mut callable
-            && instance.body.krate == Crate::Library
-        {
-            instance.message = call.literal.clone();
+        let callable = self.value(path)?;
+        let is_measure =
+            matches!(&*path.last().name, "size_of" | "align_of" | "size_of_val" | "align_of_val");
+        if is_measure && path.is_in_std() && self.instance.body.krate == Crate::User {
+            let measured = self.importer.dump_tys(self.instance, &path.last().args)?;
+            let origin = self.importer.origin;
+            self.importer.measured.extend(measured.into_iter().map(|ty| (ty, origin)));
         }
         self.importer.call(builder, &callable, call)
     }
@@ -189,7 +200,7 @@ impl Scope for BodyScope<'_, '_> {
         !path.is_in_std()
     }
 
-    fn known_message(&self) -> Option<&str> {
-        self.instance.message.as_deref()
+    fn folding(&self) -> Folding {
+        if self.importer.payloads == Payloads::Kept { Folding::None } else { Folding::Exact }
     }
 }

@@ -97,8 +97,12 @@ impl Importer<'_> {
                 let is_module = |it: &ast::Segment| it.name.starts_with(char::is_lowercase);
                 let is_free =
                     path.parent().segments.iter().all(is_module) && path.segments.len() > 2;
-                let def = self.items.library(namespace, &path.segments[1].name, &path.last().name);
-                Ok(def.filter(|_| is_free))
+                let mut names: Vec<&str> = path.segments[1..].iter().map(|it| &*it.name).collect();
+                // The model's own `intrinsics` module has other names and parameters than rustc's.
+                if names[0] == "intrinsics" {
+                    names[0] = "rustc_intrinsics";
+                }
+                Ok(self.items.in_std(namespace, &names).filter(|_| is_free))
             }
             [] => self.def_in_method(within, namespace, path),
         }
@@ -214,7 +218,7 @@ impl Importer<'_> {
             fail!("rustc printed no MIR for `{path}`")
         };
         let name = format!("{}::{name}", parent.name).into();
-        Ok(Instance { name, body, bindings: parent.bindings, abi: Abi::Rust, message: None })
+        Ok(Instance { name, body, bindings: parent.bindings, abi: Abi::Rust })
     }
 }
 

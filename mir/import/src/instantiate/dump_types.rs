@@ -25,8 +25,12 @@ impl Importer<'_> {
             ast::TyKind::Pointer(pointer, pointee) => {
                 (Head::Pointer(*pointer), self.dump_tys(within, [pointee])?)
             }
-            ast::TyKind::Fn { params, ret, abi, is_unsafe, item: None } => {
-                let head = Head::FnPtr { abi: *abi, is_unsafe: *is_unsafe };
+            ast::TyKind::Fn { params, ret, abi, convention, is_unsafe, item: None } => {
+                let head = Head::FnPtr {
+                    abi: *abi,
+                    convention: (*convention).into(),
+                    is_unsafe: *is_unsafe,
+                };
                 (head, self.dump_tys(within, params.iter().chain([ret]))?)
             }
             ast::TyKind::Fn { ret, item: Some(path), .. } => {

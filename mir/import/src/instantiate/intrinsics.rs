@@ -1,14 +1,16 @@
 //! The functions that the model's `intrinsics` module declares, beyond those of a `.mir` file.
 
 use mirdiff_mir::{
-    AggregateKind, BinOp, CastKind, Constant, IntTy, Operand, Projection, Rvalue, Scalar, ScalarTy,
-    TerminatorKind, Ty, TyKind, UnOp,
+    AggregateKind, BinOp, BorrowKind, CastKind, Constant, IntTy, Message, Mutability, Operand,
+    Place, Projection, Rvalue, Scalar, ScalarTy, TerminatorKind, Ty, TyKind, UnOp, Unwind,
 };
 use mirdiff_parse::error::{Result, fail};
 use mirdiff_parse::lower::{Builder, Call, primitives};
 
+use super::payloads::Payloads;
 use super::{Importer, unsupported};
-use crate::types::{Head, Type};
+use crate::source::Namespace;
+use crate::types::{Head, TraitRef, Type};
 
 impl Importer<'_> {
     pub(super) fn intrinsic(
@@ -18,7 +20,8 @@ impl Importer<'_> {
         args: &[Type],
         call: Call,
     ) -> Result<TerminatorKind> {
-        let subject = args.first().filter(|it| !matches!(it.head(), Head::Const(_)));
+        let is_lowered = !matches!(name, "type_number" | "type_name");
+        let subject = args.first().filter(|it| is_lowered && !matches!(it.head(), Head::Const(_)));
         let subject = subject.map(|ty| self.lower_ty(ty)).transpose()?;
         let result = builder.place_ty(&self.program, &call.destination);
         let pointee = |this: &Self, builder: &mut Builder, pointer| {
@@ -42,14 +45,47 @@ impl Importer<'_> {
                 builder.assign(place, Rvalue::Use(value.clone()));
                 unit()
             }
-            ("clone_by_copy", Some(ty), [_]) if self.program.needs_drop(ty) => {
-                fail!(
-                    "cloning `{}` is not supported: it captures a value with a destructor",
-                    self.show(&args[0])
-                )
+            ("clone_callable", _, [pointer]) => {
+                let original = pointee(self, builder, pointer);
+                self.clone_captures(builder, original, call.unwind)?
             }
-            ("clone_by_copy", _, [pointer]) => {
-                Rvalue::Use(Operand::Copy(pointee(self, builder, pointer)))
+            ("panic_with", _, [text]) => {
+                let message = Message { template: "{}".into(), args: vec![text.clone()] };
+                return Ok(TerminatorKind::Panic { message, unwind: call.unwind });
+            }
+            ("need_payloads", _, []) => {
+                if self.payloads == Payloads::Unneeded {
+                    self.payloads = Payloads::Needed;
+                }
+                unit()
+            }
+            ("if_payloads_are_kept", _, [_, value]) => match args[0].head() {
+                Head::FnItem(keep) if self.payloads == Payloads::Kept => {
+                    return self.call(builder, keep, Call { args: vec![value.clone()], ..call });
+                }
+                _ => unit(),
+            },
+            ("type_number", _, []) => {
+                self.identified
+                    .extend((!self.identified.contains(&args[0])).then(|| args[0].clone()));
+                let number = self.identified.iter().take_while(|it| **it != args[0]).count();
+                Rvalue::Use(Scalar::int(IntTy::U64, number as u128).into())
+            }
+            ("type_name", _, []) => {
+                Rvalue::Use(Operand::Const(Constant::Str { text: self.show(&args[0]), ty: result }))
+            }
+            ("variant_count", Some(ty), []) => {
+                let count = self.program.types.as_adt(ty).map_or(0, |adt| adt.variants.len());
+                Rvalue::Use(Scalar::int(IntTy::Usize, count as u128).into())
+            }
+            ("with_address", _, [pointer, address]) => {
+                self.with_address(builder, pointer, address, result)
+            }
+            ("discriminant_value", _, [pointer]) => {
+                Rvalue::Discriminant(pointee(self, builder, pointer))
+            }
+            ("is_scalar", Some(ty), []) => {
+                Rvalue::Use(Scalar::from(self.program.types.as_scalar(ty).is_some()).into())
             }
             ("needs_drop", Some(ty), []) => {
                 Rvalue::Use(Scalar::from(self.program.needs_drop(ty)).into())
@@ -85,6 +121,58 @@ impl Importer<'_> {
             }
         };
         Ok(call.evaluate(builder, rvalue))
+    }
+
+    /// A closure clones what it captures, and any other callable is copied.
+    fn clone_captures(
+        &mut self,
+        builder: &mut Builder,
+        original: Place,
+        unwind: Unwind,
+    ) -> Result<Rvalue> {
+        let ty = builder.place_ty(&self.program, &original);
+        if self.program.types.as_adt(ty).is_none() {
+            return Ok(Rvalue::Use(Operand::Copy(original)));
+        }
+        let (def, mut clones) = (self.model_item(Namespace::Types, "clone", "Clone")?, Vec::new());
+        for (index, field) in (0..).zip(self.program.types.fields(ty, 0).collect::<Vec<_>>()) {
+            let clone = self.trait_member(
+                &TraitRef { def, args: vec![self.raise(field)?] },
+                "clone",
+                Vec::new(),
+            )?;
+            let borrow =
+                Rvalue::Ref(BorrowKind::Shared, original.project(Projection::Field(index)));
+            let borrow = builder
+                .value(self.program.types.intern(TyKind::Ref(Mutability::Not, field)), borrow);
+            let (call, next) = builder.next_call(vec![borrow], field);
+            clones.push(Operand::Move(call.destination.clone()));
+            let terminator = self.call(builder, &clone, Call { unwind, ..call })?;
+            builder.end(terminator);
+            builder.current = next;
+        }
+        Ok(Rvalue::Aggregate(AggregateKind::Adt { variant: 0 }, clones))
+    }
+
+    /// A pointer of type `to` with this address and provenance, and the metadata of `pointer`.
+    fn with_address(
+        &mut self,
+        builder: &mut Builder,
+        pointer: &Operand,
+        address: &Operand,
+        to: Ty,
+    ) -> Rvalue {
+        if !self.program.types.is_wide_pointer(to) {
+            return Rvalue::Cast(CastKind::PtrToPtr, address.clone());
+        }
+        let copy = builder.store(to, Rvalue::Cast(CastKind::PtrToPtr, pointer.clone()));
+        let whole =
+            builder.value(self.const_pointer(to), Rvalue::RawPtr(Mutability::Not, copy.clone()));
+        let first = TyKind::RawPtr(Mutability::Mut, builder.operand_ty(&self.program, address));
+        let first = builder
+            .store(self.program.types.intern(first), Rvalue::Cast(CastKind::PtrToPtr, whole));
+        builder.assign(first.project(Projection::Deref), Rvalue::Use(address.clone()));
+        Rvalue::Use(Operand::Copy(copy))
     }
 
     /// `as`, between any two scalars, or from a function pointer to its address.

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use mirdiff_mir::{Abi, Mutability, ScalarTy};
 use mirdiff_parse::ast::{self, Pointer};
 use mirdiff_parse::error::{Result, fail};
+use mirdiff_parse::literal;
 
 use super::selection::Selection;
 use super::source_types::{self, Context};
@@ -39,12 +40,13 @@ impl<'a> Importer<'a> {
             fail!("the generic parameters of `{name}` cannot be told apart; give them names");
         }
         let abi = match item.kind {
-            DefKind::Function(signature) => source_types::abi(signature.abi.as_ref())?,
+            DefKind::Function(signature) => {
+                literal::abi(&source_types::convention(signature.abi.as_ref()))?
+            }
             _ => Abi::Rust,
         };
         bindings.extend(params.into_iter().zip(args.iter().cloned()));
-        let mut instance =
-            Instance { name: "".into(), body, bindings: Rc::new(bindings), abi, message: None };
+        let mut instance = Instance { name: "".into(), body, bindings: Rc::new(bindings), abi };
         check_size(instance.size(), &item.name)?;
         instance.name = (name + &self.show_arguments("::<", &args)).into();
         Ok(instance)

@@ -2,21 +2,25 @@
 
 mod adts;
 mod body;
+mod bounds;
 mod calls;
 mod const_eval;
 mod dump_paths;
 mod dump_types;
 mod intrinsics;
+mod layouts;
 mod members;
 mod names;
 mod objects;
+mod payloads;
 mod selection;
 mod source_types;
+mod unsize;
 
 use std::collections::VecDeque;
 
 use mirdiff_mir::{
-    Body, FnId, Function, Global, GlobalId, Program, Span, Target, TerminatorKind, Ty,
+    Body, FnId, Function, Global, GlobalId, Program, Span, Target, TerminatorKind, Ty, Types,
 };
 use mirdiff_parse::ast::ItemKind;
 use mirdiff_parse::error::{Problem, Result, fail};
@@ -25,8 +29,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dump::{Bodies, Crate};
 use super::source::{DefId, DefKind, IMPL_SEGMENT, ImplId, Items, Namespace, parameter_names};
-use super::types::{Callable, Instance, TraitRef, Type};
+use super::types::{Callable, Head, Instance, TraitRef, Type};
 use body::BodyScope;
+use payloads::Payloads;
 
 /// Of functions, constants and statics. Only generic recursion without end comes near it.
 const MAX_INSTANCES: usize = 50_000;
@@ -44,6 +49,8 @@ struct Importer<'a> {
     /// What each impl's header gives as `Self` and the trait's arguments, if the model has those.
     headers: FxHashMap<ImplId, Option<Vec<Type>>>,
     selections: FxHashMap<TraitRef, Option<selection::Selection>>,
+    /// How sure it is that an impl applies, for those that were asked about as bounds.
+    implemented: FxHashMap<TraitRef, bounds::Certainty>,
     /// The result types of function items, from wherever their types were printed.
     item_results: FxHashMap<Callable, Type>,
     lowered: FxHashMap<Type, Ty>,
@@ -53,6 +60,11 @@ struct Importer<'a> {
     objects: objects::Objects,
     names: FxHashSet<(Namespace, String)>,
     pending: VecDeque<Pending>,
+    payloads: Payloads,
+    /// The position of a type is its `TypeId`.
+    identified: Vec<Type>,
+    /// The types whose size or alignment the user's code asks for, and where.
+    measured: Vec<(Type, Span)>,
     /// The last place in the user's file that was lowered, or that led to the present library body.
     origin: Span,
     depth: u32,
@@ -75,44 +87,96 @@ enum Owner {
 pub(crate) fn program<'a>(
     items: &'a Items<'a>,
     bodies: &'a Bodies<'a>,
+    layouts: &[String],
     entry: &str,
     target: Target,
 ) -> Result<Program, (String, Span)> {
-    let mut importer = Importer {
-        items,
-        bodies,
-        program: Program::empty(target),
-        impls: selection::impls_by_trait(items),
-        headers: FxHashMap::default(),
-        selections: FxHashMap::default(),
-        item_results: FxHashMap::default(),
-        lowered: FxHashMap::default(),
-        raised: FxHashMap::default(),
-        functions: FxHashMap::default(),
-        globals: FxHashMap::default(),
-        objects: objects::Objects::default(),
-        names: FxHashSet::default(),
-        pending: VecDeque::new(),
-        origin: Span::default(),
-        depth: 0,
+    let import = |payloads| {
+        let mut importer = Importer::new(items, bodies, target, payloads);
+        match importer.run(entry, layouts) {
+            Ok(()) => Ok(importer),
+            Err(problem) => Err((problem.message, importer.origin)),
+        }
     };
-    match importer.run(entry) {
-        Ok(()) => Ok(importer.program),
-        Err(problem) => Err((problem.message, importer.origin)),
-    }
+    let first = import(Payloads::Unneeded)?;
+    Ok(if first.payloads == Payloads::Needed { import(Payloads::Kept)? } else { first }.program)
 }
 
 impl<'a> Importer<'a> {
-    fn run(&mut self, entry: &str) -> Result<()> {
+    fn new(
+        items: &'a Items<'a>,
+        bodies: &'a Bodies<'a>,
+        target: Target,
+        payloads: Payloads,
+    ) -> Self {
+        Importer {
+            items,
+            bodies,
+            program: Program::empty(target),
+            impls: selection::impls_by_trait(items),
+            headers: FxHashMap::default(),
+            selections: FxHashMap::default(),
+            implemented: FxHashMap::default(),
+            item_results: FxHashMap::default(),
+            lowered: FxHashMap::default(),
+            raised: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            objects: objects::Objects::default(),
+            names: FxHashSet::default(),
+            pending: VecDeque::new(),
+            payloads,
+            identified: Vec::new(),
+            measured: Vec::new(),
+            origin: Span::default(),
+            depth: 0,
+        }
+    }
+
+    fn run(&mut self, entry: &str, layouts: &[String]) -> Result<()> {
         let entry = self.entry(entry)?;
-        self.program.entry = self.function(entry)?;
+        let start = self.reporting(entry.clone())?;
+        self.program.entry = self.function(start)?;
+        let keepers = self.payload_keepers()?;
         while !self.pending.is_empty() || self.fill_vtables()? {
+            if self.payloads == Payloads::Needed {
+                return Ok(());
+            }
             if let Some(pending) = self.pending.pop_front() {
                 self.lower(pending)?;
             }
         }
+        keepers.iter().for_each(|keepers| keepers.insert_calls(&mut self.program));
         remove_idle_drops(&mut self.program);
-        Ok(())
+        self.check_layouts(&entry, layouts)
+    }
+
+    /// A `main` whose result is an exit code, or cannot be shown as a value, ends as Rust ends it.
+    fn reporting(&mut self, entry: Instance) -> Result<Instance> {
+        let syntax = self.bodies.syntax(entry.body)?;
+        if &*entry.name != "main" || !syntax.params.is_empty() {
+            return Ok(entry);
+        }
+        self.origin = self.bodies.source_span(Crate::User, syntax.at).unwrap_or_default();
+        let result = self.dump_ty(&entry, &syntax.ret)?;
+        let name = |ty: &Type| match ty.head() {
+            Head::Adt(def) => self.items.library_name(*def).map(|it| it.1),
+            _ => None,
+        };
+        let is_reported = match (name(&result), result.args()) {
+            (Some("Result"), [ok, _]) if name(ok) == Some("ExitCode") => true,
+            (Some("Result"), [ok, error]) if *ok == Type::leaf(Head::Tuple) => {
+                let error = self.lower_ty(error)?;
+                holds_pointer(&self.program.types, error)
+            }
+            (name, _) => name == Some("ExitCode"),
+        };
+        if !is_reported {
+            return Ok(entry);
+        }
+        let start = self.model_item(Namespace::Values, "process", "start")?;
+        let main = Type::leaf(Head::FnItem(Callable::Body(entry)));
+        self.instance(start, "std::rt::start".into(), Vec::new(), vec![main, result])
     }
 
     fn entry(&mut self, name: &str) -> Result<Instance> {
@@ -210,6 +274,12 @@ impl<'a> Importer<'a> {
         self.depth -= 1;
         result
     }
+}
+
+fn holds_pointer(types: &Types, ty: Ty) -> bool {
+    let variants = 0..types.as_adt(ty).map_or(1, |adt| adt.variants.len() as u32);
+    let mut parts = variants.flat_map(|variant| types.fields(ty, variant)).chain(types.element(ty));
+    types.pointee(ty).is_some() || parts.any(|part| holds_pointer(types, part))
 }
 
 /// Generic code drops values whose types turn out to have nothing to drop.

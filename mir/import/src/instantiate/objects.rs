@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use mirdiff_mir::{
-    Callee, CastKind, FnId, Impl, Method, Mutability, Operand, Rvalue, Span, TerminatorKind, Trait,
-    TraitId, Ty, TyKind, print,
+    Callee, CastKind, FnId, Impl, Method, Mutability, Rvalue, Span, TerminatorKind, Trait, TraitId,
+    Ty, TyKind,
 };
 use mirdiff_parse::error::{Result, fail};
 use mirdiff_parse::lower::{Builder, Call};
@@ -47,9 +47,6 @@ impl Importer<'_> {
         let Some(first) = call.args.first().cloned() else { fail!("`{name}` has no receiver") };
         let (receiver, object) =
             (self.raise_operand(builder, &first)?, self.lower_ty(of.self_ty())?);
-        if receiver.args() != std::slice::from_ref(of.self_ty()) {
-            fail!("a virtual call on a `{}` is not supported", self.show(&receiver));
-        }
         let mutability = match *self.program.types.kind(builder.operand_ty(&self.program, &first)) {
             TyKind::Ref(mutability, _) | TyKind::RawPtr(mutability, _) => mutability,
             _ => {
@@ -84,63 +81,12 @@ impl Importer<'_> {
         Ok(slots.len() as u32 - 1)
     }
 
-    pub(super) fn unsize(
-        &mut self,
-        builder: &mut Builder,
-        operand: Operand,
-        to: Ty,
-    ) -> Result<Rvalue> {
-        let from = builder.operand_ty(&self.program, &operand);
-        let types = &self.program.types;
-        if from == to {
-            return Ok(Rvalue::Use(operand));
+    /// Makes sure that the type has a vtable for the trait.
+    pub(super) fn declare_vtable(&mut self, trait_id: TraitId, self_ty: Ty) {
+        if self.program.find_impl(trait_id, self_ty).is_none() {
+            self.program.impls.push(Impl { trait_id, self_ty, methods: Vec::new() });
+            self.objects.origins.push(self.origin);
         }
-        let (Some(source), Some(target)) = (types.pointee(from), types.pointee(to)) else {
-            let (inner_from, inner_to) = (self.wrapped_pointer(from)?, self.wrapped_pointer(to)?);
-            let inner = builder.value(inner_from, Rvalue::Cast(CastKind::Transmute, operand));
-            let unsized_inner = self.unsize(builder, inner, inner_to)?;
-            return Ok(Rvalue::Cast(CastKind::Transmute, builder.value(inner_to, unsized_inner)));
-        };
-        match (types.kind(source), types.kind(target)) {
-            (TyKind::Dyn(_), _) => return self.upcast(builder, operand, source, target),
-            (_, &TyKind::Dyn(trait_id)) if self.program.find_impl(trait_id, source).is_none() => {
-                self.program.impls.push(Impl { trait_id, self_ty: source, methods: Vec::new() });
-                self.objects.origins.push(self.origin);
-            }
-            _ => {}
-        }
-        Ok(Rvalue::Cast(CastKind::Unsize, operand))
-    }
-
-    /// The pointer that a `Box` or `NonNull` consists of.
-    fn wrapped_pointer(&self, ty: Ty) -> Result<Ty> {
-        let types = &self.program.types;
-        let mut inwards = std::iter::successors(Some(ty), |ty| types.field(*ty, 0, 0));
-        match inwards.find(|ty| types.pointee(*ty).is_some()) {
-            Some(pointer) => Ok(pointer),
-            None => fail!("unsizing a `{}` is not supported", print::ty(&self.program, ty)),
-        }
-    }
-
-    /// Only the vtable knows the concrete type, so a hidden method makes the cast.
-    fn upcast(
-        &mut self,
-        builder: &mut Builder,
-        operand: Operand,
-        source: Ty,
-        target: Ty,
-    ) -> Result<Rvalue> {
-        let def = self.model_item(Namespace::Types, "dispatch", "Upcast")?;
-        let of = TraitRef { def, args: vec![self.raise(source)?, self.raise(target)?] };
-        let from = self.lower_ty(&Type::const_pointer(of.args[0].clone()))?;
-        let to = self.program.types.intern(TyKind::RawPtr(Mutability::Not, target));
-        let pointer = builder.value(from, Rvalue::Cast(CastKind::Transmute, operand));
-        let (call, next) = builder.next_call(vec![pointer], to);
-        let result = Operand::Move(call.destination.clone());
-        let terminator = self.virtual_call(builder, &of, "upcast", call)?;
-        builder.end(terminator);
-        builder.current = next;
-        Ok(Rvalue::Cast(CastKind::Transmute, result))
     }
 
     /// Gives each impl the methods that it still lacks, and says whether there were any.
@@ -167,7 +113,7 @@ impl Importer<'_> {
         let concrete = self.raise(self_ty)?;
         let mut callable =
             self.trait_member(&slot.of.with_self(concrete.clone()), &slot.name, Vec::new())?;
-        let declared = Type::new(slot.receiver.head().clone(), vec![concrete]);
+        let declared = slot.receiver.replace(slot.of.self_ty(), &concrete);
         let mut receiver = self.lower_ty(&declared)?;
         if self.program.types.pointee(receiver).is_none() {
             receiver = self.program.types.intern(TyKind::RawPtr(Mutability::Mut, self_ty));

@@ -1,12 +1,14 @@
 //! Which impl applies to a type.
 //!
-//! rustc has accepted the program, so one does, unless the model lacks it. Bounds are checked only
-//! to tell candidates apart, and to find parameters that just an associated type determines.
+//! rustc has accepted the program, so one does, and by its rules of coherence only one. Where the
+//! headers of several fit, their bounds rule out the others. If they do not, the program is refused.
 
-use mirdiff_parse::error::Result;
+use mirdiff_parse::error::{Result, fail};
 use rustc_hash::FxHashMap;
+use syn::visit::{self, Visit};
 
-use super::source_types::{Context, Subject, predicates, spell, trait_paths};
+use super::bounds::Certainty;
+use super::source_types::{Context, predicates, spell, trait_paths};
 use super::{Importer, unsupported};
 use crate::source::{DefId, DefKind, ImplId, Items, name_of, parameter_names};
 use crate::types::{Bindings, Head, TraitRef, Type, all_match, bound};
@@ -18,6 +20,13 @@ pub(super) enum Selection {
     Object,
     /// One of the `Fn` traits, for a closure, function or function pointer.
     Callable,
+}
+
+pub(super) struct Candidate {
+    pub id: ImplId,
+    bindings: Bindings,
+    pub certainty: Certainty,
+    is_users: bool,
 }
 
 pub(super) fn impls_by_trait(items: &Items) -> FxHashMap<Option<DefId>, Vec<ImplId>> {
@@ -58,7 +67,7 @@ impl<'a> Importer<'a> {
         Ok(selection)
     }
 
-    fn is_in_vtable(&mut self, of: &TraitRef) -> Result<bool> {
+    pub(super) fn is_in_vtable(&mut self, of: &TraitRef) -> Result<bool> {
         let Head::Dyn(def, names) = of.self_ty().head() else { return Ok(false) };
         let args = of.self_ty().args();
         let args = [std::slice::from_ref(of.self_ty()), &args[..args.len() - names.len()]].concat();
@@ -66,12 +75,44 @@ impl<'a> Importer<'a> {
         Ok(is_dispatched || self.with_supertraits(&TraitRef { def: *def, args })?.0.contains(of))
     }
 
-    /// The impl among `candidates` whose header fits `args`, and the values of its parameters.
+    /// The impl among `candidates` that applies to `args`, and the values of its parameters.
     pub(super) fn choose(
         &mut self,
         candidates: &[ImplId],
         args: &[Type],
     ) -> Result<Option<(ImplId, Bindings)>> {
+        let mut possible = self.possible(candidates, args)?;
+        let is_proven = |it: &Candidate| it.is_users && it.certainty == Certainty::Yes;
+        if possible.iter().any(is_proven) {
+            possible.retain(is_proven);
+        } else if possible.iter().any(|it| it.is_users)
+            && let Some(unread) = candidates.iter().find(|id| self.is_unread(**id))
+        {
+            return self.ambiguous(*unread, &args[0]);
+        }
+        match &possible[..] {
+            [first, _, ..] => self.ambiguous(first.id, &args[0]),
+            _ => Ok(possible.pop().map(|it| (it.id, it.bindings))),
+        }
+    }
+
+    fn ambiguous<T>(&self, id: ImplId, ty: &Type) -> Result<T> {
+        let path = self.items.impls[id].syntax.trait_.as_ref().and_then(|it| it.1.segments.last());
+        let of = path.map_or(String::new(), |it| format!(" of `{}`", it.ident));
+        fail!(
+            "more than one impl{of} may apply to `{}`, which is not supported; mirdiff does not tell \
+             impls apart by specialization, auto traits or lifetimes",
+            self.show(ty)
+        )
+    }
+
+    /// The user's impls that are not ruled out, and the first such impl of the model. Those of the
+    /// model overlap on purpose, and a blanket one comes last.
+    pub(super) fn possible(
+        &mut self,
+        candidates: &[ImplId],
+        args: &[Type],
+    ) -> Result<Vec<Candidate>> {
         let mut fitting = Vec::new();
         for &id in candidates {
             let mut bindings = self.variables(id);
@@ -80,14 +121,39 @@ impl<'a> Importer<'a> {
                 fitting.push((matches!(header[0].head(), Head::Variable(_)), id, bindings));
             }
         }
-        // Markers such as `Sized` and `Copy` are taken to hold, so a blanket impl comes last.
         fitting.sort_by_key(|(is_blanket, ..)| *is_blanket);
-        for (_, id, bindings) in &mut fitting {
-            if self.satisfies(*id, bindings)? {
-                return Ok(Some((*id, bindings.clone())));
+        let mut possible: Vec<Candidate> = Vec::new();
+        for (_, id, mut bindings) in fitting {
+            let is_users = !self.items.is_library(self.items.impls[id].scope);
+            if is_users || possible.iter().all(|it| it.is_users) {
+                let certainty = self.satisfies(id, &mut bindings)?;
+                let candidate = Candidate { id, bindings, certainty, is_users };
+                possible.extend((certainty != Certainty::No).then_some(candidate));
             }
         }
-        Ok(None)
+        Ok(possible)
+    }
+
+    /// Whether the impl may apply although its header did not fit, because that names an associated
+    /// type of a parameter.
+    pub(super) fn is_unread(&self, id: ImplId) -> bool {
+        struct Search(Vec<String>, bool);
+        impl Visit<'_> for Search {
+            fn visit_type_path(&mut self, ty: &syn::TypePath) {
+                let segments = &ty.path.segments;
+                let is_member = segments.len() > 1 && self.0.contains(&name_of(&segments[0].ident));
+                self.1 |= ty.qself.is_some() || is_member;
+                visit::visit_type_path(self, ty);
+            }
+        }
+        if !matches!(self.headers.get(&id), Some(None)) {
+            return false;
+        }
+        let syntax = self.items.impls[id].syntax;
+        let mut search = Search(parameter_names(&syntax.generics).collect(), false);
+        search.visit_type(&syntax.self_ty);
+        syntax.trait_.iter().for_each(|(_, path, _)| search.visit_path(path));
+        search.1
     }
 
     fn variables(&self, id: ImplId) -> Bindings {
@@ -118,80 +184,13 @@ impl<'a> Importer<'a> {
         Some(header)
     }
 
-    fn path_bound(
+    pub(super) fn path_bound(
         &mut self,
         context: &Context<'a>,
         path: &'a syn::Path,
         self_ty: Type,
     ) -> Result<Option<(TraitRef, Bindings)>> {
         self.source_bound(context, &path.segments.iter().collect::<Vec<_>>(), self_ty)
-    }
-
-    fn satisfies(&mut self, id: ImplId, bindings: &mut Bindings) -> Result<bool> {
-        let mut waiting: Vec<_> = predicates(&self.items.impls[id].syntax.generics).collect();
-        loop {
-            let before = waiting.len();
-            for (subject, path) in std::mem::take(&mut waiting) {
-                match self.check(id, bindings, subject, path)? {
-                    Some(true) => {}
-                    Some(false) => return Ok(false),
-                    None => waiting.push((subject, path)),
-                }
-            }
-            if waiting.is_empty() || waiting.len() == before {
-                return Ok(!bindings.iter().any(|(_, ty)| ty.has_variables()));
-            }
-        }
-    }
-
-    /// `None` if the bound cannot be judged, perhaps until another has bound more parameters.
-    fn check(
-        &mut self,
-        id: ImplId,
-        bindings: &mut Bindings,
-        subject: Subject<'a>,
-        path: &'a syn::Path,
-    ) -> Result<Option<bool>> {
-        let context = self.inside_impl(id, bindings.clone());
-        let subject = match subject {
-            Subject::Parameter(ident) => bound(bindings, &name_of(ident)).cloned(),
-            Subject::Type(ty) => self.source_ty(&context, ty).ok(),
-        };
-        let required = subject.and_then(|ty| self.path_bound(&context, path, ty).ok()?);
-        let Some((of, associated)) =
-            required.filter(|it| !it.0.args.iter().any(Type::has_variables))
-        else {
-            return Ok(None);
-        };
-        if !self.holds(&of, !self.items.is_library(context.scope))? {
-            return Ok(Some(false));
-        }
-        for (name, pattern) in &associated {
-            match self.project(&of, name, &[]) {
-                Ok(actual) if !pattern.matches(&actual, bindings) => return Ok(Some(false)),
-                Ok(_) => {}
-                Err(_) => return Ok(None),
-            }
-        }
-        Ok(Some(true))
-    }
-
-    fn holds(&mut self, of: &TraitRef, asked_by_user: bool) -> Result<bool> {
-        let items = self.items;
-        let mut impls = self.impls.get(&Some(of.def)).into_iter().flatten();
-        let is_modelled = impls.any(|id| items.is_library(items.impls[*id].scope));
-        match items.library_name(of.def) {
-            Some(("marker", "Callable")) => Ok(of.self_ty().is_callable()),
-            Some(("marker", "Copy") | ("cmp", "Eq")) => Ok(true),
-            Some(_) if !is_modelled => Ok(true),
-            // The model may lack an impl for a standard type that is required but never used.
-            Some(_) if asked_by_user && !self.is_declared_by_user(of.self_ty()) => Ok(true),
-            _ => Ok(self.select(of)?.is_some()),
-        }
-    }
-
-    fn is_declared_by_user(&self, ty: &Type) -> bool {
-        matches!(ty.head(), Head::Adt(def) if self.items.library_name(*def).is_none())
     }
 
     /// The trait and all of its supertraits, and what they require of associated types.

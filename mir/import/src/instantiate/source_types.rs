@@ -1,8 +1,10 @@
 //! The meaning of types and bounds as the source writes them.
 
-use mirdiff_mir::{Abi, Mutability};
+use mirdiff_mir::Mutability;
 use mirdiff_parse::ast::Pointer;
 use mirdiff_parse::error::{Result, fail};
+use mirdiff_parse::literal;
+use syn::punctuated::Punctuated;
 
 use super::{Importer, unsupported};
 use crate::source::{DefId, DefKind, Meaning, Namespace, ScopeId, name_of, parameter_names};
@@ -108,8 +110,9 @@ impl<'a> Importer<'a> {
             syn::Type::BareFn(it) => {
                 let mut args = self.source_tys(context, it.inputs.iter().map(|input| &input.ty))?;
                 args.push(self.result_ty(context, &it.output)?);
-                let head =
-                    Head::FnPtr { abi: abi(it.abi.as_ref())?, is_unsafe: it.unsafety.is_some() };
+                let convention = convention(it.abi.as_ref());
+                let (abi, is_unsafe) = (literal::abi(&convention)?, it.unsafety.is_some());
+                let head = Head::FnPtr { abi, convention: convention.into(), is_unsafe };
                 return Ok(Type::new(head, args));
             }
             syn::Type::TraitObject(it) => return self.source_object(context, it),
@@ -311,22 +314,26 @@ impl Subject<'_> {
 pub(super) fn predicates(
     generics: &syn::Generics,
 ) -> impl Iterator<Item = (Subject<'_>, &syn::Path)> {
+    bounds(generics).flat_map(|(subject, bounds)| trait_paths(bounds).map(move |it| (subject, it)))
+}
+
+fn bounds(
+    generics: &syn::Generics,
+) -> impl Iterator<Item = (Subject<'_>, &Punctuated<syn::TypeParamBound, syn::Token![+]>)> {
     let inline = generics.type_params().map(|it| (Subject::Parameter(&it.ident), &it.bounds));
     let clause = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
     let clause = clause.filter_map(|predicate| match predicate {
         syn::WherePredicate::Type(it) => Some((Subject::Type(&it.bounded_ty), &it.bounds)),
         _ => None,
     });
-    inline
-        .chain(clause)
-        .flat_map(|(subject, bounds)| trait_paths(bounds).map(move |it| (subject, it)))
+    inline.chain(clause)
 }
 
 pub(super) fn trait_paths<'a>(
     bounds: impl IntoIterator<Item = &'a syn::TypeParamBound>,
 ) -> impl Iterator<Item = &'a syn::Path> {
     bounds.into_iter().filter_map(|bound| match bound {
-        syn::TypeParamBound::Trait(it) => Some(&it.path),
+        syn::TypeParamBound::Trait(it) if is_required(it) => Some(&it.path),
         _ => None,
     })
 }
@@ -335,10 +342,19 @@ pub(super) fn spell(segments: &[&syn::PathSegment]) -> Vec<String> {
     segments.iter().map(|segment| name_of(&segment.ident)).collect()
 }
 
-pub(super) fn abi(abi: Option<&syn::Abi>) -> Result<Abi> {
-    match abi.map(|abi| abi.name.as_ref().map_or("C".into(), syn::LitStr::value)).as_deref() {
-        None | Some("Rust") => Ok(Abi::Rust),
-        Some("C") => Ok(Abi::C),
-        Some(other) => fail!("the ABI \"{other}\" is not supported"),
-    }
+pub(super) fn convention(abi: Option<&syn::Abi>) -> String {
+    abi.map_or("Rust".into(), |abi| abi.name.as_ref().map_or("C".into(), syn::LitStr::value))
+}
+
+/// The type parameters that are marked `?Sized`.
+pub(super) fn maybe_unsized(generics: &syn::Generics) -> impl Iterator<Item = String> {
+    let is_relaxed = |bound: &syn::TypeParamBound| matches!(bound, syn::TypeParamBound::Trait(it) if !is_required(it) || it.path.segments.last().is_some_and(|it| it.ident == "MetaSized" || it.ident == "PointeeSized"));
+    let names = generics.type_params().map(|it| name_of(&it.ident));
+    names.filter(move |name| {
+        bounds(generics).any(|(subject, bounds)| subject.is(name) && bounds.iter().any(is_relaxed))
+    })
+}
+
+fn is_required(bound: &syn::TraitBound) -> bool {
+    matches!(bound.modifier, syn::TraitBoundModifier::None)
 }

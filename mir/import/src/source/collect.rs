@@ -217,6 +217,13 @@ impl<'a> Visit<'a> for Collector<'_, 'a> {
                 let module = Meaning::Module(self.in_new_scope(true, walk));
                 self.items.scopes[self.scope].names.insert((Types, name_of(&it.ident)), module);
             }
+            syn::Item::ExternCrate(syn::ItemExternCrate {
+                ident, rename: Some((_, name)), ..
+            }) => {
+                let original = if ident == "self" { "crate".into() } else { name_of(ident) };
+                let imports = &mut self.items.scopes[self.scope].imports;
+                imports.entry(name_of(name)).or_default().push(vec![original]);
+            }
             syn::Item::Use(it) => self.import(&it.tree, Vec::new()),
             _ => {}
         }

@@ -115,6 +115,16 @@ impl<'a> Items<'a> {
         self.library.get(&(namespace, module.into(), name.into())).copied()
     }
 
+    /// The item with this path within `std`. Each collection has a module of its own in the model.
+    pub(crate) fn in_std(&self, namespace: Namespace, path: &[&str]) -> Option<DefId> {
+        match path {
+            ["collections", module, .., name] | [module, .., name] => {
+                self.library(namespace, module, name)
+            }
+            _ => None,
+        }
+    }
+
     /// The first and last segment of an item of the model.
     pub(crate) fn library_name(&self, def: DefId) -> Option<(&str, &str)> {
         let def = &self.defs[def];

@@ -5,7 +5,7 @@ use super::{DefId, DefKind, Items, Namespace, ScopeId};
 /// The modules that the names of the standard prelude come from.
 const PRELUDE: &[&str] = &[
     "option", "result", "boxed", "clone", "cmp", "convert", "default", "iter", "marker", "mem",
-    "ops",
+    "ops", "vec", "string", "borrow",
 ];
 
 #[derive(Clone)]
@@ -37,6 +37,10 @@ impl Items<'_> {
             Meaning::Def(def) => matches!(self.defs[def].kind, DefKind::Trait(..)).then_some(def),
             Meaning::Module(_) | Meaning::Std(_) => None,
         }
+    }
+
+    fn in_prelude(&self, namespace: Namespace, name: &str) -> Option<DefId> {
+        PRELUDE.iter().find_map(|module| self.library(namespace, module, name))
     }
 
     fn module_of(&self, scope: ScopeId) -> Option<ScopeId> {
@@ -82,7 +86,12 @@ impl Search<'_, '_> {
         if matches!(name, "std" | "core" | "alloc") {
             return Some(Meaning::Std(Vec::new()));
         }
-        PRELUDE.iter().find_map(|module| items.library(namespace, module, name)).map(Meaning::Def)
+        // The 2015 edition starts an import at the root, which is also where crates are named.
+        let root = std::iter::successors(Some(scope), |it| items.scopes[*it].parent).last()?;
+        items.in_prelude(namespace, name).map(Meaning::Def).or_else(|| {
+            (namespace == Namespace::Types && name.starts_with(char::is_lowercase)).then_some(())?;
+            self.in_scope(root, namespace, name).filter(|it| !matches!(it, Meaning::Def(_)))
+        })
     }
 
     fn member(&mut self, parent: Meaning, namespace: Namespace, name: &str) -> Option<Meaning> {
@@ -92,8 +101,12 @@ impl Search<'_, '_> {
             }
             Meaning::Module(module) => self.in_scope(module, namespace, name),
             Meaning::Std(mut path) => {
-                let modelled = path.first().and_then(|it| self.items.library(namespace, it, name));
                 path.push(name.into());
+                let segments: Vec<&str> = path.iter().map(String::as_str).collect();
+                let modelled = match segments[..] {
+                    ["prelude", _, _] => self.items.in_prelude(namespace, name),
+                    _ => self.items.in_std(namespace, &segments),
+                };
                 Some(modelled.map_or(Meaning::Std(path), Meaning::Def))
             }
             Meaning::Def(_) => None,

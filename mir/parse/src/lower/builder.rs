@@ -18,8 +18,6 @@ pub struct Call {
     pub destination: Place,
     pub target: Option<BlockId>,
     pub unwind: Unwind,
-    /// The text of the last argument, if that is a string literal.
-    pub literal: Option<String>,
 }
 
 impl Builder {
@@ -78,16 +76,7 @@ impl Builder {
     /// A call that cannot unwind, into a new local, and the new block that it returns to.
     pub fn next_call(&mut self, args: Vec<Operand>, result: Ty) -> (Call, BlockId) {
         let (destination, next) = (self.temporary(result), self.new_block(self.in_cleanup()));
-        (
-            Call {
-                args,
-                destination,
-                target: Some(next),
-                unwind: Unwind::Unreachable,
-                literal: None,
-            },
-            next,
-        )
+        (Call { args, destination, target: Some(next), unwind: Unwind::Unreachable }, next)
     }
 
     /// A call that gives the body's own result.
@@ -95,7 +84,7 @@ impl Builder {
         let exit = self.new_block(false);
         self.body.blocks[exit].terminator.kind = TerminatorKind::Return;
         let (destination, unwind) = (Local::RETURN.into(), Unwind::Continue);
-        Call { args, destination, target: Some(exit), unwind, literal: None }
+        Call { args, destination, target: Some(exit), unwind }
     }
 
     pub fn place_ty(&self, program: &Program, place: &Place) -> Ty {
@@ -109,7 +98,7 @@ impl Builder {
 
 impl Call {
     pub fn to(self, callee: Callee) -> TerminatorKind {
-        let Call { args, destination, target, unwind, .. } = self;
+        let Call { args, destination, target, unwind } = self;
         TerminatorKind::Call { callee, args, destination, target, unwind }
     }
 

@@ -58,6 +58,7 @@ impl Lowering<'_> {
             ast::Constant::Stored { allocation, offset, ty } => {
                 return self.stored(allocation, *offset, ty);
             }
+            ast::Constant::Slice { allocation, ty } => return self.byte_slice(allocation, ty),
             ast::Constant::Bits(bits, ty) => return self.bits(*bits, ty),
             ast::Constant::Aggregate(rvalue) => return self.aggregate_constant(rvalue, expected),
         }))
@@ -136,6 +137,24 @@ impl Lowering<'_> {
             fail!("the address of `{name}` is a pointer, not {}", self.show(ty))
         };
         let reference = Operand::Const(self.promoted_bytes(name, 0, pointee)?);
+        Ok(self.builder.value(ty, Rvalue::Cast(CastKind::Transmute, reference)))
+    }
+
+    /// A reference to all the bytes of an allocation, as to a `CStr`.
+    fn byte_slice(&mut self, name: &str, ty: &ast::Ty) -> Result<Operand> {
+        let ty = self.scope.ty(ty)?;
+        let types = &self.scope.program().types;
+        let element = types.pointee(ty).and_then(|pointee| types.element(types.tail(pointee)));
+        let (Some(ast::Allocation::Bytes(bytes)), Some(Ty::U8)) =
+            (self.allocations.get(name), element)
+        else {
+            fail!("a constant {} in `{name}` is not supported", self.show(ty))
+        };
+        let array = self.intern(TyKind::Array(Ty::U8, bytes.len() as u64));
+        let slice = self.intern(TyKind::Slice(Ty::U8));
+        let slice = self.intern(TyKind::Ref(Mutability::Not, slice));
+        let reference = Operand::Const(self.promoted_bytes(name, 0, array)?);
+        let reference = self.builder.value(slice, Rvalue::Cast(CastKind::Unsize, reference));
         Ok(self.builder.value(ty, Rvalue::Cast(CastKind::Transmute, reference)))
     }
 

@@ -2,6 +2,7 @@
 //!
 //! Every place and operand that comes out has a type. All finer rules are the validator's.
 
+mod asm;
 mod builder;
 mod constants;
 mod panics;
@@ -20,6 +21,16 @@ pub use builder::{Builder, Call};
 
 use crate::ast;
 use crate::error::{Extent, Result, fail};
+
+/// Which panics become a fixed template with scalar operands, in place of calls that format.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Folding {
+    /// What a template cannot show becomes `_`.
+    All,
+    /// Those whose message comes out the same.
+    Exact,
+    None,
+}
 
 pub trait Scope {
     fn program(&mut self) -> &mut Program;
@@ -54,8 +65,7 @@ pub trait Scope {
     ) -> Result<Rvalue>;
     /// Whether a function is the file's own, whatever in the standard library it is named like.
     fn is_own(&self, path: &ast::Path) -> bool;
-    /// The value of a string parameter, where that is known for this instance of the function.
-    fn known_message(&self) -> Option<&str>;
+    fn folding(&self) -> Folding;
 }
 
 struct Lowering<'a> {

@@ -1,18 +1,18 @@
 //! Turns calls of the standard library's panic functions into `Panic` terminators.
 //!
-//! A message here is a fixed template with scalar operands, so `fmt::Arguments` does not exist at
-//! run time. The macros build it from temporaries that are each assigned once, and the template is
+//! A message here is a fixed template with scalar operands, so no `fmt::Arguments` is needed at run
+//! time. The macros build that from temporaries that are each assigned once, and the template is
 //! found by following those assignments back from the call.
 
 use std::borrow::Cow;
 
 use mirdiff_mir::{
-    Constant, Local, Message, Mutability, Operand, Place, Projection, Rvalue, TerminatorKind, Ty,
-    TyKind,
+    AggregateKind, Local, Message, Mutability, Operand, Place, Projection, Rvalue, TerminatorKind,
+    Ty, TyKind,
 };
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Call, Lowering};
+use super::{Call, Folding, Lowering};
 use crate::ast;
 use crate::error::{Result, fail};
 
@@ -68,7 +68,6 @@ enum Origin<'a> {
     Rvalue(&'a ast::Rvalue<'a>),
     Call(Local, &'a ast::Path<'a>, &'a [ast::Operand<'a>]),
     Literal(&'a ast::Constant<'a>),
-    Parameter,
 }
 
 #[derive(Default)]
@@ -77,9 +76,88 @@ pub(super) struct Formats<'a> {
     origins: FxHashMap<Local, Option<Origin<'a>>>,
     /// The local that keeps the value of each `Argument` until the panic.
     kept: FxHashMap<Local, Place>,
+    /// The destinations of the calls that make up exact messages. Filled when first needed.
+    exact: Option<FxHashSet<Local>>,
 }
 
 impl<'a> Lowering<'a> {
+    /// Whether the call of a function with a [`Role`] that has this destination is folded.
+    pub(super) fn is_folded(&mut self, destination: Local) -> bool {
+        let folding = self.scope.folding();
+        if folding == Folding::Exact && self.formats.exact.is_none() {
+            let blocks = self.syntax.blocks.iter();
+            let calls = blocks.filter_map(|block| self.exact_panic(&block.terminator.0));
+            self.formats.exact = Some(calls.flatten().collect());
+        }
+        folding == Folding::All
+            || self.formats.exact.as_ref().is_some_and(|it| it.contains(&destination))
+    }
+
+    /// The destinations of a panic and of the calls that make its message, if that is exact.
+    fn exact_panic(&mut self, terminator: &'a ast::Terminator<'a>) -> Option<Vec<Local>> {
+        let ast::Terminator::Call {
+            callee: ast::Operand::Function(path), args, destination, ..
+        } = terminator
+        else {
+            return None;
+        };
+        let mut calls = vec![destination.local];
+        match (role(path)?, &args[..]) {
+            (Role::Panic, [arguments]) => calls.extend(self.exact_arguments(arguments)?),
+            (Role::PanicWithValue, [value]) if self.string(value).is_some() => {}
+            (Role::PanicWithValue, _)
+                if path.last().name == "panic_display" && self.shows_scalars(path) => {}
+            (Role::AssertFailed, [_, _, _, detail]) if self.shows_scalars(path) => {
+                let Origin::Rvalue(ast::Rvalue::Apply { operands, .. }) = self.origin(detail)?
+                else {
+                    return None;
+                };
+                if let [arguments] = &operands[..] {
+                    calls.extend(self.exact_arguments(arguments)?);
+                }
+            }
+            _ => return None,
+        }
+        Some(calls)
+    }
+
+    fn exact_arguments(&mut self, arguments: &'a ast::Operand<'a>) -> Option<Vec<Local>> {
+        let Origin::Call(made, _, parts) = self.origin(arguments)? else { return None };
+        let [template, values] = parts else {
+            return self.string(parts.first()?).map(|_| vec![made]);
+        };
+        let (
+            Origin::Literal(ast::Constant::Bytes(template)),
+            Origin::Rvalue(ast::Rvalue::Array(values)),
+        ) = (self.origin(template)?, self.origin(values)?)
+        else {
+            return None;
+        };
+        let has_options =
+            |piece: &Piece| matches!(piece, Piece::Argument { has_options: true, .. });
+        let mut calls =
+            (!decode_template(template)?.iter().any(has_options)).then(|| vec![made])?;
+        for value in values {
+            let Origin::Call(argument, maker, [value]) = self.origin(value)? else { return None };
+            let is_plain = matches!(&*maker.last().name, "new_display" | "new_debug");
+            let is_exact = is_plain && (self.shows_scalars(maker) || self.string(value).is_some());
+            calls.push(is_exact.then_some(argument)?);
+        }
+        Some(calls)
+    }
+
+    /// Whether each type argument is a scalar, behind any number of references.
+    fn shows_scalars(&mut self, function: &ast::Path) -> bool {
+        function.last().args.iter().all(|ty| {
+            let Ok(mut ty) = self.scope.ty(ty) else { return false };
+            let types = &self.scope.program().types;
+            while let TyKind::Ref(_, pointee) = types.kind(ty) {
+                ty = *pointee;
+            }
+            types.as_scalar(ty).is_some()
+        })
+    }
+
     pub(super) fn panic_machinery(
         &mut self,
         role: Role,
@@ -113,9 +191,12 @@ impl<'a> Lowering<'a> {
         Ok(TerminatorKind::Panic { message, unwind: call.unwind })
     }
 
+    /// Both types have a first variant without fields.
     fn give_nothing(&mut self, call: Call) -> TerminatorKind {
-        let ty = self.builder.place_ty(self.scope.program(), &call.destination);
-        call.evaluate(&mut self.builder, Rvalue::Use(Operand::Const(Constant::ZeroSized(ty))))
+        call.evaluate(
+            &mut self.builder,
+            Rvalue::Aggregate(AggregateKind::Adt { variant: 0 }, Vec::new()),
+        )
     }
 
     fn kept(&mut self, argument: Local, ty: Ty) -> Place {
@@ -189,7 +270,7 @@ impl<'a> Lowering<'a> {
     ) -> Result<()> {
         match piece {
             Piece::Text(text) => write_text(message, text),
-            Piece::Argument(index) => {
+            Piece::Argument { index, .. } => {
                 let Some(Origin::Call(argument, maker, [value])) =
                     values.get(index).and_then(|value| self.origin(value))
                 else {
@@ -237,17 +318,10 @@ impl<'a> Lowering<'a> {
         Ok(types.as_scalar(ty).map(|_| (Operand::Copy(place), ty)))
     }
 
-    /// The text of a string, or a reference to one, that is the same in every run.
-    pub(super) fn string(&mut self, operand: &'a ast::Operand<'a>) -> Option<String> {
+    /// The text of a string literal, or of a reference to one.
+    fn string(&mut self, operand: &'a ast::Operand<'a>) -> Option<String> {
         match self.origin(operand)? {
             Origin::Literal(ast::Constant::Str(text)) => Some(text.clone()),
-            Origin::Parameter => {
-                let value = self.operand(operand, None).ok()?;
-                let ty = self.operand_ty(&value);
-                let types = &self.scope.program().types;
-                let innermost = std::iter::successors(Some(ty), |ty| types.pointee(*ty)).last();
-                self.scope.known_message().filter(|_| innermost == Some(Ty::STR)).map(String::from)
-            }
             Origin::Literal(_) | Origin::Rvalue(_) | Origin::Call(..) => None,
         }
     }
@@ -285,8 +359,7 @@ impl<'a> Lowering<'a> {
 
 fn origins<'a>(body: &'a ast::Body<'a>) -> FxHashMap<Local, Option<Origin<'a>>> {
     let params = 1..=body.params.len();
-    let mut origins: FxHashMap<_, _> =
-        params.map(|i| (Local::new(i), Some(Origin::Parameter))).collect();
+    let mut origins: FxHashMap<_, _> = params.map(|i| (Local::new(i), None)).collect();
     let mut record = |place: &ast::Place, origin: Option<Origin<'a>>| {
         let origin = origin.filter(|_| place.projection.is_empty());
         origins.entry(place.local).and_modify(|earlier| *earlier = None).or_insert(origin);
@@ -320,10 +393,14 @@ fn write_text(message: &mut Message, text: &str) {
 
 enum Piece<'a> {
     Text(&'a str),
-    Argument(usize),
+    /// Options are flags, a width and a precision.
+    Argument {
+        index: usize,
+        has_options: bool,
+    },
 }
 
-/// The byte code of `core::fmt::Arguments`. Flags, width and precision are dropped.
+/// The byte code of `core::fmt::Arguments`.
 fn decode_template(mut bytes: &[u8]) -> Option<Vec<Piece<'_>>> {
     const LONG_TEXT: u8 = 0x80;
     const PLACEHOLDER: u8 = 0xc0;
@@ -340,7 +417,7 @@ fn decode_template(mut bytes: &[u8]) -> Option<Vec<Piece<'_>>> {
                     option_sizes.filter(|(bit, _)| tag & bit != 0).map(|(_, n)| n).sum();
                 bytes.split_off(..options)?;
                 let index = if tag & 8 == 0 { next } else { take_u16(&mut bytes)? };
-                pieces.push(Piece::Argument(index));
+                pieces.push(Piece::Argument { index, has_options: options > 0 });
                 next = index + 1;
             }
             tag => {

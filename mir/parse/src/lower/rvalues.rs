@@ -93,6 +93,14 @@ impl Lowering<'_> {
         if (operator == (None, None) || is_adt)
             && let Some(constructed) = self.scope.constructed_ty(path)?
         {
+            // Without operands, the name of a tuple struct or variant is its constructor.
+            let is_bare = constructed != ty && operands.is_empty();
+            if is_bare
+                && let Ok(function) = self.scope.function(path)
+                && self.scope.program().constant_ty(&function) == ty
+            {
+                return Ok(Rvalue::Use(Operand::Const(function)));
+            }
             if constructed != ty {
                 let (ty, constructed) = (self.show(ty), self.show(constructed));
                 fail!(path.at, "mismatched types: {DESTINATION} is {ty}, not {constructed}");

@@ -41,6 +41,7 @@ impl<'a> Lowering<'a> {
                 let (target, unwind) = self.returning_edges(*edges)?;
                 TerminatorKind::Drop { place: self.place(place)?.0, target, unwind }
             }
+            ast::Terminator::Asm(asm) => self.asm(asm)?,
             ast::Terminator::Return => TerminatorKind::Return,
             ast::Terminator::Unreachable => TerminatorKind::Unreachable,
             ast::Terminator::Resume => TerminatorKind::Resume,
@@ -83,23 +84,22 @@ impl<'a> Lowering<'a> {
         target: Option<BlockId>,
         unwind: Unwind,
     ) -> Result<TerminatorKind> {
-        let mut call = Call { args: Vec::new(), destination, target, unwind, literal: None };
+        let mut call = Call { args: Vec::new(), destination, target, unwind };
         let ast::Operand::Function(path) = callee else {
             let pointer = self.operand(callee, None)?;
             call.args = self.operands(args)?;
             return self.scope.call_value(&mut self.builder, pointer, call);
         };
-        if let Some(role) = super::panics::role(path).filter(|_| !self.scope.is_own(path)) {
+        if let Some(role) = super::panics::role(path).filter(|_| !self.scope.is_own(path))
+            && self.is_folded(call.destination.local)
+        {
             return self.panic_machinery(role, args, call);
         }
         call.args = self.operands(args)?;
-        if path.last().name.starts_with("expect") {
-            call.literal = args.last().and_then(|message| self.string(message));
-        }
         self.scope.call(&mut self.builder, path, call).map_err(|problem| problem.or_at(path.at))
     }
 
-    fn target(&self, block: BlockId) -> Result<BlockId> {
+    pub(super) fn target(&self, block: BlockId) -> Result<BlockId> {
         if self.blocks.contains(&block) { Ok(block) } else { fail!("there is no block `{block}`") }
     }
 

@@ -92,6 +92,12 @@ impl<'s> Parser<'s> {
                 Constant::ZeroSized(self.ty()?)
             }
             (_, "Indirect") if self.ahead().at("{") => self.stored_constant()?,
+            (_, "Slice") if self.rest().starts_with("Slice { alloc_id") => {
+                self.expect_all(&["Slice", "{", "alloc_id", ":"])?;
+                let allocation = self.bump();
+                self.skip_past("}:");
+                Constant::Slice { allocation, ty: self.ty()? }
+            }
             (Token::Number | Token::Apostrophe(_), _)
             | (_, "-" | "+" | "true" | "false" | "NaN") => Constant::Scalar(self.scalar(None)?),
             (_, word) if is_float_word(word) && word.contains('_') && !word.starts_with('I') => {

@@ -68,7 +68,13 @@ impl<'s> Parser<'s> {
                 role = self.value(|item| match item {
                     "\"unsafe_cell\"" => Ok(AdtRole::UnsafeCell),
                     "\"non_zero\"" => Ok(AdtRole::NonZero),
-                    _ => Err("expected `\"unsafe_cell\"` or `\"non_zero\"`".into()),
+                    "\"manually_drop\"" => Ok(AdtRole::ManuallyDrop),
+                    "\"box\"" => Ok(AdtRole::Box),
+                    "\"pinned\"" => Ok(AdtRole::Pinned),
+                    "\"maybe_unsized\"" => Ok(AdtRole::MaybeUnsized),
+                    _ => Err("expected `\"unsafe_cell\"`, `\"non_zero\"`, `\"manually_drop\"`, \
+                              `\"box\"`, `\"pinned\"` or `\"maybe_unsized\"`"
+                        .into()),
                 })?;
             } else if self.at("derive") {
                 self.skip_past(")");
@@ -212,7 +218,7 @@ impl<'s> Parser<'s> {
 
     fn item(&mut self, is_dump: bool) -> Result<Item<'s>> {
         self.eat("unsafe");
-        let abi = self.abi()?;
+        let (abi, _) = self.abi()?;
         let kind = if self.eat("fn") {
             ItemKind::Function(abi)
         } else if abi == Abi::Rust && self.eat("static") {

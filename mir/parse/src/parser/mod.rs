@@ -1,5 +1,6 @@
 //! Recursive descent over the dialect of `rustc --emit=mir`, with declarations added.
 
+mod asm;
 mod constants;
 mod items;
 mod places;

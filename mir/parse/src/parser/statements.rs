@@ -6,7 +6,7 @@ use mirdiff_mir::{TerminateReason, Unwind};
 use super::Parser;
 use super::rvalues::Right;
 use crate::ast::{Block, Edges, Message, Statement, Terminator};
-use crate::error::{Result, fail};
+use crate::error::{Problem, Result, fail};
 use crate::lexer::Token;
 
 enum Line<'s> {
@@ -157,7 +157,10 @@ impl<'s> Parser<'s> {
             "unreachable" => Terminator::Unreachable,
             "resume" => Terminator::Resume,
             "terminate" => Terminator::Terminate(self.terminate_reason()?),
-            "asm" | "naked_asm" => fail!(before.here(), "inline assembly is not supported"),
+            "asm" => Terminator::Asm(self.asm().map_err(|_| {
+                Problem::new(before.here(), "this form of inline assembly is not supported")
+            })?),
+            "naked_asm" => fail!(before.here(), "naked functions are not supported"),
             "yield" | "coroutine_drop" => fail!(before.here(), "coroutines are not supported"),
             _ => return before.expected("a statement or a terminator"),
         })
@@ -206,7 +209,7 @@ impl<'s> Parser<'s> {
     }
 
     /// `-> [return: bb1, unwind continue]`, `-> unwind continue` or `-> bb1`.
-    fn edges(&mut self) -> Result<Edges> {
+    pub(super) fn edges(&mut self) -> Result<Edges> {
         self.expect("->")?;
         if self.at("unwind") {
             return Ok(Edges { target: None, unwind: Some(self.unwind()?) });

@@ -10,7 +10,7 @@ use crate::lexer::{Apostrophe, Token};
 const LIFETIME: Token = Token::Apostrophe(Apostrophe::Lifetime);
 
 impl<'s> Parser<'s> {
-    pub(super) fn ty(&mut self) -> Result<Ty<'s>> {
+    pub fn ty(&mut self) -> Result<Ty<'s>> {
         let start = self.start;
         let kind = Box::new(self.nested(Self::ty_kind)?);
         Ok(Ty { kind, at: self.since(start) })
@@ -115,23 +115,23 @@ impl<'s> Parser<'s> {
         Ok(Pointer { is_raw, mutability })
     }
 
-    pub(super) fn abi(&mut self) -> Result<Abi> {
+    /// With its name.
+    pub(super) fn abi(&mut self) -> Result<(Abi, &'s str)> {
         if !self.eat("extern") {
-            return Ok(Abi::Rust);
+            return Ok((Abi::Rust, "Rust"));
         }
         if self.token != Token::Str {
-            return Ok(Abi::C);
+            return Ok((Abi::C, "C"));
         }
-        self.value(|abi| match abi {
-            "\"C\"" => Ok(Abi::C),
-            "\"Rust\"" | "\"rust-call\"" => Ok(Abi::Rust),
-            _ => Err(format!("the ABI {abi} is not supported")),
+        self.value(|quoted| {
+            let name = quoted.trim_matches('"');
+            Ok((crate::literal::abi(name)?, name))
         })
     }
 
     fn fn_ty(&mut self) -> Result<TyKind<'s>> {
         let is_unsafe = self.eat("unsafe");
-        let abi = self.abi()?;
+        let (abi, convention) = self.abi()?;
         self.expect_all(&["fn", "("])?;
         let (params, ret) = (self.list(")", Self::ty)?, self.return_ty()?);
         // The brace of a function's body is followed by a space or a declaration.
@@ -143,7 +143,7 @@ impl<'s> Parser<'s> {
             item = Some(self.path()?);
             self.expect("}")?;
         }
-        Ok(TyKind::Fn { params, ret, abi, is_unsafe, item })
+        Ok(TyKind::Fn { params, ret, abi, convention, is_unsafe, item })
     }
 
     fn dyn_ty(&mut self) -> Result<TyKind<'s>> {
@@ -167,6 +167,7 @@ impl<'s> Parser<'s> {
         let mut subject = None;
         loop {
             self.eat("?");
+            self.eat("async");
             match self.token {
                 LIFETIME => drop(self.bump()),
                 _ => subject = subject.or(Some(self.ty()?)),

@@ -7,7 +7,7 @@ use mirdiff_mir::{
 use mirdiff_parse::ast;
 use mirdiff_parse::error::{Extent, Problem, Result, fail};
 use mirdiff_parse::lower::primitives::{self, Primitive};
-use mirdiff_parse::lower::{Builder, Call, Scope};
+use mirdiff_parse::lower::{Builder, Call, Folding, Scope};
 
 use super::Resolver;
 
@@ -136,8 +136,8 @@ impl Scope for Resolver<'_, '_> {
         !matches!(self.function_names.exact(path), Ok(None))
     }
 
-    fn known_message(&self) -> Option<&str> {
-        None
+    fn folding(&self) -> Folding {
+        Folding::All
     }
 }
 

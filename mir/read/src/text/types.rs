@@ -98,7 +98,7 @@ impl Resolver<'_, '_> {
             }
             ast::TyKind::Slice(element) => TyKind::Slice(self.resolve_ty(element)?),
             ast::TyKind::Pointer(pointer, pointee) => pointer.to(self.resolve_ty(pointee)?),
-            ast::TyKind::Fn { params, ret, abi, is_unsafe, item: None } => {
+            ast::TyKind::Fn { params, ret, abi, is_unsafe, item: None, .. } => {
                 let (params, ret) = (self.resolve_all(params)?, self.resolve_ty(ret)?);
                 TyKind::FnPtr(Signature { params, ret, abi: *abi, is_unsafe: *is_unsafe })
             }

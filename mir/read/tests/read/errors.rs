@@ -72,7 +72,7 @@ fn what_the_language_leaves_out_is_not_supported() {
         assert_refused(parse(&with_local(ty)), &["not supported"]);
     }
     let statements = [
-        "asm!(\"nop\", options()) -> [return: bb1, unwind unreachable];",
+        "asm!(\"nop\", options()) -> [return: bb1, unwind unreachable]; } bb1: {",
         "_0 = &/*tls*/ X;",
         "_0 = const 1f16;",
         "_0 = std::thread::yield_now() -> bb1; } bb1: {",

@@ -4,14 +4,13 @@ use crate::{assert_refused, load, outcome};
 
 #[test]
 fn the_rest_of_the_standard_library_is_refused_by_name_where_it_is_reached() {
-    let unused =
-        "fn unused() { println!(\"{:?}\", std::collections::HashMap::<u8, u8>::new()); }\n";
+    let unused = "fn unused() { std::fs::File::open(\"a\"); }\n";
     let unreached = load("a.rs", format!("{unused}fn main() {{}}"));
     assert_eq!(outcome(&unreached.unwrap()), "returned ()");
     let reached = load("a.rs", format!("{unused}fn main() {{\n    2f64.sin();\n}}"));
     assert_refused(reached, &["`std::f64::<impl f64>::sin` is not supported", "a.rs:3:5"]);
-    let field = load("a.rs", "struct S(String);\nfn main() { size_of::<S>(); }");
-    assert_refused(field, &["`String` is not supported", "a.rs:2:"]);
+    let field = load("a.rs", "struct S(std::fs::File);\nfn main() { size_of::<S>(); }");
+    assert_refused(field, &["File` is not supported", "a.rs:2:"]);
 }
 
 #[test]
@@ -26,9 +25,9 @@ fn a_missing_entry_lists_the_functions() {
 }
 
 #[test]
-fn inline_assembly_is_not_supported() {
+fn inline_assembly_of_an_unknown_pattern_is_named() {
     let source = "fn main() { unsafe { std::arch::asm!(\"nop\") } }";
-    assert_refused(load("a.rs", source), &["inline assembly is not supported"]);
+    assert_refused(load("a.rs", source), &["inline assembly", "nop", "not supported"]);
 }
 
 #[test]
@@ -48,4 +47,20 @@ fn rustcs_pointer_checks_do_not_hide_undefined_behaviour() {
 fn an_older_edition_is_tried_too() {
     let source = "fn main() -> u8 { let gen = 7; gen }";
     assert_eq!(outcome(&load("a.rs", source).unwrap()), "returned 7_u8");
+}
+
+#[test]
+fn impls_that_cannot_be_told_apart_are_refused() {
+    let source = "#![feature(min_specialization)]
+        trait Kind { fn kind() -> u8; }
+        impl<T> Kind for T { default fn kind() -> u8 { 1 } }
+        impl Kind for () { fn kind() -> u8 { 2 } }
+        fn main() -> u8 { <()>::kind() }";
+    assert_refused(load("a.rs", source), &["more than one impl of `Kind` may apply to `()`"]);
+}
+
+#[test]
+fn the_size_of_a_type_that_the_model_lays_out_otherwise_is_refused() {
+    let source = "fn main() -> usize { size_of::<(u8, std::collections::HashMap<u8, u8>)>() }";
+    assert_refused(load("a.rs", source), &["measuring this type is not supported", "HashMap"]);
 }

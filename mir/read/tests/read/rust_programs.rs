@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
-use mirdiff_mir::{ScalarTy, print};
+use mirdiff_mir::{Case, ScalarTy, print};
 use mirdiff_read::Options;
 
-use crate::{outcome, parse};
+use crate::parse;
 
 const REPORT: &str = r#"
 fn report<T: std::fmt::Debug>(case: fn() -> T) {
@@ -20,6 +20,7 @@ fn report<T: std::fmt::Debug>(case: fn() -> T) {
             println!("panicked: {}", message.replace('\n', "\\n"));
         }
     }
+    print!("\0");
 }
 "#;
 
@@ -30,7 +31,7 @@ fn programs() -> Vec<PathBuf> {
     paths
 }
 
-/// A line for each program, from one binary that has them all as modules.
+/// What each program prints and how it ends, up to a NUL, from one binary that has them all as modules.
 fn native_outcomes(programs: &[PathBuf]) -> String {
     let (mut source, mut calls) = (REPORT.to_owned(), String::new());
     for (index, path) in programs.iter().enumerate() {
@@ -48,20 +49,28 @@ fn native_outcomes(programs: &[PathBuf]) -> String {
         .unwrap()
 }
 
+/// As the native binary prints it, where numbers have no suffix.
+fn output(case: &Case) -> String {
+    let run = mirdiff_interp::run(&case.program, &[], &Default::default());
+    let closing = run.result.map_or_else(|stop| stop.to_string(), |it| it.describe(&case.program));
+    let closing = ScalarTy::all().fold(closing, |line, ty| line.replace(&format!("_{ty}"), ""));
+    let lines = case.program.output_lines(&run.observed).into_iter().chain([closing]);
+    lines.map(|line| line + "\n").collect()
+}
+
 #[test]
 fn the_interpreter_agrees_with_rustc() {
     let programs = programs();
     let expected = native_outcomes(&programs);
-    assert_eq!(expected.lines().count(), programs.len());
+    assert_eq!(expected.split_terminator('\0').count(), programs.len());
     let options = Options { entry: Some("case".into()), target: None };
     let mut differences = String::new();
-    for (path, expected) in programs.iter().zip(expected.lines()) {
+    for (path, expected) in programs.iter().zip(expected.split('\0')) {
         let actual = match mirdiff_read::load(path, &options) {
             // Through text, as the reducer and the corpus would take it.
-            Ok(loaded) => outcome(&parse(&print::case(&loaded.case)).unwrap()),
+            Ok(loaded) => output(&parse(&print::case(&loaded.case)).unwrap()),
             Err(error) => error.to_string(),
         };
-        let actual = ScalarTy::all().fold(actual, |line, ty| line.replace(&format!("_{ty}"), ""));
         if actual != expected {
             writeln!(differences, "{path:?}\n  rustc:   {expected}\n  mirdiff: {actual}").unwrap();
         }

@@ -1,3 +1,6 @@
+//! Only `core` can give a primitive type methods. Here each kind of type has a module of functions,
+//! whose first type parameters stand for the type or for its parts.
+
 /// What `*const T` and `*mut T` both have.
 macro_rules! pointer_methods {
     ($kind:tt) => {
@@ -9,7 +12,7 @@ macro_rules! pointer_methods {
             fn addr(p: *$kind T) -> usize = intrinsics::transmute(p as *const ());
             fn expose_provenance(p: *$kind T) -> usize = p as *const () as usize;
             fn with_addr(p: *$kind T, address: usize) -> *$kind T =
-                wrapping_byte_add(p, address.wrapping_sub(addr(p)));
+                intrinsics::with_address(p, intrinsics::with_addr(p as *const u8, address));
             fn is_aligned(p: *$kind T) -> bool = addr(p) & (align_of::<T>() - 1) == 0;
             fn len(p: *$kind T) -> usize = intrinsics::PtrMetadata(p);
             fn is_empty(p: *$kind T) -> bool = len(p) == 0;
@@ -17,7 +20,9 @@ macro_rules! pointer_methods {
             fn offset(p: *$kind T, count: isize) -> *$kind T = intrinsics::Offset(p, count);
             fn add(p: *$kind T, count: usize) -> *$kind T = intrinsics::Offset(p, count);
             fn sub(p: *$kind T, count: usize) -> *$kind T =
-                offset(p, (count as isize).wrapping_neg());
+                if size_of::<T>() == 0 { p } else { offset(p, intrinsics::SubUnchecked(0, count as isize)) };
+            fn is_aligned_to(p: *$kind T, align: usize) -> bool = addr(p) & (align - 1) == 0;
+            fn mask(p: *$kind T, mask: usize) -> *$kind T = with_addr(p, addr(p) & mask);
             fn wrapping_offset(p: *$kind T, count: isize) -> *$kind T =
                 intrinsics::arith_offset(p, count);
             fn wrapping_add(p: *$kind T, count: usize) -> *$kind T =
@@ -25,15 +30,15 @@ macro_rules! pointer_methods {
             fn wrapping_sub(p: *$kind T, count: usize) -> *$kind T =
                 wrapping_offset(p, (count as isize).wrapping_neg());
             fn byte_offset(p: *$kind T, count: isize) -> *$kind T =
-                offset(p as *$kind u8, count) as _;
-            fn byte_add(p: *$kind T, count: usize) -> *$kind T = add(p as *$kind u8, count) as _;
-            fn byte_sub(p: *$kind T, count: usize) -> *$kind T = sub(p as *$kind u8, count) as _;
+                intrinsics::with_address(p, offset(p as *$kind u8, count));
+            fn byte_add(p: *$kind T, count: usize) -> *$kind T = intrinsics::with_address(p, add(p as *$kind u8, count));
+            fn byte_sub(p: *$kind T, count: usize) -> *$kind T = intrinsics::with_address(p, sub(p as *$kind u8, count));
             fn wrapping_byte_offset(p: *$kind T, count: isize) -> *$kind T =
-                wrapping_offset(p as *$kind u8, count) as _;
+                intrinsics::with_address(p, wrapping_offset(p as *$kind u8, count));
             fn wrapping_byte_add(p: *$kind T, count: usize) -> *$kind T =
-                wrapping_add(p as *$kind u8, count) as _;
+                intrinsics::with_address(p, wrapping_add(p as *$kind u8, count));
             fn wrapping_byte_sub(p: *$kind T, count: usize) -> *$kind T =
-                wrapping_sub(p as *$kind u8, count) as _;
+                intrinsics::with_address(p, wrapping_sub(p as *$kind u8, count));
             fn offset_from(p: *$kind T, origin: *const T) -> isize =
                 intrinsics::ptr_offset_from(p, origin);
 
@@ -47,6 +52,14 @@ macro_rules! pointer_methods {
 
         pub fn cast<T, U>(p: *$kind T) -> *$kind U {
             p as _
+        }
+
+        pub fn with_metadata_of<T, U>(p: *$kind T, like: *const U) -> *$kind U {
+            intrinsics::with_address(like, p as *const u8)
+        }
+
+        pub fn byte_offset_from_unsigned<T, U>(p: *$kind T, origin: *const U) -> usize {
+            offset_from_unsigned(p as *$kind u8, origin as *const u8)
         }
 
         pub fn map_addr<T, F: FnOnce(usize) -> usize>(p: *$kind T, f: F) -> *$kind T {

@@ -17,6 +17,30 @@ macro_rules! adapt {
     };
 }
 
+macro_rules! orders {
+    ($($method:ident $test:ident)+) => {
+        $(fn $method<I: IntoIterator>(self, other: I) -> bool where Self::Item: PartialOrd<I::Item> {
+            self.partial_cmp(other).is_some_and(Ordering::$test)
+        })+
+    };
+}
+
+fn compare<A: Iterator, B: Iterator>(
+    mut left: A,
+    mut right: B,
+    order: impl Fn(A::Item, B::Item) -> Option<Ordering>,
+) -> Option<Ordering> {
+    loop {
+        match (left.next(), right.next()) {
+            (Some(a), Some(b)) => match order(a, b) {
+                Some(Ordering::Equal) => {}
+                unequal => return unequal,
+            },
+            (a, b) => return Some(a.is_some().cmp(&b.is_some())),
+        }
+    }
+}
+
 pub trait Iterator: Sized {
     type Item;
 
@@ -62,11 +86,11 @@ pub trait Iterator: Sized {
     where
         Self::Item: IntoIterator,
     {
-        Flatten(self, None)
+        Flatten::new(self)
     }
 
     fn flat_map<U: IntoIterator, F: FnMut(Self::Item) -> U>(self, f: F) -> FlatMap<Self, U, F> {
-        FlatMap(self, f, None)
+        FlatMap(Flatten::new(Map(self, f)))
     }
 
     fn cycle(self) -> Cycle<Self>
@@ -172,7 +196,7 @@ pub trait Iterator: Sized {
         Self: DoubleEndedIterator,
     {
         while !wanted(self.next_back()?) {}
-        Some(self.len())
+        Some(self.size_hint().0)
     }
 
     fn any<F: FnMut(Self::Item) -> bool>(&mut self, f: F) -> bool {
@@ -219,6 +243,57 @@ pub trait Iterator: Sized {
         Some(Map(self, move |item| (key(&item), item)).min_by(|a, b| a.0.cmp(&b.0))?.1)
     }
 
+    fn unzip<A, B, FromA: Default + Extend<A>, FromB: Default + Extend<B>>(self) -> (FromA, FromB)
+    where
+        Self: Iterator<Item = (A, B)>,
+    {
+        self.collect()
+    }
+
+    fn partition<B: Default + Extend<Self::Item>, F: FnMut(&Self::Item) -> bool>(
+        self,
+        mut f: F,
+    ) -> (B, B) {
+        let (mut yes, mut no) = (B::default(), B::default());
+        self.for_each(|item| if f(&item) { &mut yes } else { &mut no }.extend(sources::once(item)));
+        (yes, no)
+    }
+
+    fn is_sorted(self) -> bool
+    where
+        Self::Item: PartialOrd,
+    {
+        self.is_sorted_by(|a, b| a <= b)
+    }
+
+    fn is_sorted_by<F: FnMut(&Self::Item, &Self::Item) -> bool>(mut self, mut in_order: F) -> bool {
+        let Some(first) = self.next() else { return true };
+        self.try_fold(first, |last, item| in_order(&last, &item).then_some(item)).is_some()
+    }
+
+    fn cmp<I: IntoIterator<Item = Self::Item>>(self, other: I) -> Ordering
+    where
+        Self::Item: Ord,
+    {
+        compare(self, other.into_iter(), |a, b| Some(a.cmp(&b))).unwrap()
+    }
+
+    fn partial_cmp<I: IntoIterator>(self, other: I) -> Option<Ordering>
+    where
+        Self::Item: PartialOrd<I::Item>,
+    {
+        compare(self, other.into_iter(), |a, b| a.partial_cmp(&b))
+    }
+
+    orders!(lt is_lt le is_le gt is_gt ge is_ge);
+
+    fn ne<I: IntoIterator>(self, other: I) -> bool
+    where
+        Self::Item: PartialEq<I::Item>,
+    {
+        !self.eq(other)
+    }
+
     fn eq<I: IntoIterator>(mut self, other: I) -> bool
     where
         Self::Item: PartialEq<I::Item>,
@@ -244,6 +319,14 @@ pub trait DoubleEndedIterator: Iterator {
         Rev(self).fold(total, f)
     }
 
+    fn try_rfold<B, F: FnMut(B, Self::Item) -> R, R: Try<Output = B> + FromResidual>(
+        &mut self,
+        total: B,
+        f: F,
+    ) -> R {
+        Rev(self).try_fold(total, f)
+    }
+
     fn rfind<P: FnMut(&Self::Item) -> bool>(&mut self, wanted: P) -> Option<Self::Item> {
         Rev(self).find(wanted)
     }
@@ -256,7 +339,7 @@ pub trait ExactSizeIterator: Iterator {
 }
 
 /// rustc has checked that it is only asked of those that know their length.
-impl<I: Iterator> ExactSizeIterator for I {}
+impl<I: Iterator + crate::marker::Standard> ExactSizeIterator for I {}
 
 pub trait FusedIterator {}
 
@@ -300,6 +383,47 @@ pub trait FromIterator<A> {
 
 pub trait Extend<A> {
     fn extend<I: IntoIterator<Item = A>>(&mut self, items: I);
+}
+
+impl FromIterator<()> for () {
+    fn from_iter<I: IntoIterator<Item = ()>>(items: I) {
+        items.into_iter().for_each(drop)
+    }
+}
+
+impl<A, B, FromA: Extend<A>, FromB: Extend<B>> Extend<(A, B)> for (FromA, FromB) {
+    fn extend<I: IntoIterator<Item = (A, B)>>(&mut self, items: I) {
+        items.into_iter().for_each(move |(a, b)| {
+            self.0.extend(sources::once(a));
+            self.1.extend(sources::once(b));
+        })
+    }
+}
+
+impl<A, B, FromA: Default + Extend<A>, FromB: Default + Extend<B>> FromIterator<(A, B)>
+    for (FromA, FromB)
+{
+    fn from_iter<I: IntoIterator<Item = (A, B)>>(items: I) -> Self {
+        let mut both = Self::default();
+        both.extend(items);
+        both
+    }
+}
+
+impl<A, E, V: FromIterator<A>> FromIterator<Result<A, E>> for Result<V, E> {
+    fn from_iter<I: IntoIterator<Item = Result<A, E>>>(items: I) -> Self {
+        let mut failure = None;
+        let all = V::from_iter(MapWhile(items.into_iter(), |item: Result<A, E>| {
+            item.map_err(|error| failure = Some(error)).ok()
+        }));
+        failure.map_or(Ok(all), Err)
+    }
+}
+
+impl<A, V: FromIterator<A>> FromIterator<Option<A>> for Option<V> {
+    fn from_iter<I: IntoIterator<Item = Option<A>>>(items: I) -> Self {
+        Map(items.into_iter(), |item: Option<A>| item.ok_or(())).collect::<Result<V, ()>>().ok()
+    }
 }
 
 macro_rules! totals {

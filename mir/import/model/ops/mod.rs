@@ -1,0 +1,1 @@
+pub use self::{calls::*, control::*, operators::*, ranges::*};

@@ -1,0 +1,3 @@
+crate::ffi::c_types!();
+
+pub type c_void = crate::ffi::c_void;
