@@ -9,7 +9,7 @@ use super::Access;
 /// With no more groups than this, visiting all is as cheap.
 const FEW_GROUPS: usize = 2;
 
-/// The groups whose members, protectors or share of the focus changed, in order.
+/// The groups whose members, protectors, or share of the focus or of a family changed, in order.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Changes(Vec<u32>);
 
@@ -18,6 +18,12 @@ pub(super) struct Changes(Vec<u32>);
 pub(super) struct Seen {
     by_any: u32,
     by_write: u32,
+}
+
+impl Seen {
+    pub(super) fn latest(self, other: Seen) -> Seen {
+        Seen { by_any: self.by_any.max(other.by_any), by_write: self.by_write.max(other.by_write) }
+    }
 }
 
 impl Changes {

@@ -38,8 +38,12 @@ impl Tree {
             std::iter::successors(Some(of), |it: &usize| self.nodes[*it].parent)
                 .find(|it| *it <= head)
         };
-        let last = self.last_family.take().filter(|it| ancestry(it.head) == Some(head));
-        let mut family = last.map_or(Family { head, end: head, ..Family::default() }, |it| *it);
+        let mut family = Family { head, end: head, ..Family::default() };
+        match self.last_family.take() {
+            Some(last) if ancestry(last.head) == Some(head) => family = *last,
+            Some(last) => self.forget(&last),
+            None => {}
+        }
         let (before, after) = (head..family.head, family.end..self.nodes.len());
         for index in before.chain(std::mem::take(&mut family.strangers)).chain(after) {
             let node = &self.nodes[index];
@@ -55,6 +59,15 @@ impl Tree {
     }
 
     pub(super) fn remember(&mut self, family: Family) {
-        self.last_family = (family.end - family.head >= LEAST_KEPT).then(|| Box::new(family));
+        if family.end - family.head >= LEAST_KEPT {
+            self.last_family = Some(Box::new(family));
+        } else {
+            self.forget(&family);
+        }
+    }
+
+    /// Its members were spared, and may not be the next time.
+    fn forget(&mut self, family: &Family) {
+        family.members.iter().for_each(|(group, _)| self.changes.note(*group, self.groups.len()));
     }
 }

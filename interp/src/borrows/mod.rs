@@ -304,7 +304,9 @@ impl Tree {
             let access =
                 if row.get(group).written() & bit == 0 { Access::Read } else { Access::Write };
             row.get_mut(group).guarded &= !bit;
-            for index in self.changes.unseen(row.seen, access, self.groups.len()) {
+            let seen = row.seen.latest(row.released);
+            self.changes.mark_seen(&mut row.released, access);
+            for index in self.changes.unseen(seen, access, self.groups.len()) {
                 self.visits += 1;
                 let (group, family) = (&self.groups[index], family.get(index));
                 let event = Event { foreign: !(group.local | family), ..group.event(access) };

@@ -12,6 +12,8 @@ pub(super) struct Row {
     /// By group, what accesses have added to the states that the nodes were born with.
     pub(super) states: SmallVec<[States; 1]>,
     pub(super) seen: Seen,
+    /// By the end of a protector, which spares its family.
+    pub(super) released: Seen,
 }
 
 impl Row {
@@ -123,7 +125,7 @@ impl Rows {
     pub(super) fn rewrite(&mut self, mut change: impl FnMut(&mut Row)) {
         for (_, row) in self.0.iter_mut().flatten() {
             change(row);
-            row.seen = Seen::default();
+            (row.seen, row.released) = Default::default();
             let last_used = row.states.iter().rposition(|states| *states != States::default());
             row.states.truncate(last_used.map_or(0, |index| index + 1));
         }

@@ -80,7 +80,7 @@ fn recursion_under_one_borrow_costs_steps_in_proportion_to_its_depth() {
                 _2 = &mut (*_1);
                 _0 = descend(move _2) -> [return: bb2, unwind continue];
             }
-            bb2: { (*_1) = Add(copy (*_1), const 1_u32); return; }
+            bb2: { return; }
         }
         fn main(_1: u32) -> u32 {
             let mut _0: u32; let mut _2: &mut u32; let mut _3: ();
@@ -90,8 +90,8 @@ fn recursion_under_one_borrow_costs_steps_in_proportion_to_its_depth() {
     );
     // Ten times the steps that are executed, as those that update many borrows count as several.
     let depth = 20_000;
-    let limits = Limits { steps: 70 * depth, ..Limits::default() };
+    let limits = Limits { steps: 50 * depth, ..Limits::default() };
     let args = [Scalar::int(IntTy::U32, depth.into())];
     let ending = run(&program, &args, &Options { limits, aliasing: true }).result;
-    assert_eq!(ending.unwrap().describe(&program), "returned 20001_u32");
+    assert_eq!(ending.unwrap().describe(&program), "returned 0_u32");
 }
