@@ -11,6 +11,10 @@ impl<T> BinaryHeap<T> {
         fn with_capacity(capacity: usize) -> Self = BinaryHeap(Vec::with_capacity(capacity));
         fn len(&self) -> usize = self.0.len();
         fn is_empty(&self) -> bool = self.0.is_empty();
+        fn capacity(&self) -> usize = self.0.capacity();
+        fn reserve(&mut self, more: usize) = self.0.reserve(more);
+        fn shrink_to_fit(&mut self) = self.0.shrink_to_fit();
+        fn as_slice(&self) -> &[T] = &self.0;
         fn clear(&mut self) = self.0.clear();
         fn peek(&self) -> Option<&T> = self.0.first();
         fn iter(&self) -> Iter<'_, T> = Iter(self.0.iter());

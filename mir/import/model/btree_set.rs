@@ -22,6 +22,12 @@ impl<T: Ord> BTreeSet<T> {
     where
         T: Borrow<Q>,
     {
+        use std::ops::Bound::{Excluded, Included};
+        if let (Included(a) | Excluded(a), Included(b) | Excluded(b)) =
+            (range.start_bound(), range.end_bound())
+        {
+            assert!(self.is_empty() || a <= b, "range start is greater than range end in BTreeSet");
+        }
         Range(self.0.range(range))
     }
 

@@ -128,12 +128,16 @@ impl<T> RefCell<T> {
     }
 
     pub fn borrow(&self) -> Ref<'_, T> {
-        let Ok(reader) = self.try_borrow() else { panic!("RefCell already mutably borrowed") };
+        let Ok(reader) = self.try_borrow() else {
+            crate::panicking::panic_str("RefCell already mutably borrowed")
+        };
         reader
     }
 
     pub fn borrow_mut(&self) -> RefMut<'_, T> {
-        let Ok(writer) = self.try_borrow_mut() else { panic!("RefCell already borrowed") };
+        let Ok(writer) = self.try_borrow_mut() else {
+            crate::panicking::panic_str("RefCell already borrowed")
+        };
         writer
     }
 

@@ -51,3 +51,34 @@ impl CStr {
 }
 
 like!([] CStr => [u8], |it| it.to_bytes() => PartialEq Ord);
+
+#[derive(Clone, PartialEq, Eq)]
+pub struct CString(Box<[u8]>);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NulError(usize, Vec<u8>);
+
+impl CString {
+    pub fn new<T: Into<Vec<u8>>>(bytes: T) -> Result<CString, NulError> {
+        let mut bytes = bytes.into();
+        if let Some(at) = bytes.iter().position(|byte| *byte == 0) {
+            return Err(NulError(at, bytes));
+        }
+        bytes.push(0);
+        Ok(CString(bytes.into_boxed_slice()))
+    }
+
+    methods! {
+        fn as_c_str(&self) -> &CStr = self;
+        fn as_bytes(&self) -> &[u8] = self.to_bytes();
+        fn as_bytes_with_nul(&self) -> &[u8] = &self.0;
+    }
+}
+
+impl std::ops::Deref for CString {
+    type Target = CStr;
+
+    fn deref(&self) -> &CStr {
+        CStr::from_bytes_with_nul_unchecked(&self.0)
+    }
+}

@@ -66,7 +66,24 @@ pub trait Write {
     }
 
     fn write_fmt(&mut self, arguments: fmt::Arguments<'_>) -> Result<()> {
-        self.write_all(fmt::format(arguments).as_bytes())
+        let mut adapter = Adapter(self, Ok(()));
+        let is_broken = fmt::write(&mut adapter, arguments).is_err() && adapter.1.is_ok();
+        assert!(!is_broken, "a formatting trait implementation returned an error when the underlying stream did not");
+        adapter.1
+    }
+}
+
+/// Passes on each piece of formatted text, and keeps the first error.
+struct Adapter<'a, W: ?Sized>(&'a mut W, Result<()>);
+
+impl<W: Write + ?Sized> fmt::Write for Adapter<'_, W> {
+    fn write_str(&mut self, text: &str) -> fmt::Result {
+        self.1 = self.0.write_all(text.as_bytes());
+        if self.1.is_ok() {
+            Ok(())
+        } else {
+            Err(fmt::Error)
+        }
     }
 }
 
@@ -114,3 +131,53 @@ macro_rules! streams {
     };
 }
 streams!(stdout Stdout StdoutLock false stderr Stderr StderrLock true);
+
+pub struct Sink(());
+
+pub fn sink() -> Sink {
+    Sink(())
+}
+
+/// The size of the real library's buffer, which decides how output of two writers interleaves.
+const BUFFER_SIZE: usize = 8192;
+
+pub struct BufWriter<W: Write> {
+    buffer: Vec<u8>,
+    capacity: usize,
+    inner: W,
+}
+
+impl<W: Write> BufWriter<W> {
+    crate::like::methods! {
+        fn new(inner: W) -> Self = BufWriter::with_capacity(BUFFER_SIZE, inner);
+        fn with_capacity(capacity: usize, inner: W) -> Self = BufWriter { buffer: Vec::new(), capacity, inner };
+        fn get_ref(&self) -> &W = &self.inner;
+        fn get_mut(&mut self) -> &mut W = &mut self.inner;
+        fn buffer(&self) -> &[u8] = &self.buffer;
+    }
+
+    fn pass_on(&mut self) -> Result<()> {
+        self.inner.write_all(&std::mem::take(&mut self.buffer))
+    }
+
+    fn keep(&mut self, bytes: &[u8]) -> Result<usize> {
+        if self.buffer.len() + bytes.len() > self.capacity {
+            self.pass_on()?;
+        }
+        if bytes.len() >= self.capacity {
+            return self.inner.write(bytes);
+        }
+        self.buffer.write(bytes)
+    }
+}
+
+impl<W: Write> Drop for BufWriter<W> {
+    fn drop(&mut self) {
+        let _ = self.pass_on();
+    }
+}
+
+writers! {
+    [] Sink, |_, bytes| Ok(bytes.len()), Ok(());
+    [W: Write] BufWriter<W>, |it, bytes| it.keep(bytes), it.pass_on().and_then(|()| it.inner.flush());
+}

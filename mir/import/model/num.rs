@@ -246,3 +246,33 @@ crate::error::described! {
         FloatErrorKind::Invalid => "invalid float literal",
     };
 }
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[repr(transparent)]
+pub struct Saturating<T>(pub T);
+
+like!([T] Saturating<T> => T, |it| &it.0 => Debug Display);
+
+macro_rules! saturating {
+    ($($Trait:ident $method:ident $Assign:ident $assign:ident $function:ident,)+) => {
+        $(impl<T: Int> $Trait for Saturating<T> {
+            type Output = Self;
+
+            fn $method(self, other: Self) -> Self {
+                Saturating(crate::methods::int::$function(self.0, other.0))
+            }
+        }
+
+        impl<T: Int> std::ops::$Assign for Saturating<T> {
+            fn $assign(&mut self, other: Self) {
+                *self = self.$method(other)
+            }
+        })+
+    };
+}
+
+saturating! {
+    Add add AddAssign add_assign saturating_add,
+    Sub sub SubAssign sub_assign saturating_sub,
+    Mul mul MulAssign mul_assign saturating_mul,
+}

@@ -106,3 +106,9 @@ fn compared(
         "assertion `left {operator} right` failed{detail}\n  left: {left:?}\n right: {right:?}"
     ))
 }
+
+/// As `expect`, where the real library panics with a literal, whose payload is no `String`.
+pub fn or_panic<T>(value: Option<T>, text: &'static str) -> T {
+    let Some(value) = value else { panic(text) };
+    value
+}

@@ -8,7 +8,7 @@ pub enum Result<T, E> {
     Err(E),
 }
 
-impl<T: Debug, E: Debug> Result<T, E> {
+impl<T, E: Debug> Result<T, E> {
     pub fn unwrap(self) -> T {
         match self {
             Ok(value) => value,
@@ -22,7 +22,9 @@ impl<T: Debug, E: Debug> Result<T, E> {
             Err(error) => panic!("{message}: {error:?}"),
         }
     }
+}
 
+impl<T: Debug, E> Result<T, E> {
     pub fn unwrap_err(self) -> E {
         match self {
             Ok(value) => panic!("called `Result::unwrap_err()` on an `Ok` value: {value:?}"),

@@ -116,8 +116,9 @@ pub mod ranges {
         }
 
         fn fail(&self, text: *const str) -> ! {
-            let (start, end) = limits(self, (text as *const [u8]).len());
-            panic!("the range {start}..{end} is out of bounds of the string, or splits a character")
+            let text = unsafe { &*text };
+            let (start, end) = limits(self, text.len());
+            crate::str::fail_slicing(text, start, end)
         }
 
         fn locate(self, text: *mut str) -> *mut str {

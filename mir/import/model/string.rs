@@ -31,6 +31,7 @@ impl String {
         fn new() -> String = String(Vec::new());
         fn with_capacity(capacity: usize) -> String = String(Vec::with_capacity(capacity));
         fn from_utf8_unchecked(bytes: Vec<u8>) -> String = String(bytes);
+        fn from_raw_parts(start: *mut u8, len: usize, capacity: usize) -> String = String(Vec::from_raw_parts(start, len, capacity));
         fn len(&self) -> usize = self.0.len();
         fn is_empty(&self) -> bool = self.0.is_empty();
         fn capacity(&self) -> usize = self.0.capacity();
@@ -83,7 +84,10 @@ impl String {
     }
 
     pub fn remove(&mut self, at: usize) -> char {
-        let c = self[at..].chars().next().expect("cannot remove a char from the end of a string");
+        let c = crate::panicking::or_panic(
+            self[at..].chars().next(),
+            "cannot remove a char from the end of a string",
+        );
         self.0.drain(at..at + c.len_utf8());
         c
     }

@@ -1,3 +1,4 @@
+use std::cmp::Ordering;
 use std::iter::Chain;
 use std::ops::{Index, IndexMut, RangeBounds};
 use std::ptr::slice_from_raw_parts_mut;
@@ -42,6 +43,19 @@ impl<T> VecDeque<T> {
         fn append(&mut self, other: &mut Self) = self.extend(other.drain(..));
         fn drain[R: RangeBounds<usize>](&mut self, range: R) -> Drain<T> =
             Drain(self.as_vec(|all| all.drain(range).collect::<Vec<T>>()).into_iter());
+        fn binary_search_by[F: FnMut(&T) -> Ordering](&self, order: F) -> Result<usize, usize> = {
+            let (front, back) = self.as_slices();
+            let mut order = order;
+            match back.first().map(&mut order) {
+                Some(Ordering::Equal) => Ok(front.len()),
+                Some(Ordering::Less) => back.binary_search_by(order).map(|at| at + front.len()).map_err(|at| at + front.len()),
+                _ => front.binary_search_by(order),
+            }
+        };
+        fn partition_point[F: FnMut(&T) -> bool](&self, is_before: F) -> usize = {
+            let mut is_before = is_before;
+            self.binary_search_by(|it| if is_before(it) { Ordering::Less } else { Ordering::Greater }).unwrap_or_else(|at| at)
+        };
         fn rotate_left(&mut self, count: usize) = self.make_contiguous().rotate_left(count);
         fn rotate_right(&mut self, count: usize) = self.make_contiguous().rotate_right(count);
         fn make_contiguous(&mut self) -> &mut [T] = { self.as_vec(|_| ()); self.as_mut_slices().0 };
@@ -134,6 +148,13 @@ impl<T> VecDeque<T> {
         T: PartialEq,
     {
         self.iter().any(move |it| it == wanted)
+    }
+
+    pub fn binary_search(&self, wanted: &T) -> Result<usize, usize>
+    where
+        T: Ord,
+    {
+        self.binary_search_by(|it| it.cmp(wanted))
     }
 
     pub fn resize(&mut self, len: usize, value: T)

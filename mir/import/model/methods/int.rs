@@ -184,7 +184,7 @@ methods! { Int:
     fn strict_mul(a: T, b: T) -> T = a * b;
     fn strict_div(a: T, b: T) -> T = a / b;
     fn strict_rem(a: T, b: T) -> T = a % b;
-    fn strict_neg(a: T) -> T = checked_neg(a).expect("attempt to negate with overflow");
+    fn strict_neg(a: T) -> T = crate::panicking::or_panic(checked_neg(a), "attempt to negate with overflow");
     fn strict_abs(a: T) -> T = abs(a);
     fn strict_pow(a: T, exponent: u32) -> T = pow(a, exponent);
     fn strict_shl(a: T, by: u32) -> T = a << by;
@@ -193,12 +193,12 @@ methods! { Int:
     fn is_positive(a: T) -> bool = a > T::ZERO;
     fn is_negative(a: T) -> bool = a < T::ZERO;
     fn signum(a: T) -> T = convert(a.cmp(&T::ZERO) as i8);
-    fn abs(a: T) -> T = checked_abs(a).expect("attempt to negate with overflow");
+    fn abs(a: T) -> T = crate::panicking::or_panic(checked_abs(a), "attempt to negate with overflow");
     fn unsigned_abs(a: T) -> T::Unsigned = convert(wrapping_abs(a));
     fn abs_diff(a: T, b: T) -> T::Unsigned =
         convert(if a < b { wrapping_sub(b, a) } else { wrapping_sub(a, b) });
     fn pow(a: T, exponent: u32) -> T =
-        checked_pow(a, exponent).expect("attempt to multiply with overflow");
+        crate::panicking::or_panic(checked_pow(a, exponent), "attempt to multiply with overflow");
     fn div_euclid(a: T, b: T) -> T =
         { let quotient = a / b; if a % b < T::ZERO { quotient - signum(b) } else { quotient } };
     fn rem_euclid(a: T, b: T) -> T =
@@ -208,9 +208,9 @@ methods! { Int:
     fn is_multiple_of(a: T, b: T) -> bool = checked_rem(a, b).unwrap_or(a) == T::ZERO;
     fn is_power_of_two(a: T) -> bool = count_ones(a) == 1;
     fn next_power_of_two(a: T) -> T =
-        checked_next_power_of_two(a).expect("attempt to add with overflow");
+        crate::panicking::or_panic(checked_next_power_of_two(a), "attempt to add with overflow");
     fn ilog2(a: T) -> u32 =
-        checked_ilog2(a).expect("argument of integer logarithm must be positive");
+        crate::panicking::or_panic(checked_ilog2(a), "argument of integer logarithm must be positive");
     fn ilog10(a: T) -> u32 = ilog(a, convert(10));
 }
 
@@ -263,7 +263,10 @@ pub fn checked_ilog<T: Int>(mut a: T, base: T) -> Option<u32> {
 
 pub fn ilog<T: Int>(a: T, base: T) -> u32 {
     assert!(base > T::ONE, "base of integer logarithm must be at least 2");
-    checked_ilog(a, base).expect("argument of integer logarithm must be positive")
+    crate::panicking::or_panic(
+        checked_ilog(a, base),
+        "argument of integer logarithm must be positive",
+    )
 }
 
 pub fn isqrt<T: Int>(a: T) -> T {

@@ -28,7 +28,7 @@ methods! { Sized:
     fn split_last_mut(slice: &mut [T]) -> Option<(&mut T, &mut [T])> =
         if let [rest @ .., it] = slice { Some((it, rest)) } else { None };
     fn split_at(slice: &[T], mid: usize) -> (&[T], &[T]) =
-        split_at_checked(slice, mid).expect("mid > len");
+        crate::panicking::or_panic(split_at_checked(slice, mid), "mid > len");
     fn split_at_checked(slice: &[T], mid: usize) -> Option<(&[T], &[T])> =
         Some((slice.get(..mid)?, &slice[mid..]));
     fn iter(slice: &[T]) -> Iter<'_, T> = Iter(Rest::of(slice), PhantomData);
@@ -102,7 +102,9 @@ chunking! {
 }
 
 pub fn windows<T>(slice: &[T], size: usize) -> Windows<'_, T> {
-    assert!(size != 0, "window size must be non-zero");
+    if size == 0 {
+        crate::panicking::panic_str("window size must be non-zero")
+    }
     Windows { rest: slice, size }
 }
 
@@ -283,6 +285,30 @@ crate::like::methods! {
     fn first_chunk[T, const N: usize](slice: &[T]) -> Option<&[T; N]> = slice.get(..N)?.try_into().ok();
     fn last_chunk[T, const N: usize](slice: &[T]) -> Option<&[T; N]> = slice[slice.len().checked_sub(N)?..].try_into().ok();
     fn split_first_chunk[T, const N: usize](slice: &[T]) -> Option<(&[T; N], &[T])> = Some((first_chunk(slice)?, &slice[N..]));
+    fn first_chunk_mut[T, const N: usize](slice: &mut [T]) -> Option<&mut [T; N]> = slice.get_mut(..N)?.try_into().ok();
+    fn as_chunks[T, const N: usize](slice: &[T]) -> (&[[T; N]], &[T]) = {
+        assert!(N != 0, "chunk size must be non-zero");
+        let (whole, rest) = slice.split_at(slice.len() / N * N);
+        (unsafe { from_raw_parts(as_ptr(whole).cast(), whole.len() / N) }, rest)
+    };
+    fn as_chunks_mut[T, const N: usize](slice: &mut [T]) -> (&mut [[T; N]], &mut [T]) = {
+        assert!(N != 0, "chunk size must be non-zero");
+        let count = slice.len() / N;
+        let (whole, rest) = split_at_mut(slice, count * N);
+        (unsafe { std::slice::from_raw_parts_mut(as_mut_ptr(whole).cast(), count) }, rest)
+    };
+    fn align_to[T, U](slice: &[T]) -> (&[T], &[U], &[T]) = {
+        let (start, end, count) = aligned_part::<T, U>(slice);
+        let middle = if count == 0 { &[] } else { unsafe { from_raw_parts(as_ptr(slice).add(start).cast(), count) } };
+        (&slice[..start], middle, &slice[end..])
+    };
+    fn align_to_mut[T, U](slice: &mut [T]) -> (&mut [T], &mut [U], &mut [T]) = {
+        let (start, end, count) = aligned_part::<T, U>(slice);
+        let (rest, after) = split_at_mut(slice, end);
+        let (before, middle) = split_at_mut(rest, start);
+        let middle = if count == 0 { &mut [] } else { unsafe { std::slice::from_raw_parts_mut(as_mut_ptr(middle).cast(), count) } };
+        (before, middle, after)
+    };
     fn as_flattened[T: Array](slice: &[T]) -> &[T::Element] = unsafe { from_raw_parts(as_ptr(slice).cast(), slice.len() * T::LEN) };
     fn rchunks[T](slice: &[T], size: usize) -> RChunks<'_, T> = { assert!(size != 0, "chunk size must be non-zero"); RChunks(slice, size) };
     fn split[T, F](slice: &[T], is_separator: F) -> Split<'_, T, F> = Split(Some(slice), is_separator);
@@ -352,4 +378,19 @@ pub fn select_nth_unstable<T: Ord>(slice: &mut [T], index: usize) -> (&mut [T], 
     sort(slice);
     let (before, [nth, after @ ..]) = split_at_mut(slice, index) else { unreachable!() };
     (before, nth, after)
+}
+
+/// The start and end of the longest part that is a whole number of aligned `U`s, and that number.
+fn aligned_part<T, U>(slice: &[T]) -> (usize, usize, usize) {
+    let (from, to) = (size_of::<T>(), size_of::<U>());
+    let start =
+        if from == 0 || to == 0 { usize::MAX } else { as_ptr(slice).align_offset(align_of::<U>()) };
+    if start > slice.len() {
+        return (slice.len(), slice.len(), 0);
+    }
+    let mut len = slice.len() - start;
+    while len * from % to != 0 {
+        len -= 1;
+    }
+    (start, start + len, len * from / to)
 }

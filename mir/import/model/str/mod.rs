@@ -151,3 +151,31 @@ impl DoubleEndedIterator for CharIndices<'_> {
         Some((self.0 + self.1 .0.len(), c))
     }
 }
+
+impl std::fmt::Debug for Chars<'_> {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Chars(")?;
+        f.debug_list().entries(self.as_str().chars()).finish()?;
+        f.write_str(")")
+    }
+}
+
+/// How much of a string a panic quotes.
+const LONGEST_QUOTE: usize = 256;
+
+pub fn fail_slicing(text: &str, start: usize, end: usize) -> ! {
+    let floor =
+        |at: usize| (0..=at.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
+    // Indexing the string itself would come back here.
+    let part = |from, to| from_utf8_unchecked(&text.as_bytes()[from..to]);
+    let shown = floor(LONGEST_QUOTE);
+    let quote = format!("`{}`{}", part(0, shown), if shown < text.len() { "[...]" } else { "" });
+    for (side, at) in [("start", start), ("end", end)] {
+        assert!(at <= text.len(), "{side} byte index {at} is out of bounds of {quote}");
+    }
+    assert!(start <= end, "begin > end ({start} > {end}) when slicing {quote}");
+    let (side, at) = if text.is_char_boundary(start) { ("end", end) } else { ("start", start) };
+    let (first, inside) = (floor(at), part(floor(at), text.len()).chars().next().unwrap_or('\0'));
+    let bytes = first..first + inside.len_utf8();
+    panic!("{side} byte index {at} is not a char boundary; it is inside {inside:?} (bytes {bytes:?}) of {quote}")
+}

@@ -141,3 +141,19 @@ impl Once {
         fn is_completed(&self) -> bool = self.0.get().is_some();
     }
 }
+
+macro_rules! shown {
+    ($($Lock:ident)+) => {
+        $(impl<T: fmt::Debug> fmt::Debug for $Lock<T> {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let mut shown = f.debug_struct(stringify!($Lock));
+                match self.value.try_borrow() {
+                    Ok(value) => shown.field("data", &&*value),
+                    Err(_) => shown.field("data", &format_args!("<locked>")),
+                };
+                shown.field("poisoned", &self.is_poisoned()).finish_non_exhaustive()
+            }
+        })+
+    };
+}
+shown!(Mutex RwLock);
