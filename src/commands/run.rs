@@ -7,7 +7,7 @@ use anyhow::{Result, anyhow, bail, ensure};
 use clap::ValueEnum;
 use clap::builder::ArgPredicate;
 use mirdiff_interp::Options;
-use mirdiff_mir::{Case, Scalar, Span, Target};
+use mirdiff_mir::{Case, Program, Scalar, Span, Target};
 use mirdiff_oracle::{Config, Engine, Oracle, Verdict, catch_own_bug};
 use mirdiff_read::Loaded;
 

@@ -34,7 +34,11 @@ fn each_form_is_in_its_own_language() {
     let sandbox = Sandbox::with(&[], WIDEN_AND_MULTIPLY);
     sandbox.expect(0, "emit clif a.mir").says("test run").says("sextend");
     sandbox.expect(0, "emit asm a.mir --target aarch64").says("sxtb");
-    sandbox.expect(0, "emit rust a.mir").says("custom_mir");
+    sandbox
+        .expect(0, "emit rust a.mir")
+        .says("custom_mir")
+        .says("-Zmir-opt-level=0")
+        .says("`-Copt-level=3 ");
 }
 
 #[test]

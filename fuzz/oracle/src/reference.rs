@@ -59,7 +59,11 @@ impl Reference {
                 Ok(ending) => ending.describe(&case.program),
                 Err(stop) => stop.to_string(),
             };
-            run.observed.iter().map(Scalar::to_string).chain([closing]).collect::<Vec<_>>()
+            case.program
+                .output_lines(&run.observed)
+                .into_iter()
+                .chain([closing])
+                .collect::<Vec<_>>()
         };
         match &self.0 {
             State::Ran(runs) => runs.all.iter().flat_map(lines).collect(),

@@ -23,13 +23,21 @@ use mirdiff_mir::{Case, Program, Scalar};
 use crate::module::Module;
 use crate::runtime::{Helper, Output, Runtime};
 
+/// The flags of the two builds that are compared. With one codegen unit a worker uses one core.
+pub const UNOPTIMIZED: &[&str] =
+    &["-Copt-level=0", "-Zmir-opt-level=0", "-Cdebug-assertions=off", "-Ccodegen-units=1"];
+pub const OPTIMIZED: &[&str] = &["-Copt-level=3", "-Ccodegen-units=1"];
+
 /// Frames larger than this in all may not fit the main thread's stack.
 const LARGE_FRAMES: u64 = 1 << 19;
 
 /// A stand-alone Rust program that prints what `mirdiff run` prints for the case. A comment at its
 /// end holds the case itself.
 pub fn stand_alone(case: &Case) -> String {
-    origin::append(rust(case), case)
+    let [unoptimized, optimized] = [UNOPTIMIZED, OPTIMIZED].map(|flags| flags.join(" "));
+    let builds =
+        format!("\n// mirdiff builds it with `{unoptimized}`\n// and with `{optimized}`.\n");
+    origin::append(rust(case).replacen('\n', &builds, 1), case)
 }
 
 fn rust(case: &Case) -> String {

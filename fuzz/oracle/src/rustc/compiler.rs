@@ -48,15 +48,11 @@ impl Compiler {
     }
 
     fn flags(&self) -> impl Iterator<Item = &str> {
-        let own: &[&str] = match self.level {
-            RustcLevel::Unoptimized => {
-                &["-Copt-level=0", "-Zmir-opt-level=0", "-Cdebug-assertions=off"]
-            }
-            RustcLevel::Optimized => &["-Copt-level=3"],
+        let own = match self.level {
+            RustcLevel::Unoptimized => mirdiff_export::UNOPTIMIZED,
+            RustcLevel::Optimized => mirdiff_export::OPTIMIZED,
         };
-        // With one unit a worker uses one core.
-        let own = own.iter().copied().chain(["-Ccodegen-units=1"]);
-        own.chain(self.options.flags.iter().map(String::as_str))
+        own.iter().copied().chain(self.options.flags.iter().map(String::as_str))
     }
 
     /// The binary, or how rustc failed on this source. If it fails on any source, that is an error.
