@@ -223,8 +223,14 @@ impl Finding {
 
     pub(crate) fn has_cause_of(&self, other: &Finding) -> bool {
         let signatures = self.signature.as_ref().zip(other.signature.as_ref());
+        let (ours, theirs) = (&self.example, &other.example);
+        let suspect_one_rule = ours.blame == theirs.blame
+            && ours.suspects.first().is_some_and(|rule| theirs.suspects.first() == Some(rule));
         (self.closed.is_none() && other.closed.is_none() && self.is_new() == other.is_new())
-            && signatures.is_some_and(|(a, b)| mirdiff_reduce::same_cause(a, b))
+            && signatures.is_some_and(|(a, b)| {
+                mirdiff_reduce::same_cause(a, b)
+                    || suspect_one_rule && mirdiff_reduce::shapes_overlap(a, b)
+            })
     }
 }
 

@@ -23,5 +23,5 @@ mod title;
 pub use blame::{Blame, Culprit, blame};
 pub use reduce::{Reduced, reduce};
 pub use reproducer::{Error, disassembly, failing_file_test, file_test, reproducers, rust_test};
-pub use signature::{early_signature, same_cause, signature};
+pub use signature::{early_signature, same_cause, shapes_overlap, signature};
 pub use suspects::{Suspect, suspects};

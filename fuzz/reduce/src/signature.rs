@@ -67,6 +67,16 @@ pub fn same_cause(a: &str, b: &str) -> bool {
     }
 }
 
+/// Whether two shapes have an instruction in common, in the same compiler. That is too little for
+/// one cause, unless the same rule is suspected of both.
+pub fn shapes_overlap(a: &str, b: &str) -> bool {
+    let Some(((a_rest, a), (b_rest, b))) = a.split_once(SHAPE).zip(b.split_once(SHAPE)) else {
+        return false;
+    };
+    let is_instruction = |word: &str| !word.contains('=') && !["narrow", "i128"].contains(&word);
+    a_rest == b_rest && Shape::new(a).0.intersection(&Shape::new(b).0).any(|it| is_instruction(it))
+}
+
 /// The words of a shape, but for conversions, which come and go with the type of the result.
 struct Shape<'a>(BTreeSet<&'a str>);
 
@@ -176,6 +186,17 @@ mod tests {
         for ((i, a), (j, b)) in all().flat_map(|a| all().map(move |b| (a, b))) {
             assert_eq!(same_shape(a, b), i == j, "`{a}` and `{b}`");
         }
+    }
+
+    #[test]
+    fn settings_widths_and_conversions_are_no_overlap() {
+        let overlap =
+            |a: &str, b: &str| shapes_overlap(&format!("x{SHAPE}{a}"), &format!("x{SHAPE}{b}"));
+        assert!(overlap("brif opt_level=speed", "brif icmp-eq udiv"));
+        assert!(!overlap(
+            "clz narrow opt_level=speed uextend",
+            "narrow opt_level=speed sshr uextend"
+        ));
     }
 
     #[test]

@@ -4,11 +4,14 @@
 //! loads each argument at its own width. It turns the test into a program for mirdiff's runtime, so
 //! that it runs on every target and may crash or hang like any other.
 
+use std::ops::Range;
+
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::data_value::DataValue;
 use cranelift_codegen::ir::{
     AbiParam, ArgumentPurpose, ExtFuncData, ExternalName, FuncRef, Function, GlobalValueData,
-    InstBuilder, MemFlagsData, Signature, StackSlotData, StackSlotKind, UserFuncName, Value, types,
+    InstBuilder, MemFlagsData, Signature, StackSlotData, StackSlotKind, Type, UserFuncName, Value,
+    types,
 };
 use mirdiff_mir::{IntTy, ScalarTy, Settings};
 
@@ -34,8 +37,12 @@ pub(crate) fn program(text: &str) -> Result<Lowered, CompileError> {
     }
     let mut start = Builder::new(&test, &[types::I64]);
     for run in &test.runs {
-        start.call_through(lowered.functions.len(), run, &test);
-        push(&mut lowered, trampoline(&test, &test.functions[run.function].signature));
+        // The real runner does the first and last step in Rust. Here they are functions of their own,
+        // or a bug in Cranelift's handling of memory would fail any test through them.
+        let trampoline = trampoline(&test, &test.functions[run.function].signature);
+        let steps = [store_arguments(&test, run), trampoline, observe_results(&test, run)];
+        start.call_steps(lowered.functions.len()..lowered.functions.len() + steps.len(), run);
+        steps.into_iter().for_each(|step| push(&mut lowered, step));
     }
     start.call_helper(Helper::Finish, Event::Exited as i64, |cursor| {
         cursor.ins().iconst(types::I64, 0)
@@ -119,6 +126,33 @@ fn trampoline(test: &FileTest, callee: &Signature) -> Function {
     builder.finish()
 }
 
+/// Has the parameters of a trampoline.
+fn store_arguments(test: &FileTest, run: &Run) -> Function {
+    let mut builder = Builder::new(test, &[types::I64; 2]);
+    let (array, mut cursor) = (builder.params[1], builder.cursor());
+    for (offset, ty, bits) in pieces_of_all(&run.args, test) {
+        let piece = cursor.ins().iconst(ty, bits as i64);
+        cursor.ins().store(MemFlagsData::trusted(), piece, array, offset);
+    }
+    builder.finish()
+}
+
+/// Has the parameters of a trampoline.
+fn observe_results(test: &FileTest, run: &Run) -> Function {
+    let mut builder = Builder::new(test, &[types::I64; 2]);
+    let (array, word) = (builder.params[1], ScalarTy::Int(IntTy::U64).index() as i64);
+    for (offset, ty, bits) in pieces_of_all(&run.expected, test) {
+        builder.call_helper(Helper::Record, word, |cursor| {
+            cursor.ins().iconst(types::I64, bits as i64)
+        });
+        builder.call_helper(Helper::Record, word, |cursor| {
+            let actual = cursor.ins().load(ty, MemFlagsData::trusted(), array, offset);
+            if ty == types::I64 { actual } else { cursor.ins().uextend(types::I64, actual) }
+        });
+    }
+    builder.finish()
+}
+
 /// A function of one block, in the platform's convention, that returns nothing.
 struct Builder {
     function: Function,
@@ -126,7 +160,7 @@ struct Builder {
 }
 
 impl Builder {
-    fn new(test: &FileTest, params: &[cranelift_codegen::ir::Type]) -> Builder {
+    fn new(test: &FileTest, params: &[Type]) -> Builder {
         let mut function = Function::new();
         function.signature = Signature::new(test.isa.default_call_conv());
         function.signature.params.extend(params.iter().copied().map(AbiParam::new));
@@ -172,43 +206,30 @@ impl Builder {
         cursor.ins().call(callee, &args);
     }
 
-    fn call_through(&mut self, trampoline: usize, run: &Run, test: &FileTest) {
+    /// Calls each function of `steps` with the address of the function under test and an array.
+    fn call_steps(&mut self, steps: Range<usize>, run: &Run) {
         let size = SLOT * run.args.len().max(run.expected.len()).max(1);
         let slot = StackSlotData::new(StackSlotKind::ExplicitSlot, size as u32, SLOT.ilog2() as u8);
         let slot = self.function.create_sized_stack_slot(slot);
-        let [trampoline, callee] =
-            [trampoline, run.function].map(|it| self.import(Symbol::Function(it as u32)));
-        let (mut cursor, flags) = (self.cursor(), MemFlagsData::trusted());
-        let array = cursor.ins().stack_addr(types::I64, slot, 0);
-        for (index, arg) in run.args.iter().enumerate() {
-            for (offset, ty, bits) in pieces(arg, index, test) {
-                let piece = cursor.ins().iconst(ty, bits as i64);
-                cursor.ins().store(flags, piece, array, offset);
-            }
-        }
-        let callee = cursor.ins().func_addr(types::I64, callee);
-        cursor.ins().call(trampoline, &[callee, array]);
-        let word = ScalarTy::Int(IntTy::U64).index() as i64;
-        for (index, expected) in run.expected.iter().enumerate() {
-            for (offset, ty, bits) in pieces(expected, index, test) {
-                self.call_helper(Helper::Record, word, |cursor| {
-                    cursor.ins().iconst(types::I64, bits as i64)
-                });
-                self.call_helper(Helper::Record, word, |cursor| {
-                    let actual = cursor.ins().load(ty, flags, array, offset);
-                    if ty == types::I64 { actual } else { cursor.ins().uextend(types::I64, actual) }
-                });
-            }
+        let callee = self.import(Symbol::Function(run.function as u32));
+        for step in steps {
+            let step = self.import(Symbol::Function(step as u32));
+            let mut cursor = self.cursor();
+            let args = [
+                cursor.ins().func_addr(types::I64, callee),
+                cursor.ins().stack_addr(types::I64, slot, 0),
+            ];
+            cursor.ins().call(step, &args);
         }
     }
 }
 
+fn pieces_of_all(values: &[DataValue], test: &FileTest) -> Vec<(i32, Type, u64)> {
+    values.iter().enumerate().flat_map(|(index, value)| pieces(value, index, test)).collect()
+}
+
 /// The scalar at an index of the array, as integers of at most 64 bits: offset, type and bits.
-fn pieces(
-    value: &DataValue,
-    index: usize,
-    test: &FileTest,
-) -> Vec<(i32, cranelift_codegen::ir::Type, u64)> {
+fn pieces(value: &DataValue, index: usize, test: &FileTest) -> Vec<(i32, Type, u64)> {
     let (mut bytes, offset) = ([0; SLOT], (index * SLOT) as i32);
     value.write_to_slice_le(&mut bytes);
     let bits = u128::from_le_bytes(bytes);
