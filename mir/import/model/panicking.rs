@@ -15,7 +15,8 @@ pub fn unwinding() -> &'static mut Vec<Payload> {
 }
 
 fn keep<T: Any + Send>(payload: T) {
-    unwinding().push(Box::new(payload))
+    unwinding().push(Box::new(payload));
+    crate::panic::run_hook();
 }
 
 pub fn keep_literal(text: &'static str) {
@@ -61,7 +62,7 @@ pub fn panic_explicit() -> ! {
 }
 
 /// A payload that is no string is shown as Rust shows it.
-pub fn resume(payload: Payload) -> ! {
+pub fn resume(payload: Payload, is_new: bool) -> ! {
     let text: *const str = match (payload.downcast_ref::<&str>(), payload.downcast_ref::<String>())
     {
         (Some(text), _) => *text,
@@ -69,6 +70,9 @@ pub fn resume(payload: Payload) -> ! {
         (None, None) => "Box<dyn Any>",
     };
     unwinding().push(payload);
+    if is_new {
+        crate::panic::run_hook();
+    }
     panic_with(unsafe { &*text })
 }
 

@@ -139,9 +139,11 @@ fn escape(text: &str) -> Option<(char, &str)> {
 /// A function that may unwind is called like one of Rust's, since no foreign code can reach it.
 pub fn abi(name: &str) -> Result<Abi, String> {
     match name {
-        "C" | "system" | "sysv64" | "cdecl" => Ok(Abi::C),
+        "C" | "system" | "sysv64" | "win64" | "cdecl" => Ok(Abi::C),
         "Rust" | "rust-call" | "rust-cold" => Ok(Abi::Rust),
-        "C-unwind" | "system-unwind" | "sysv64-unwind" | "cdecl-unwind" => Ok(Abi::Rust),
+        "C-unwind" | "system-unwind" | "sysv64-unwind" | "win64-unwind" | "cdecl-unwind" => {
+            Ok(Abi::Rust)
+        }
         _ => Err(format!("the ABI \"{name}\" is not supported")),
     }
 }

@@ -51,7 +51,13 @@ pub(crate) struct Printed {
 
 impl Printed {
     pub(crate) fn syntax(&self) -> Result<syn::File> {
-        skeleton::of(&self.expanded).and_then(syn::parse2).map_err(|error| {
+        let parse = |tokens: proc_macro2::TokenStream| {
+            let repaired = |error| {
+                syn::parse2(skeleton::with_objects_bracketed(tokens.clone())).or(Err(error))
+            };
+            syn::parse2(tokens.clone()).or_else(repaired)
+        };
+        skeleton::of(&self.expanded).and_then(parse).map_err(|error| {
             let line = self.expanded.lines().nth(error.span().start().line.saturating_sub(1));
             let line = line.unwrap_or("").trim();
             format!("after macro expansion, `{line}` is not supported: {error}").into()

@@ -9,6 +9,44 @@ pub(super) fn of(source: &str) -> syn::Result<TokenStream> {
     Ok(declarations(source.parse()?))
 }
 
+/// rustc prints a macro's `&$t` as `&dyn A + B`, which needs parentheses to be read.
+pub(super) fn with_objects_bracketed(tokens: TokenStream) -> TokenStream {
+    let tokens: Vec<TokenTree> = tokens.into_iter().collect();
+    let (mut kept, mut at) = (TokenStream::new(), 0);
+    while at < tokens.len() {
+        let is_pointee = at > 0
+            && (is_punct(&tokens[at - 1], '&') || is_word(&tokens[at - 1], &["mut", "const"]))
+            || at > 1 && is_punct(&tokens[at - 2], '\'');
+        let length = if is_pointee && is_word(&tokens[at], &["dyn"]) {
+            type_length(&tokens[at..])
+        } else {
+            1
+        };
+        let token = match &tokens[at..at + length] {
+            [TokenTree::Group(group)] => refilled(group, with_objects_bracketed(group.stream())),
+            [other] => other.clone(),
+            object => Group::new(Delimiter::Parenthesis, object.iter().cloned().collect()).into(),
+        };
+        kept.extend([token]);
+        at += length;
+    }
+    kept
+}
+
+fn type_length(tokens: &[TokenTree]) -> usize {
+    let mut depth = 0;
+    let end = (1..tokens.len()).find(|&at| {
+        let token = &tokens[at];
+        depth += i32::from(is_punct(token, '<'));
+        depth -= i32::from(is_punct(token, '>') && !is_punct(&tokens[at - 1], '-'));
+        let is_follower = [',', ';', '='].iter().any(|c| is_punct(token, *c))
+            || is_word(token, &["where", "as"])
+            || braces(token).is_some();
+        depth < 0 || depth == 0 && is_follower
+    });
+    end.unwrap_or(tokens.len())
+}
+
 /// A list of items, as in a file, module, trait or impl.
 fn declarations(tokens: TokenStream) -> TokenStream {
     let tokens: Vec<TokenTree> = tokens.into_iter().collect();
@@ -95,7 +133,9 @@ fn keyword(mut tokens: &[TokenTree]) -> Option<String> {
                 "const" if is_word(next, &["fn", "unsafe", "async", "extern", "trait", "impl"]) => {
                     1
                 }
-                "unsafe" | "safe" | "async" | "default" | "auto" | "extern" if is_named => 1,
+                "unsafe" | "safe" | "async" | "gen" | "default" | "auto" | "extern" if is_named => {
+                    1
+                }
                 word @ ("const" | "static" | "union" | "fn")
                     if is_named && !is_word(next, &["move"]) =>
                 {
@@ -113,7 +153,7 @@ fn keyword(mut tokens: &[TokenTree]) -> Option<String> {
     }
 }
 
-/// Without the `async`, `const` or `[const]` before a trait.
+/// Without the `async`, `const` or `[const]` before a trait, and other words that change no name.
 fn without_modifiers(tokens: &[TokenTree]) -> Vec<TokenTree> {
     let is_modifier = |at: usize| {
         let is_maybe_const =
@@ -121,18 +161,27 @@ fn without_modifiers(tokens: &[TokenTree]) -> Vec<TokenTree> {
         let follows_bound = at > 0
             && (is_word(&tokens[at - 1], &["impl", "dyn"])
                 || [':', '+', '>'].iter().any(|c| is_punct(&tokens[at - 1], *c)));
-        is_maybe_const || follows_bound && is_word(&tokens[at], &["async", "const"])
+        let precedes = |words| tokens.get(at + 1).is_some_and(|it| is_word(it, words));
+        let is_unstable = is_word(&tokens[at], &["const"])
+            && precedes(&["trait", "impl", "unsafe"])
+            || is_word(&tokens[at], &["gen"]) && precedes(&["fn", "unsafe"]);
+        is_maybe_const || is_unstable || follows_bound && is_word(&tokens[at], &["async", "const"])
     };
     let reduce = |token: &TokenTree| match token {
         TokenTree::Group(group) if group.delimiter() == Delimiter::Parenthesis => {
             let inside = without_modifiers(&group.stream().into_iter().collect::<Vec<_>>());
-            let mut reduced = Group::new(Delimiter::Parenthesis, inside.into_iter().collect());
-            reduced.set_span(group.span());
-            reduced.into()
+            refilled(group, inside.into_iter().collect())
         }
         other => other.clone(),
     };
     (0..tokens.len()).filter(|at| !is_modifier(*at)).map(|at| reduce(&tokens[at])).collect()
+}
+
+/// Keeps the span, by which the text of an expression is found.
+fn refilled(group: &Group, inside: TokenStream) -> TokenTree {
+    let mut new = Group::new(group.delimiter(), inside);
+    new.set_span(group.span());
+    new.into()
 }
 
 fn block(inside: TokenStream) -> TokenTree {

@@ -184,7 +184,7 @@ impl<'a> Importer<'a> {
         let is_function = |def: &DefId| matches!(items.defs[*def].kind, DefKind::Function(_));
         let found =
             items.at_path(Crate::User, Namespace::Values, name).iter().copied().find(is_function);
-        let Some(def) = found else {
+        let Some(def) = found.or_else(|| items.imported_value(name).filter(is_function)) else {
             let functions = items.defs.indices().filter(is_function).map(|def| &items.defs[def]);
             let free =
                 functions.filter(|it| it.krate == Crate::User && !it.path.contains(IMPL_SEGMENT));

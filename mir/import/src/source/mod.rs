@@ -132,6 +132,15 @@ impl<'a> Items<'a> {
         Some((module, &def.name))
     }
 
+    /// What a name means at the root of the user's file.
+    pub(crate) fn imported_value(&self, name: &str) -> Option<DefId> {
+        let root = self.scopes.position(|it| it.krate == Crate::User)?;
+        match self.resolve(root, Namespace::Values, &[name.to_owned()])? {
+            Meaning::Def(def) => Some(def),
+            _ => None,
+        }
+    }
+
     pub(crate) fn is_library(&self, scope: ScopeId) -> bool {
         self.scopes[scope].krate == Crate::Library
     }

@@ -26,4 +26,8 @@ pub fn case() {
         writeln!(out, "{} {}", text.is_some(), text.unwrap_or_else(|| payload.downcast_ref::<&str>().unwrap())).unwrap();
         print!("|");
     }
+    std::panic::set_hook(Box::new(|info| println!("hook {:?}", info.payload_as_str())));
+    let payload = std::panic::catch_unwind(|| black_box(255_u8) + 1).unwrap_err();
+    drop(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| std::panic::resume_unwind(payload))));
+    drop(std::panic::take_hook());
 }

@@ -126,3 +126,10 @@ pub fn case() -> ([u8; 2], [u8; 3], u8, i8, u32, u8, usize, bool) {
         address != 0 && Result::<Point, Point>::Ok(ORIGIN).unwrap() == ORIGIN,
     )
 }
+
+macro_rules! takes_reference {
+    ($name:ident, $pointee:ty) => {
+        fn $name<'a>(_: &$pointee, _: Option<&'a mut $pointee>) {}
+    };
+}
+takes_reference!(unbracketed, dyn Fn(u8) -> Option<u8> + Send);

@@ -64,3 +64,20 @@ fn the_size_of_a_type_that_the_model_lays_out_otherwise_is_refused() {
     let source = "fn main() -> usize { size_of::<(u8, std::collections::HashMap<u8, u8>)>() }";
     assert_refused(load("a.rs", source), &["measuring this type is not supported", "HashMap"]);
 }
+
+#[test]
+fn unstable_modifiers_do_not_stop_the_import() {
+    let source = "#![feature(const_trait_impl, gen_blocks)]
+        gen fn unused() -> u8 { yield 1 }
+        const trait Seven { fn get() -> u8; }
+        impl const Seven for () { fn get() -> u8 { 7 } }
+        const fn get<T: [const] Seven>() -> u8 { T::get() }
+        fn main() -> u8 { get::<()>() }";
+    assert_eq!(outcome(&load("a.rs", source).unwrap()), "returned 7_u8");
+}
+
+#[test]
+fn the_entry_may_be_imported() {
+    let source = "mod inner { pub fn seven() -> u8 { 7 } }\nuse inner::seven as main;";
+    assert_eq!(outcome(&load("a.rs", source).unwrap()), "returned 7_u8");
+}

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
+use std::{env, fs, thread};
 
 use mirdiff_mir::{Case, ScalarTy, print};
 use mirdiff_read::Options;
@@ -63,17 +63,25 @@ fn the_interpreter_agrees_with_rustc() {
     let programs = programs();
     let expected = native_outcomes(&programs);
     assert_eq!(expected.split_terminator('\0').count(), programs.len());
-    let options = Options { entry: Some("case".into()), target: None };
-    let mut differences = String::new();
-    for (path, expected) in programs.iter().zip(expected.split('\0')) {
-        let actual = match mirdiff_read::load(path, &options) {
-            // Through text, as the reducer and the corpus would take it.
-            Ok(loaded) => output(&parse(&print::case(&loaded.case)).unwrap()),
-            Err(error) => error.to_string(),
-        };
-        if actual != expected {
-            writeln!(differences, "{path:?}\n  rustc:   {expected}\n  mirdiff: {actual}").unwrap();
-        }
-    }
+    let cases: Vec<_> = programs.iter().zip(expected.split('\0')).collect();
+    let workers = thread::available_parallelism().map_or(1, usize::from);
+    let differences: String = thread::scope(|scope| {
+        let share = |first| cases.iter().skip(first).step_by(workers);
+        let compare =
+            move |first| share(first).filter_map(|it| difference(it.0, it.1)).collect::<String>();
+        let threads: Vec<_> =
+            (0..workers).map(|first| scope.spawn(move || compare(first))).collect();
+        threads.into_iter().map(|it| it.join().unwrap()).collect()
+    });
     assert!(differences.is_empty(), "{differences}");
+}
+
+fn difference(path: &Path, expected: &str) -> Option<String> {
+    let options = Options { entry: Some("case".into()), target: None };
+    let actual = match mirdiff_read::load(path, &options) {
+        // Through text, as the reducer and the corpus would take it.
+        Ok(loaded) => output(&parse(&print::case(&loaded.case)).unwrap()),
+        Err(error) => error.to_string(),
+    };
+    (actual != expected).then(|| format!("{path:?}\n  rustc:   {expected}\n  mirdiff: {actual}\n"))
 }
