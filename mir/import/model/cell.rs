@@ -222,6 +222,14 @@ macro_rules! guards {
                 $Guard(f(&$($mut)? guard).into(), mem::ManuallyDrop::new(guard).1)
             }
 
+            pub fn filter_map<U, F>($($mut)? guard: Self, f: F) -> Result<$Guard<'a, U>, Self>
+            where
+                F: FnOnce(&$($mut)? T) -> Option<&$($mut)? U>,
+            {
+                let Some(part) = f(&$($mut)? guard).map(std::ptr::NonNull::from) else { return Err(guard) };
+                Ok($Guard(part, mem::ManuallyDrop::new(guard).1))
+            }
+
             pub fn map_split<U, V, F>($($mut)? guard: Self, f: F) -> ($Guard<'a, U>, $Guard<'a, V>)
             where
                 F: FnOnce(&$($mut)? T) -> (&$($mut)? U, &$($mut)? V),

@@ -107,6 +107,14 @@ impl<T: Int> NonZero<T> {
         self.0
     }
 
+    crate::like::methods! {
+        fn checked_add(self, other: T) -> Option<Self> = crate::methods::int::checked_add(self.0, other).map(NonZero);
+        fn checked_mul(self, other: Self) -> Option<Self> = crate::methods::int::checked_mul(self.0, other.0).map(NonZero);
+        fn count_ones(self) -> NonZero<u32> = NonZero(crate::methods::int::count_ones(self.0));
+        fn ilog2(self) -> u32 = crate::methods::int::ilog2(self.0);
+        fn is_power_of_two(self) -> bool = crate::methods::int::is_power_of_two(self.0);
+    }
+
     pub fn leading_zeros(self) -> u32 {
         intrinsics::ctlz_nonzero(self.0)
     }

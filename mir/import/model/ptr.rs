@@ -163,6 +163,16 @@ impl<T> NonNull<T> {
         intrinsics::transmute(self.pointer.addr())
     }
 
+    crate::like::methods! {
+        fn with_addr(self, address: std::num::NonZero<usize>) -> Self = NonNull { pointer: self.pointer.with_addr(address.get()) };
+        fn map_addr[F: FnOnce(std::num::NonZero<usize>) -> std::num::NonZero<usize>](self, change: F) -> Self =
+            { let address = change(intrinsics::transmute(self.pointer.addr())); self.with_addr(address) };
+        fn expose_provenance(self) -> std::num::NonZero<usize> = intrinsics::transmute(self.pointer.expose_provenance());
+        fn byte_offset_from[U](self, origin: NonNull<U>) -> isize = unsafe { self.pointer.byte_offset_from(origin.pointer) };
+        fn offset_from_unsigned(self, origin: Self) -> usize = unsafe { self.pointer.offset_from_unsigned(origin.pointer) };
+        fn copy_from(self, source: Self, count: usize) = unsafe { self.as_ptr().copy_from(source.pointer, count) };
+    }
+
     pub unsafe fn offset_from(self, origin: NonNull<T>) -> isize {
         self.pointer.offset_from(origin.pointer)
     }

@@ -348,6 +348,10 @@ impl<'a, T> iter::DoubleEndedIterator for Windows<'a, T> {
 pub struct RChunks<'a, T>(pub &'a [T], pub usize);
 /// `None` once the last piece has been given.
 pub struct Split<'a, T, P>(pub Option<&'a [T]>, pub P);
+pub struct RSplit<'a, T, P>(pub Option<&'a [T]>, pub P);
+pub struct SplitMut<'a, T, P>(pub Option<&'a mut [T]>, pub P);
+pub struct SplitInclusive<'a, T, P>(pub &'a [T], pub P);
+pub struct ArrayWindows<'a, T, const N: usize>(pub Windows<'a, T>);
 pub struct SplitN<'a, T, P>(pub Split<'a, T, P>, pub usize);
 pub struct ChunkBy<'a, T, P>(pub &'a [T], pub P);
 
@@ -363,6 +367,28 @@ crate::iter::adapters::forward! {
         it.0 = Some(&rest[at + 1..]);
         Some(&rest[..at])
     };
+    ['a, T, P: FnMut(&T) -> bool] RSplit<'a, T, P> => &'a [T], |it| {
+        let rest = it.0.take()?;
+        let Some(at) = rest.iter().rposition(&mut it.1) else { return Some(rest) };
+        it.0 = Some(&rest[..at]);
+        Some(&rest[at + 1..])
+    };
+    ['a, T, P: FnMut(&T) -> bool] SplitMut<'a, T, P> => &'a mut [T], |it| {
+        let rest = it.0.take()?;
+        let Some(at) = rest.iter().position(&mut it.1) else { return Some(rest) };
+        let (piece, rest) = rest.split_at_mut(at);
+        it.0 = Some(&mut rest[1..]);
+        Some(piece)
+    };
+    ['a, T, P: FnMut(&T) -> bool] SplitInclusive<'a, T, P> => &'a [T], |it| {
+        it.0.first()?;
+        let piece;
+        (piece, it.0) = it.0.split_at(it.0.iter().position(&mut it.1).map_or(it.0.len(), |at| at + 1));
+        Some(piece)
+    };
+    ['a, T, const N: usize] ArrayWindows<'a, T, N> => &'a [T; N], |it| {
+        iter::Iterator::next(&mut it.0)?.first_chunk()
+    }, iter::Iterator::size_hint(&it.0);
     ['a, T, P: FnMut(&T) -> bool] SplitN<'a, T, P> => &'a [T], |it| {
         it.1 = it.1.checked_sub(1)?;
         if it.1 == 0 { it.0.0.take() } else { iter::Iterator::next(&mut it.0) }

@@ -37,6 +37,7 @@ impl String {
         fn capacity(&self) -> usize = self.0.capacity();
         fn reserve(&mut self, more: usize) = self.0.reserve(more);
         fn reserve_exact(&mut self, more: usize) = self.0.reserve_exact(more);
+        fn shrink_to(&mut self, least: usize) = self.0.shrink_to(least);
         fn shrink_to_fit(&mut self) = self.0.shrink_to_fit();
         fn clear(&mut self) = self.0.clear();
         fn as_str(&self) -> &str = self;

@@ -77,6 +77,8 @@ impl<T> Vec<T> {
         fn as_mut_slice(&mut self) -> &mut [T] = unsafe { &mut *self.part(0, self.len) };
         fn set_len(&mut self, len: usize) = self.len = len;
         fn clear(&mut self) = self.truncate(0);
+        fn push_mut(&mut self, value: T) -> &mut T = { let at = self.len; self.insert_mut(at, value) };
+        fn insert_mut(&mut self, at: usize, value: T) -> &mut T = { self.insert(at, value); &mut self[at] };
         fn shrink_to_fit(&mut self) = self.shrink_to(0);
         fn leak['a](self) -> &'a mut [T] = unsafe { &mut *ManuallyDrop::new(self).as_mut_slice_pointer() };
         fn spare_capacity_mut(&mut self) -> &mut [MaybeUninit<T>] =

@@ -56,6 +56,13 @@ impl<T> VecDeque<T> {
             let mut is_before = is_before;
             self.binary_search_by(|it| if is_before(it) { Ordering::Less } else { Ordering::Greater }).unwrap_or_else(|at| at)
         };
+        fn binary_search_by_key[B: Ord, F: FnMut(&T) -> B](&self, wanted: &B, key: F) -> Result<usize, usize> =
+            { let mut key = key; self.binary_search_by(|it| key(it).cmp(wanted)) };
+        fn swap_remove_back(&mut self, index: usize) -> Option<T> = { self.get(index)?; self.swap(index, self.len - 1); self.pop_back() };
+        fn swap_remove_front(&mut self, index: usize) -> Option<T> = { self.get(index)?; self.swap(index, 0); self.pop_front() };
+        fn pop_back_if[F: FnOnce(&mut T) -> bool](&mut self, is_taken: F) -> Option<T> = if is_taken(self.back_mut()?) { self.pop_back() } else { None };
+        fn pop_front_if[F: FnOnce(&mut T) -> bool](&mut self, is_taken: F) -> Option<T> = if is_taken(self.front_mut()?) { self.pop_front() } else { None };
+        fn resize_with[F: FnMut() -> T](&mut self, len: usize, make: F) = self.as_vec(|all| all.resize_with(len, make));
         fn rotate_left(&mut self, count: usize) = self.make_contiguous().rotate_left(count);
         fn rotate_right(&mut self, count: usize) = self.make_contiguous().rotate_right(count);
         fn make_contiguous(&mut self) -> &mut [T] = { self.as_vec(|_| ()); self.as_mut_slices().0 };

@@ -266,6 +266,10 @@ pub trait Iterator: Sized {
         self.is_sorted_by(|a, b| a <= b)
     }
 
+    fn is_sorted_by_key<F: FnMut(Self::Item) -> K, K: PartialOrd>(self, key: F) -> bool {
+        self.map::<K, F>(key).is_sorted()
+    }
+
     fn is_sorted_by<F: FnMut(&Self::Item, &Self::Item) -> bool>(mut self, mut in_order: F) -> bool {
         let Some(first) = self.next() else { return true };
         self.try_fold(first, |last, item| in_order(&last, &item).then_some(item)).is_some()

@@ -309,6 +309,21 @@ crate::like::methods! {
         let middle = if count == 0 { &mut [] } else { unsafe { std::slice::from_raw_parts_mut(as_mut_ptr(middle).cast(), count) } };
         (before, middle, after)
     };
+    fn last_chunk_mut[T, const N: usize](slice: &mut [T]) -> Option<&mut [T; N]> =
+        { let start = slice.len().checked_sub(N)?; first_chunk_mut(&mut slice[start..]) };
+    fn split_last_chunk[T, const N: usize](slice: &[T]) -> Option<(&[T], &[T; N])> =
+        Some((&slice[..slice.len().checked_sub(N)?], last_chunk(slice)?));
+    fn as_array[T, const N: usize](slice: &[T]) -> Option<&[T; N]> = slice.try_into().ok();
+    fn as_mut_array[T, const N: usize](slice: &mut [T]) -> Option<&mut [T; N]> = slice.try_into().ok();
+    fn as_flattened_mut[T: Array](slice: &mut [T]) -> &mut [T::Element] =
+        { let len = slice.len() * T::LEN; unsafe { std::slice::from_raw_parts_mut(as_mut_ptr(slice).cast(), len) } };
+    fn split_at_unchecked[T](slice: &[T], mid: usize) -> (&[T], &[T]) = { intrinsics::assume(mid <= slice.len()); split_at(slice, mid) };
+    fn split_at_mut_unchecked[T](slice: &mut [T], mid: usize) -> (&mut [T], &mut [T]) =
+        { intrinsics::assume(mid <= slice.len()); split_at_mut(slice, mid) };
+    fn array_windows[T, const N: usize](slice: &[T]) -> ArrayWindows<'_, T, N> = ArrayWindows(windows(slice, N));
+    fn rsplit[T, F](slice: &[T], is_separator: F) -> RSplit<'_, T, F> = RSplit(Some(slice), is_separator);
+    fn split_mut[T, F](slice: &mut [T], is_separator: F) -> SplitMut<'_, T, F> = SplitMut(Some(slice), is_separator);
+    fn split_inclusive[T, F](slice: &[T], is_last: F) -> SplitInclusive<'_, T, F> = SplitInclusive(slice, is_last);
     fn as_flattened[T: Array](slice: &[T]) -> &[T::Element] = unsafe { from_raw_parts(as_ptr(slice).cast(), slice.len() * T::LEN) };
     fn rchunks[T](slice: &[T], size: usize) -> RChunks<'_, T> = { assert!(size != 0, "chunk size must be non-zero"); RChunks(slice, size) };
     fn split[T, F](slice: &[T], is_separator: F) -> Split<'_, T, F> = Split(Some(slice), is_separator);

@@ -64,6 +64,12 @@ methods! {
     fn from_utf8(bytes: &[u8]) -> Result<&str, std::str::Utf8Error> = std::str::from_utf8(bytes);
     fn get_unchecked[I: SliceIndex<str>](text: &str, index: I) -> &I::Output = unsafe { &*index.locate(text as *const str as *mut str) };
     fn split_at_checked(text: &str, mid: usize) -> Option<(&str, &str)> = Some((text.get(..mid)?, &text[mid..]));
+    fn floor_char_boundary(text: &str, at: usize) -> usize = (0..=at.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
+    fn ceil_char_boundary(text: &str, at: usize) -> usize = (at..text.len()).find(|at| text.is_char_boundary(*at)).unwrap_or(text.len());
+    fn get_mut[I: SliceIndex<str>](text: &mut str, index: I) -> Option<&mut I::Output> =
+        if index.is_within(text) { Some(unsafe { &mut *index.locate(text) }) } else { None };
+    fn trim_ascii_start(text: &str) -> &str = text.trim_start_matches(|c: char| c.is_ascii_whitespace());
+    fn trim_ascii_end(text: &str) -> &str = text.trim_end_matches(|c: char| c.is_ascii_whitespace());
     fn parse[F: FromStr](text: &str) -> Result<F, F::Err> = F::from_str(text);
 
     fn starts_with[P: Pattern](text: &str, mut pattern: P) -> bool = pattern.match_length(text).is_some();

@@ -164,8 +164,7 @@ impl std::fmt::Debug for Chars<'_> {
 const LONGEST_QUOTE: usize = 256;
 
 pub fn fail_slicing(text: &str, start: usize, end: usize) -> ! {
-    let floor =
-        |at: usize| (0..=at.min(text.len())).rfind(|at| text.is_char_boundary(*at)).unwrap_or(0);
+    let floor = |at| text.floor_char_boundary(at);
     // Indexing the string itself would come back here.
     let part = |from, to| from_utf8_unchecked(&text.as_bytes()[from..to]);
     let shown = floor(LONGEST_QUOTE);
