@@ -57,6 +57,10 @@ impl Entry {
         Ok(loaded)
     }
 
+    pub(crate) fn rust_source(&self, file: &Path) -> Result<Option<mirdiff_read::RustSource>> {
+        Ok(mirdiff_read::RustSource::load(file, &self.options(None))?)
+    }
+
     fn replace_arguments(&self, case: &mut Case) -> Result<()> {
         if self.args.is_empty() {
             return Ok(());

@@ -1,5 +1,7 @@
 //! `.rs` files as input.
 
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
 
 use crate::support::{Sandbox, WIDEN_AND_MULTIPLY};
@@ -102,4 +104,40 @@ fn a_box_is_unique_and_valid() {
     let sandbox = with_source(source);
     sandbox.expect(3, "run a.rs --entry aliased").says("aliasing violation");
     sandbox.expect(3, "run a.rs --entry dangling").says("dangling reference");
+}
+
+/// A compiler that is rustc, but for a `sed` script that it applies to the source if it gets `flag`.
+fn write_faulty_rustc(sandbox: &Sandbox, flag: &str, script: &str) {
+    let text = format!(
+        "#!/bin/sh\ncase \"$*\" in */src/a.rs*{flag}*) sed -i '{script}' \"$1\";; esac\nexec rustc \"$@\"\n"
+    );
+    sandbox.write("faulty", text);
+    fs::set_permissions(sandbox.path("faulty"), Permissions::from_mode(0o755)).unwrap();
+}
+
+#[test]
+fn rustc_builds_the_source_itself_and_the_odd_one_out_is_blamed() {
+    let source = "mod part;\n//@ args: 2\n//@ entry: case\n\
+        fn case(n: i8) -> (Option<part::Pair>, [f32; 1]) {\n\
+            print!(\"{}\", file!());\n eprintln!(\"{n}\");\n\
+            (Some(part::Pair { r#in: -n, out: 40 }), [0.5])\n}\nfn main() {}";
+    let sandbox = with_source(source);
+    sandbox.write("part.rs", "pub struct Pair { pub r#in: i8, pub out: u64 }");
+    write_faulty_rustc(&sandbox, "-Copt-level=s", "s/out: 40/out: 41/");
+    let printed = sandbox.expect(1, "check a.rs --rustc --toolchain ./faulty");
+    printed
+        .says("built with `-Copt-level=s -Coverflow-checks=off")
+        .says("out: 41_u64")
+        .says("blame: rustc");
+    write_faulty_rustc(&sandbox, "-Copt-level=0", "s/{n}/{n}!/");
+    let printed = sandbox.expect(1, "check a.rs --rustc --toolchain ./faulty");
+    printed.says("got `(standard error) 2!`").says("blame: mirdiff's import");
+    assert_eq!(sandbox.read("a.rs"), source);
+}
+
+#[test]
+fn a_source_that_needs_its_overflow_checks_keeps_them() {
+    let sandbox = with_source("fn main() { std::hint::black_box(255_u8) + 1; }");
+    let printed = sandbox.expect(0, "check a.rs --rustc --rustc-flag=-Copt-level=2");
+    assert!(!printed.stdout.contains("not compared"), "{}", printed.stdout);
 }

@@ -72,7 +72,7 @@ impl Report {
         report
     }
 
-    fn add(&mut self, status: Status, detail: impl ToString) {
+    pub(crate) fn add(&mut self, status: Status, detail: impl ToString) {
         self.status = self.status.max(status);
         let detail = detail.to_string();
         if !self.details.contains(&detail) {

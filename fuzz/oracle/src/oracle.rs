@@ -22,7 +22,7 @@ use crate::{
 /// What budgets are multiplied by. They are short so that a hang can be reduced, and so a hang
 /// counts only once it has outlasted a long one as well.
 pub(crate) const USUAL_PATIENCE: u32 = 1;
-const CONFIRMING_PATIENCE: u32 = 10;
+pub(crate) const CONFIRMING_PATIENCE: u32 = 10;
 
 #[derive(Clone, Debug, Default)]
 pub struct Config {

@@ -101,6 +101,12 @@ impl Reference {
         catches || cleans_up || matches!(run.result, Ok(Ending::Panicked(_)))
     }
 
+    /// The index of each accepted run, what it observes and how it ends.
+    pub(crate) fn ended_runs(&self) -> impl Iterator<Item = (usize, &[Scalar], &Ending)> {
+        let ended = self.runs().into_iter().flat_map(Runs::ended);
+        ended.map(|(index, run, ending)| (index, run.observed.as_slice(), ending))
+    }
+
     pub(crate) fn accepted_runs(&self) -> usize {
         self.runs().map_or(0, |runs| runs.accepted.len())
     }

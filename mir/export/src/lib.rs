@@ -9,6 +9,7 @@
 pub mod batch;
 mod body;
 mod declarations;
+pub mod driver;
 mod globals;
 mod literal;
 mod module;

@@ -18,6 +18,7 @@ use std::thread;
 use mirdiff_mir::{Program, Target};
 use mirdiff_parse::error::{Error, Problem};
 
+pub use compile::EDITIONS;
 use compile::Printed;
 use dump::{Bodies, Crate};
 use source::Items;

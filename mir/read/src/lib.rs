@@ -20,6 +20,7 @@ use mirdiff_parse::error::Problem;
 use mirdiff_parse::{limits, parser};
 
 use entry::Purpose;
+pub use rust::RustSource;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -72,7 +73,7 @@ pub fn load_to_print(path: impl AsRef<Path>, options: &Options) -> Result<Loaded
 fn load_for(path: &Path, options: &Options, purpose: Purpose) -> Result<Loaded, Error> {
     let name = if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
     let mut text = decode::read(path, &name)?;
-    let mut is_rust = path.extension().is_some_and(|it| it.eq_ignore_ascii_case("rs"));
+    let mut is_rust = rust::has_extension(path);
     if is_rust && let Some(mir) = exported::mir_text(path, &name, &text)? {
         (text, is_rust) = (mir, false);
     }

@@ -92,7 +92,14 @@ fn check_all(args: &Args) -> Result<Status> {
         )?;
         let mut reports = oracle.check(&cases, &plan, &known).into_iter();
         for (file, case) in batch {
-            let report = case.err().or_else(|| reports.next()).expect("one for each case");
+            let report = case.map_or_else(
+                |report| report,
+                |case| {
+                    let mut report = reports.next().expect("one for each case");
+                    args.check_source(&file, &case, &mut oracle, &mut report);
+                    report
+                },
+            );
             let checked = Checked { path: file.display().to_string(), report };
             print(&checked, args.json)?;
             all.push(checked);
@@ -135,6 +142,17 @@ impl Args {
             oracle.tool_version(engine)?;
         }
         Ok((oracle, plan))
+    }
+
+    /// rustc gets a Rust file as it is, too.
+    fn check_source(&self, file: &Path, case: &Case, oracle: &mut Oracle, report: &mut Report) {
+        let wants_rustc = self.engines.rustc || case.header.needs_rustc;
+        if wants_rustc && case.program.types.target() == Target::HOST {
+            match self.entry.rust_source(file) {
+                Ok(source) => source.iter().for_each(|it| oracle.check_source(case, it, report)),
+                Err(error) => *report = Report::error(format!("{error:#}")),
+            }
+        }
     }
 
     fn load(&self, file: &Path) -> Result<Case> {

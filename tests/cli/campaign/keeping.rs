@@ -248,3 +248,29 @@ fn no_sequence_of_commands_and_kills_loses_a_program_or_an_edit() {
     assert!(treasures.programs.len() > 3 && treasures.edits.len() > 1, "{history:#?}");
     assert_ne!(summary["closed"], json!([]), "{history:#?}");
 }
+
+#[test]
+fn merge_keeps_the_example_of_a_finding_that_is_only_alike() {
+    let dir = Sandbox::new();
+    let mut programs = Vec::new();
+    for (seed, shape, statements) in [(1, "call memory", 9), (2, "call iadd memory", 2)] {
+        dir.fuzz(
+            1,
+            &format!(
+                "--out shard{seed} --seed {seed} --max-findings 1 --no-reduce --set sabotage=panic"
+            ),
+        );
+        let folder = dir.findings(&format!("shard{seed}")).remove(0);
+        let mut record: serde_json::Value =
+            serde_json::from_slice(&fs::read(folder.join("finding.json")).unwrap()).unwrap();
+        record["signature"] = format!("wrong-code in cranelift x86_64 with shape: {shape}").into();
+        record["statements"] = statements.into();
+        fs::write(folder.join("finding.json"), record.to_string()).unwrap();
+        programs.push(fs::read(folder.join("program.mir")).unwrap());
+        fs::rename(&folder, folder.with_file_name(format!("wrong-value-{seed}"))).unwrap();
+    }
+    dir.expect(0, "merge both shard1 shard2");
+    assert_eq!(dir.status("both")["findings"], 1);
+    let kept = dir.findings("both").into_iter().map(|it| fs::read(it.join("program.mir")).unwrap());
+    assert_eq!(kept.collect::<Vec<_>>(), programs);
+}

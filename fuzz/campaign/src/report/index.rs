@@ -26,7 +26,9 @@ pub(super) struct Filter {
     pub values: Vec<String>,
 }
 
-const FILTERS: [(&str, fn(&Detail) -> String); 4] = [
+type Property = fn(&Detail) -> String;
+
+const FILTERS: [(&str, Property); 4] = [
     ("Kind", |finding| finding.example.kind.clone()),
     ("Engine", |finding| finding.example.engine.to_string()),
     ("Blame", |finding| finding.example.blame.clone().unwrap_or_else(|| "none yet".into())),

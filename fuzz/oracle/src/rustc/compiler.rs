@@ -94,31 +94,39 @@ impl Compiler {
         folder: &Path,
         budget: Duration,
     ) -> Result<Result<PathBuf, Failure>, ToolError> {
-        let [input, output, log] = ["batch.rs", "batch", "log"].map(|name| folder.join(name));
+        let [input, output] = ["batch.rs", "batch"].map(|name| folder.join(name));
         fs::write(&input, source).map_err(ToolError::io("write a program for rustc"))?;
         let mut command = bare_command(&self.options);
-        process::confine(&mut command).stdin(Stdio::null()).stdout(Stdio::null());
         command.arg(&input).arg("-o").arg(&output).arg(format!("--emit={emit}"));
-        command.args(["--color=never", "-Cstrip=debuginfo"]).args(self.flags());
-        // So that rustc's own temporary files go when the folder does.
-        command.env("TMPDIR", folder);
-        for _ in 0..process::ATTEMPTS {
-            command.stderr(File::create(&log).map_err(ToolError::io("make a log for rustc"))?);
-            let _group = process::Group::around(&mut command)?;
-            let child =
-                command.spawn().map_err(|it| process::cannot_start(&command, it, REMEDY))?;
-            return match wait(child, budget).map_err(ToolError::io("wait for rustc"))? {
-                None => Ok(Err(Failure::new(Kind::CompilerHang, ""))),
-                Some(status) if status.success() => Ok(Ok(output)),
-                Some(status) if process::killed_from_outside(status) => continue,
-                Some(status) => {
-                    let log = fs::read(&log).map_err(ToolError::io("read rustc's messages"))?;
-                    diagnosis::failure(status, &String::from_utf8_lossy(&log)).map(Err)
-                }
-            };
-        }
-        Err(process::keeps_being_killed("rustc"))
+        command.arg("-Cstrip=debuginfo");
+        Ok(run(command.args(self.flags()), folder, budget)?.map(|()| output))
     }
+}
+
+/// Runs rustc to its end, with `folder` for its messages and temporary files.
+pub(super) fn run(
+    command: &mut Command,
+    folder: &Path,
+    budget: Duration,
+) -> Result<Result<(), Failure>, ToolError> {
+    let log = folder.join("log");
+    process::confine(command).stdin(Stdio::null()).stdout(Stdio::null());
+    command.arg("--color=never").env("TMPDIR", folder);
+    for _ in 0..process::ATTEMPTS {
+        command.stderr(File::create(&log).map_err(ToolError::io("make a log for rustc"))?);
+        let _group = process::Group::around(command)?;
+        let child = command.spawn().map_err(|it| process::cannot_start(command, it, REMEDY))?;
+        return match wait(child, budget).map_err(ToolError::io("wait for rustc"))? {
+            None => Ok(Err(Failure::new(Kind::CompilerHang, ""))),
+            Some(status) if status.success() => Ok(Ok(())),
+            Some(status) if process::killed_from_outside(status) => continue,
+            Some(status) => {
+                let log = fs::read(&log).map_err(ToolError::io("read rustc's messages"))?;
+                diagnosis::failure(status, &String::from_utf8_lossy(&log)).map(Err)
+            }
+        };
+    }
+    Err(process::keeps_being_killed("rustc"))
 }
 
 /// Code for a CPU that this is not would crash, and look like a miscompilation.
@@ -142,7 +150,7 @@ fn check_cpu_features(options: &RustcOptions) -> Result<(), ToolError> {
     }
 }
 
-fn bare_command(options: &RustcOptions) -> Command {
+pub(super) fn bare_command(options: &RustcOptions) -> Command {
     let path = options.toolchain.as_deref().filter(|toolchain| toolchain.contains('/'));
     let mut command = Command::new(path.unwrap_or("rustc"));
     if let (Some(toolchain), None) = (&options.toolchain, path) {
@@ -158,7 +166,7 @@ pub(super) fn tool_failure(message: String) -> ToolError {
 }
 
 /// `None` if the child hangs.
-fn wait(mut child: Child, budget: Duration) -> io::Result<Option<ExitStatus>> {
+pub(super) fn wait(mut child: Child, budget: Duration) -> io::Result<Option<ExitStatus>> {
     let (pid, seconds) = (Pid::from_child(&child), budget.as_secs() + 1);
     // Where this fails, a lower limit is in force or the child is gone; the polls still end.
     let _ = prlimit(

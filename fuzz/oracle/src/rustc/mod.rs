@@ -2,6 +2,7 @@
 
 mod compiler;
 mod diagnosis;
+mod source;
 #[cfg(test)]
 mod tests;
 

@@ -17,7 +17,7 @@ use crate::Request;
 pub(crate) use library::model;
 
 /// Newest first.
-const EDITIONS: [&str; 4] = ["2024", "2021", "2018", "2015"];
+pub const EDITIONS: [&str; 4] = ["2024", "2021", "2018", "2015"];
 /// Makes rustc print the layout of each type that any function uses, unless that is generic.
 const LAYOUT_FLAGS: [&str; 2] = ["-Zprint-type-sizes", "-Clink-dead-code"];
 const LAYOUT_PREFIX: &str = "print-type-size ";
