@@ -113,7 +113,8 @@ fn a_folder_in_use_can_be_read_but_not_written() {
 fn a_finding_that_cannot_be_written_is_printed_and_found_again() {
     let dir = Sandbox::new();
     let arguments = format!("{FAULTY} --max-findings 1");
-    let ran = dir.shell(2, &format!("ulimit -f 1; exec mirdiff fuzz {arguments}"));
+    // 40 KB hold a checkpoint, which a busy machine may write first, but not `program.rs`.
+    let ran = dir.shell(2, &format!("ulimit -f 80; exec mirdiff fuzz {arguments}"));
     ran.complains("cannot write mirdiff-out/findings/");
     let (_, program) = ran.stderr.split_once("could not be saved:\n\n").unwrap();
     fs::write(dir.path("rescued.mir"), program).unwrap();
