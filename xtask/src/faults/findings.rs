@@ -1,8 +1,8 @@
 //! How good the findings are that the faults give: their reproducers, their suspects, whether
 //! causes stay apart, and whether a known issue hides one.
 
-use super::hunt::Tool;
-use super::list::Fault;
+use crate::planted::Tool;
+use crate::planted::list::Fault;
 use super::summary::median;
 use anyhow::{Context, Result};
 use serde_json::Value;

@@ -13,33 +13,33 @@ struct List {
 
 #[derive(Clone, Debug, Default, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Fault {
-    pub(super) name: String,
+pub(crate) struct Fault {
+    pub(crate) name: String,
     #[serde(default)]
-    pub(super) family: String,
+    pub(crate) family: String,
     /// The `--target` that reaches the fault, if not the host.
-    pub(super) target: Option<String>,
-    pub(super) mid_end: Option<String>,
-    pub(super) x64: Option<String>,
-    pub(super) aarch64: Option<String>,
-    pub(super) riscv64: Option<String>,
-    pub(super) s390x: Option<String>,
+    pub(crate) target: Option<String>,
+    pub(crate) mid_end: Option<String>,
+    pub(crate) x64: Option<String>,
+    pub(crate) aarch64: Option<String>,
+    pub(crate) riscv64: Option<String>,
+    pub(crate) s390x: Option<String>,
     #[serde(default)]
-    pub(super) edit: Vec<Edit>,
+    pub(crate) edit: Vec<Edit>,
 }
 
 /// Replaces the only occurrence of `at` in a Rust source file.
 #[derive(Clone, Debug, PartialEq, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Edit {
-    pub(super) file: String,
-    pub(super) at: String,
-    pub(super) with: String,
+pub(crate) struct Edit {
+    pub(crate) file: String,
+    pub(crate) at: String,
+    pub(crate) with: String,
 }
 
 impl Fault {
     /// The fault's ISLE rules, each with the file that it is appended to.
-    pub(super) fn rules(&self) -> impl Iterator<Item = (&'static str, &str)> {
+    pub(crate) fn rules(&self) -> impl Iterator<Item = (&'static str, &str)> {
         [
             ("src/opts/cprop.isle", &self.mid_end),
             ("src/isa/x64/lower.isle", &self.x64),
@@ -52,13 +52,13 @@ impl Fault {
     }
 }
 
-pub(super) fn bundled(workspace: &Path) -> Result<Vec<Fault>> {
+pub(crate) fn bundled(workspace: &Path) -> Result<Vec<Fault>> {
     let folder = workspace.join("xtask/faults");
-    let lists = ["first.toml", "second.toml", "third.toml", "fourth.toml", "targets.toml"];
+    let lists = ["first.toml", "second.toml", "third.toml", "fourth.toml", "targets.toml", "real.toml"];
     load(&lists.map(|list| folder.join(list)))
 }
 
-pub(super) fn load(paths: &[PathBuf]) -> Result<Vec<Fault>> {
+pub(crate) fn load(paths: &[PathBuf]) -> Result<Vec<Fault>> {
     let mut faults = Vec::new();
     for path in paths {
         let list = read(path).with_context(|| format!("cannot read {}", path.display()))?;
@@ -77,7 +77,7 @@ fn read(path: &Path) -> Result<List> {
 }
 
 /// Appends those of `more` that are not yet in `faults`.
-pub(super) fn union(mut faults: Vec<Fault>, more: &[Fault]) -> Result<Vec<Fault>> {
+pub(crate) fn union(mut faults: Vec<Fault>, more: &[Fault]) -> Result<Vec<Fault>> {
     for fault in more {
         match faults.iter().find(|known| known.name == fault.name) {
             Some(known) => ensure!(known == fault, "two faults are named {:?}", fault.name),

@@ -59,12 +59,12 @@ fn source<'a>(sources: &'a mut Files, file: &str) -> Result<&'a mut Vec<u8>> {
     sources.get_mut(Path::new(file)).with_context(|| format!("cranelift-codegen has no {file}"))
 }
 
-fn append(sources: &mut Files, file: &str, text: &str) -> Result<()> {
+pub(super) fn append(sources: &mut Files, file: &str, text: &str) -> Result<()> {
     source(sources, file)?.extend(format!("\n{text}\n").bytes());
     Ok(())
 }
 
-fn replace(sources: &mut Files, file: &str, old: &str, new: &str) -> Result<()> {
+pub(super) fn replace(sources: &mut Files, file: &str, old: &str, new: &str) -> Result<()> {
     let bytes = source(sources, file)?;
     let text = str::from_utf8(bytes)?;
     let count = text.matches(old).count();
