@@ -99,6 +99,10 @@ pub enum Ub {
     LentToCallee,
     #[error("initializer that cannot run at compile time")]
     InvalidInitializer,
+    #[error("a lane of a mask that is neither all ones nor all zeros")]
+    InvalidMask,
+    #[error("a float that does not fit the integer it is cast to")]
+    UncheckedCast,
 }
 
 /// What the result of a run depends on, though Rust leaves it open.

@@ -3,13 +3,16 @@
 
 /* The checked longjmp is of no use to code that Cranelift compiled. */
 #undef _FORTIFY_SOURCE
+#define _GNU_SOURCE
 #include <math.h>
 #include <setjmp.h>
+#include <signal.h>
 #include <stdbool.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <ucontext.h>
 #include <unistd.h>
 
 typedef int8_t i8;
@@ -25,7 +28,7 @@ typedef unsigned __int128 u128;
 typedef float f32;
 typedef double f64;
 
-/* The descriptor that link.rs writes: a head, then the handlers, then the writable statics. */
+/* The descriptor that link.rs writes: a head, the handlers, the writable statics, the sites. */
 struct handler {
     u8 *function;
     u64 return_offset, landing_offset, frame_size;
@@ -36,9 +39,16 @@ struct writable {
     u64 size, unused[2];
 };
 
+/* A trap, whose size is zero and whose value is its code; or a slot in the stack map of the call
+ * that returns there, whose value is its distance from the stack pointer. */
+struct site {
+    u8 *function;
+    u64 offset, value, size;
+};
+
 struct program {
     void (*start)(const u64 *args);
-    u64 handler_count, writable_count, unused;
+    u64 handler_count, writable_count, site_count;
     struct handler handlers[];
 };
 
@@ -160,15 +170,26 @@ static void *heap_realloc(void *bytes, u64 size, u64 align, u64 new_size) {
 /* The unwinder. Functions that unwind use conventions in which a landing pad expects no register
  * to be restored, so it only has to follow the frame pointers. */
 
-static u8 *return_address(u64 *frame) {
 #if defined(__s390x__)
-    return (u8 *)frame[14];
-#elif defined(__aarch64__)
-    /* The upper bits may hold a signature. */
-    return (u8 *)(frame[1] & 0xffffffffffff);
+enum { RETURN_ADDRESS = 14 };
 #else
-    return (u8 *)frame[1];
+enum { RETURN_ADDRESS = 1 };
 #endif
+
+static u8 *return_address(u64 *frame) {
+#if defined(__aarch64__)
+    /* The upper bits may hold a signature. */
+    return (u8 *)(frame[RETURN_ADDRESS] & 0xffffffffffff);
+#else
+    return (u8 *)frame[RETURN_ADDRESS];
+#endif
+}
+
+static const struct handler *handler_at(u8 *code) {
+    const struct program *program = current->program;
+    for (const struct handler *it = program->handlers; it < program->handlers + program->handler_count; it++)
+        if (it->function + it->return_offset == code) return it;
+    return NULL;
 }
 
 static void land(u8 *code, u8 *stack, u64 *frame, u64 payload) {
@@ -192,17 +213,73 @@ static void land(u8 *code, u8 *stack, u64 *frame, u64 payload) {
 }
 
 static void unwind(u64 *frame, u64 payload) {
-    const struct program *program = current->program;
     /* The search ends at the latest in `start`, which catches everything. */
     for (;;) {
-        u8 *code = return_address(frame);
+        const struct handler *it = handler_at(return_address(frame));
         frame = (u64 *)frame[0];
-        for (u64 i = 0; i < program->handler_count; i++) {
-            const struct handler *it = &program->handlers[i];
-            if (it->function + it->return_offset == code)
-                land(it->function + it->landing_offset, (u8 *)frame - it->frame_size, frame, payload);
-        }
+        if (it) land(it->function + it->landing_offset, (u8 *)frame - it->frame_size, frame, payload);
     }
+}
+
+/* Under any convention: the function's own epilogue restores what its caller relies on. */
+static void return_to_handler(u64 *frame, u8 *code) {
+    const struct handler *it = or_abort((void *)handler_at(code));
+    frame[RETURN_ADDRESS] = (u64)(it->function + it->landing_offset);
+}
+
+/* Traps and stack maps. */
+
+static const struct writable *writables(const struct program *program) {
+    return (const struct writable *)(program->handlers + program->handler_count);
+}
+
+static const struct site *sites(const struct program *program) {
+    return (const struct site *)(writables(program) + program->writable_count);
+}
+
+static __attribute__((noinline)) void invert_mapped(u8 *stack) {
+    const struct site *it = sites(current->program), *end = it + current->program->site_count;
+    for (; it < end; it++)
+        if (it->function + it->offset == (u8 *)__builtin_return_address(0))
+            for (u64 i = 0; i < it->size; i++) stack[it->value + i] ^= 0xff;
+}
+
+enum { TRAPPED = 63 };
+
+static struct sigaction other_handlers[NSIG];
+
+static u8 *trapping_code(const mcontext_t *machine) {
+#if defined(__x86_64__)
+    return (u8 *)machine->gregs[REG_RIP];
+#elif defined(__aarch64__)
+    return (u8 *)machine->pc;
+#elif defined(__riscv)
+    return (u8 *)machine->__gregs[REG_PC];
+#else
+    /* It has gone on to the next instruction, and Cranelift names the last byte of this one. */
+    return (u8 *)machine->psw.addr - 1;
+#endif
+}
+
+static void on_trap(int number, siginfo_t *info, void *context) {
+    (void)info;
+    const struct program *program = current ? current->program : NULL;
+    u8 *code = trapping_code(&((ucontext_t *)context)->uc_mcontext);
+    for (u64 i = 0; program && i < program->site_count; i++) {
+        const struct site *it = sites(program) + i;
+        if (!it->size && it->function + it->offset == code) finish(TRAPPED, it->value);
+    }
+    sigaction(number, &other_handlers[number], NULL);
+    raise(number);
+}
+
+static void handle_traps(void) {
+    static bool is_done;
+    if (__atomic_exchange_n(&is_done, true, __ATOMIC_SEQ_CST)) return;
+    /* The handler leaves by a longjmp, which would leave the signal blocked. */
+    struct sigaction action = {.sa_sigaction = on_trap, .sa_flags = SA_SIGINFO | SA_NODEFER};
+    sigaction(SIGILL, &action, &other_handlers[SIGILL]);
+    sigaction(SIGFPE, &action, &other_handlers[SIGFPE]);
 }
 
 /* Running a program. */
@@ -223,10 +300,6 @@ void mirdiff_runtime_free(struct runtime *runtime) {
 }
 
 void mirdiff_flush_code(char *start, size_t size) { __builtin___clear_cache(start, start + size); }
-
-static const struct writable *writables(const struct program *program) {
-    return (const struct writable *)(program->handlers + program->handler_count);
-}
 
 static u8 *save_statics(const struct program *program) {
     const struct writable *first = writables(program), *end = first + program->writable_count;
@@ -263,8 +336,10 @@ const u8 *mirdiff_run(struct runtime *runtime, const struct program *program, co
         runtime->records = or_abort(realloc(runtime->records, RETAINED_RECORDS * RECORD_SIZE));
     }
     u8 *saved = save_statics(program);
+    if (program->site_count) handle_traps();
     scrub_stack();
     enter(args);
+    current->program = NULL;
     restore_statics(program, saved);
     while (runtime->blocks) heap_free(runtime->blocks + 1);
     runtime->guarded_in_use = 0;

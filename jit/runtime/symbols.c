@@ -2,7 +2,7 @@
 /* Observations, arithmetic that Cranelift lacks, the natives, and the table that names them all. */
 
 /* The order of `ScalarTy::index`. */
-enum { I8, I16, I32, I64, I128, ISIZE, U8, U16, U32, U64, U128, USIZE, F32, F64, BOOL, CHAR };
+enum { I8, I16, I32, I64, I128, ISIZE, U8, U16, U32, U64, U128, USIZE, F32, F64, BOOL, CHAR, F16, F128 };
 
 #define OBSERVE(name, type, kind) \
     static void observe_##name(type value) { record_value(kind, value); }
@@ -29,6 +29,9 @@ OBSERVE(u64, u64, U64)
 OBSERVE(u128, u128, U128)
 OBSERVE(usize, u64, USIZE)
 OBSERVE(char, u32, CHAR)
+/* These come as their bits. */
+OBSERVE_NARROW(f16, u16, F16)
+OBSERVE(f128, u128, F128)
 
 static void observe_f32(f32 value) { record_value(F32, (union { f32 f; u32 bits; }){value}.bits); }
 static void observe_f64(f64 value) { record_value(F64, (union { f64 f; u64 bits; }){value}.bits); }
@@ -75,6 +78,17 @@ static i128 double_to_signed(f64 a) {
 }
 
 static u128 double_to_unsigned(f64 a) { return a >= 0x1p128 ? ~(u128)0 : a > 0 ? (u128)a : 0; }
+
+#if defined(__x86_64__)
+typedef u8 u8x16 __attribute__((vector_size(16)));
+
+/* Cranelift calls this for a shuffle, where the CPU lacks SSSE3. */
+static u8x16 __cranelift_x86_pshufb(u8x16 bytes, u8x16 indices) {
+    u8x16 picked = {0};
+    for (int i = 0; i < 16; i++) picked[i] = indices[i] & 0x80 ? 0 : bytes[indices[i] & 15];
+    return picked;
+}
+#endif
 
 /* EACH(f, a, b, c) is f(0, a), f(1, b), f(2, c). */
 #define EACH_1(f, a) f(0, a)
@@ -161,7 +175,8 @@ static const struct { const char *name; void *address; } symbols[] = {
     S(observe_i8) S(observe_i16) S(observe_i32) S(observe_i64) S(observe_i128) S(observe_isize)
     S(observe_u8) S(observe_u16) S(observe_u32) S(observe_u64) S(observe_u128) S(observe_usize)
     S(observe_f32) S(observe_f64) S(observe_bool) S(observe_char) S(observe_stored)
-    S(record) S(finish) S(unwind) S(black_box)
+    S(observe_f16) S(observe_f128)
+    S(record) S(finish) S(unwind) S(return_to_handler) S(black_box) S(invert_mapped)
     S(heap_alloc) S(heap_alloc_zeroed) S(heap_realloc) S(heap_free)
     S(signed_div) S(unsigned_div) S(signed_rem) S(unsigned_rem)
     S(signed_mul_overflows) S(unsigned_mul_overflows)
@@ -170,6 +185,9 @@ static const struct { const char *name; void *address; } symbols[] = {
     S(memcpy) S(memmove) S(memset) S(fmodf) S(fmod)
     /* Cranelift calls these where the CPU has no instruction. */
     S(ceilf) S(ceil) S(floorf) S(floor) S(truncf) S(trunc) S(nearbyintf) S(nearbyint) S(fmaf) S(fma)
+#if defined(__x86_64__)
+    S(__cranelift_x86_pshufb)
+#endif
     SHAPES(NAME_NATIVES)
 };
 

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use arbitrary::Unstructured;
 use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::TrapCode;
 use cranelift_codegen::print_errors::pretty_verifier_error;
 use cranelift_codegen::{CodegenError, CodegenResult, CompiledCode, Context, verify_function};
 use cranelift_module::{FuncId, ModuleReloc};
@@ -12,10 +13,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::compat::{self, ExceptionHandler};
 pub(crate) use crate::inline::inline;
-use crate::lower::{Lowered, PANIC_TAG};
-use crate::settings::choices::{AvoidRiscvIsland, Chaos, Inlining};
+use crate::lower::{Lowered, PANIC_TAG, is_outcome};
+use crate::settings::choices::{AvoidRiscvIsland, Chaos, Inlining, StackMaps};
 use crate::settings::scramble;
-use crate::{CompileError, panics, repair, riscv_island};
+use crate::{CompileError, atomics, census, panics, repair, riscv_island};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Statistics {
@@ -31,6 +32,21 @@ pub(crate) struct Code {
     pub(crate) align: u64,
     pub(crate) relocations: Vec<ModuleReloc>,
     pub(crate) handlers: Vec<Handler>,
+    pub(crate) sites: Vec<Site>,
+}
+
+/// What the runtime has to know of one offset in the code.
+pub(crate) enum Site {
+    Trap {
+        offset: u32,
+        code: TrapCode,
+    },
+    /// A value in the stack map of the call that returns here.
+    Mapped {
+        offset: u32,
+        slot: u32,
+        size: u32,
+    },
 }
 
 /// Where a panic lands when it unwinds out of one call.
@@ -48,6 +64,7 @@ pub(crate) fn compile(
 ) -> Result<(Vec<Code>, Statistics), CompileError> {
     let mut clif_instructions = 0;
     let count = lowered.functions.len();
+    lowered.functions.iter().for_each(|function| census::add(&function.clif));
     let started = thread_cpu_time();
     let result = panics::catch(|| {
         assert!(!lowered.sabotaged, "sabotage=panic met a multiplication");
@@ -69,6 +86,9 @@ pub(crate) fn compile(
             CodegenError::Regalloc(errors) => CompileError::Checker(format!("{errors:?}")),
             CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge => {
                 CompileError::Resources(error.to_string())
+            }
+            CodegenError::Unsupported(what) if what.starts_with(atomics::LOST_ATOMIC) => {
+                CompileError::Codegen(what)
             }
             other => CompileError::Codegen(other.to_string()),
         }),
@@ -106,12 +126,14 @@ fn function(context: &mut Context, lowered: &Lowered, index: usize) -> CodegenRe
     let isa = &*repair::apply(context, lowered)?;
     let is_wary = lowered.choices.is(AvoidRiscvIsland::On) && isa.name() == "riscv64";
     let original = is_wary.then(|| context.func.clone());
+    let atomics = atomics::list(&context.func);
     let code = context.compile(isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
     if let Some(original) = original.filter(|_| riscv_island::interrupts_t6(code.code_buffer())) {
         *context = Context::for_function(original);
         let isa = riscv_island::uncompressed(isa);
         context.compile(&*isa, &mut control_plane(lowered)).map_err(|error| error.inner)?;
     }
+    atomics::check(&atomics, &context.func).map_err(CodegenError::Unsupported)?;
     let code = context.compiled_code().expect("it has just been compiled");
     let id = FuncId::from_u32(index as u32);
     let relocations = code.buffer.relocs().iter();
@@ -122,7 +144,19 @@ fn function(context: &mut Context, lowered: &Lowered, index: usize) -> CodegenRe
             .map(|it| ModuleReloc::from_mach_reloc(it, &context.func, id))
             .collect(),
         handlers: handlers(code),
+        sites: sites(code, lowered),
     })
+}
+
+fn sites(code: &CompiledCode, lowered: &Lowered) -> Vec<Site> {
+    let traps = code.buffer.traps().iter().filter(|trap| lowered.traps && is_outcome(trap.code));
+    let traps = traps.map(|trap| Site::Trap { offset: trap.offset, code: trap.code });
+    let maps =
+        code.buffer.user_stack_maps().iter().filter(|_| lowered.choices.is(StackMaps::Moving));
+    let mapped = maps.flat_map(|(offset, _, map)| {
+        map.entries().map(|(ty, slot)| Site::Mapped { offset: *offset, slot, size: ty.bytes() })
+    });
+    traps.chain(mapped).collect()
 }
 
 fn handlers(code: &CompiledCode) -> Vec<Handler> {

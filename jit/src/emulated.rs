@@ -34,7 +34,7 @@ pub fn qemu_flags(target: Target) -> &'static [&'static str] {
         Target::Aarch64 => &["-cpu", "max,pauth-impdef=on"],
         Target::Riscv64 => &[
             "-cpu",
-            "rv64,v=true,vlen=128,vext_spec=v1.0,zba=true,zbb=true,zbc=true,zbs=true,zbkb=true",
+            "rv64,v=true,vlen=128,vext_spec=v1.0,zba=true,zbb=true,zbc=true,zbs=true,zbkb=true,Zfh=true",
         ],
     }
 }

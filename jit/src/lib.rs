@@ -4,6 +4,9 @@
 //! `codegen` has Cranelift compile that, and `link` puts the result into a JIT module or an object
 //! file. Compiled code reports to one C runtime, whose records `trace` decodes.
 
+mod atomics;
+#[doc(hidden)]
+pub mod census;
 mod codegen;
 mod compat;
 mod compiler;
@@ -22,6 +25,8 @@ mod settings;
 mod symbol;
 mod trace;
 
+#[doc(hidden)]
+pub use atomics::LOST_ATOMIC;
 pub use codegen::Statistics;
 pub use compiler::{Jit, clif_text};
 pub use error::CompileError;

@@ -7,7 +7,7 @@ use cranelift_module::{
 use rustc_hash::FxHashMap;
 
 use crate::CompileError;
-use crate::codegen::Code;
+use crate::codegen::{Code, Site};
 use crate::lower::{DataObject, Lowered};
 use crate::symbol::{Import, Symbol};
 
@@ -109,11 +109,21 @@ fn descriptor(lowered: &Lowered, code: &[Code]) -> DataObject {
     });
     let statics = (0..).zip(&lowered.data).filter(|(_, object)| object.writable);
     let statics = statics.map(|(index, it)| (Symbol::Data(index), [it.bytes.len() as u64, 0, 0]));
-    let counts = [handlers.clone().count() as u64, statics.clone().count() as u64, 0];
+    let sites = (0..).zip(code).flat_map(|(index, function)| {
+        function.sites.iter().map(move |site| {
+            let numbers = match *site {
+                Site::Trap { offset, code } => [offset, code.as_raw().get().into(), 0],
+                Site::Mapped { offset, slot, size } => [offset, slot, size],
+            };
+            (Symbol::Function(index), numbers.map(u64::from))
+        })
+    });
+    let counts = [handlers.clone().count(), statics.clone().count(), sites.clone().count()]
+        .map(|it| it as u64);
     let head = (Symbol::Function(lowered.start as u32), counts);
 
     let mut object = DataObject::constant(Vec::new(), 8);
-    for (symbol, numbers) in [head].into_iter().chain(handlers).chain(statics) {
+    for (symbol, numbers) in [head].into_iter().chain(handlers).chain(statics).chain(sites) {
         object.relocations.push((object.bytes.len() as u32, symbol, 0));
         for word in [0].into_iter().chain(numbers) {
             object.bytes.extend(match lowered.isa.endianness() {

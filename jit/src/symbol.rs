@@ -55,6 +55,10 @@ pub(crate) enum Helper {
     UnsignedToDouble,
     DoubleToSigned,
     DoubleToUnsigned,
+    /// Given a frame pointer and its return address, makes that frame return to its call's handler.
+    ReturnToHandler,
+    /// Given the stack pointer, inverts each value in the stack map of its own call.
+    InvertMapped,
 }
 
 impl Helper {
@@ -67,10 +71,10 @@ impl Helper {
         const DOUBLE: ScalarTy = ScalarTy::Float(FloatTy::F64);
         use Helper::*;
         match self {
-            Record | Finish | Unwind => (&[WORD, WORD], None),
+            Record | Finish | Unwind | ReturnToHandler => (&[WORD, WORD], None),
             HeapAlloc | HeapAllocZeroed => (&[WORD, WORD], Some(WORD)),
             HeapRealloc => (&[WORD, WORD, WORD, WORD], Some(WORD)),
-            HeapFree | BlackBox => (&[WORD], None),
+            HeapFree | BlackBox | InvertMapped => (&[WORD], None),
             ObserveStored | Memcpy | Memmove => (&[WORD, WORD, WORD], None),
             Memset => (&[WORD, INT, WORD], None),
             Fmodf => (&[FLOAT, FLOAT], Some(FLOAT)),

@@ -1,8 +1,11 @@
 //! Decoding the runtime's records into a trace.
 //!
 //! A record is a kind byte and sixteen bytes of value, least significant first. Kinds below
-//! sixteen are observations, by the index of their type. The rest are events.
+//! 32 are observations, by the index of their type. The rest are events.
 
+use std::num::NonZeroU8;
+
+use cranelift_codegen::ir::TrapCode;
 use mirdiff_mir::{
     BlockId, Ending, FnId, Intrinsic, Program, Scalar, ScalarTy, TerminateReason, TerminatorKind,
     Trace, TypeArg, fill_message,
@@ -17,7 +20,7 @@ const SPARE_RECORDS: u64 = 1 << 21;
 #[repr(u8)]
 pub(crate) enum Event {
     /// The observations after this one are the entry's result.
-    Returned = 16,
+    Returned = 32,
     /// The value is a [`panic_site`]. The observations just before are the message's arguments:
     /// for a `&str`, its bytes and then their number.
     Panicked,
@@ -28,6 +31,8 @@ pub(crate) enum Event {
     Exited,
     /// The value is an [`Abort`].
     Aborted,
+    /// The value is Cranelift's code. The runtime's signal handler has this number too.
+    Trapped = 63,
 }
 
 /// Why a run ends with one of Rust's own messages.
@@ -62,6 +67,9 @@ impl Abort {
 
 /// How many types fit in a word.
 pub(crate) const MAX_STORED: usize = 16;
+
+/// How many types have an index that fits in four bits.
+pub(crate) const STORABLE_TYPES: usize = 16;
 
 /// Four bits for the index of each, the first lowest.
 pub(crate) fn pack_types(types: &[ScalarTy]) -> u64 {
@@ -133,6 +141,9 @@ fn read_records(records: &[u8], program: &Program, observed: &mut Vec<Scalar>) -
             Event::Caught => drop(unwinding.pop()?),
             Event::Uncaught => return unwinding.pop().map(Ending::Panicked),
             Event::Exited => return Some(Ending::Exited(bits as i32)),
+            Event::Trapped => {
+                return Some(Ending::trapped(TrapCode::from_raw(NonZeroU8::new(bits as u8)?)));
+            }
             Event::Aborted => {
                 return Some(Ending::Panicked(Abort::from_repr(bits as u8)?.message()?.into()));
             }

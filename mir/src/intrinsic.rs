@@ -1,9 +1,14 @@
 //! Operations that are called like functions. Their type arguments follow from their operands.
 
+use std::ops::RangeInclusive;
+
 use serde::{Deserialize, Serialize};
 use strum::{Display, EnumIter};
 
-use crate::Ty;
+use crate::{SimdOp, Ty};
+
+/// What `trap_if` may take. The lowering keeps the first code for undefined behaviour.
+pub const TRAP_CODES: RangeInclusive<u128> = 2..=127;
 
 /// Below, `I` is any integer, `F` any float, `T` any sized type and `*T` any thin raw pointer
 /// (`*mut T` where it is written through). Only `catch_unwind` runs other code; only the two
@@ -105,6 +110,38 @@ pub enum Intrinsic {
     AssertZeroValid(TypeArg),
     /// `(*T, usize) -> *T`: this provenance with that address.
     WithAddr,
+
+    /// `(F, F) -> F`, as is the next. A NaN operand gives a NaN, and −0 is less than 0.
+    Minimum,
+    Maximum,
+    /// `(*N) -> N`, for a number or vector at any alignment, with the bytes of each lane reversed.
+    ReadSwapped,
+    /// `(*mut N, N)`, likewise.
+    WriteSwapped,
+
+    /// `(bool, code: u8)`. A trap ends the run at once, as a panic whose message is `trap: ` and
+    /// Cranelift's name for the code.
+    TrapIf,
+    /// `(I, I) -> I` of up to 64 bits, as is the next. They trap where `Div` would be undefined,
+    /// but the remainder of `MIN / -1` is zero.
+    TrappingDiv,
+    TrappingRem,
+    /// `(I, I) -> I`, for an unsigned `I` of 32 or 64 bits. It traps on overflow.
+    TrappingAdd,
+    /// `(F) -> I` of 32 or 64 bits. It traps where `as` would saturate, and on a NaN.
+    TrappingCast,
+
+    #[strum(to_string = "simd_{0}")]
+    Simd(SimdOp),
+}
+
+/// The most that a call can do beside giving its result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Effect {
+    None,
+    Writes,
+    /// It may end the run, or run other code.
+    Diverts,
 }
 
 /// The explicit type argument of an intrinsic that has no operand to take it from.
@@ -141,8 +178,27 @@ impl Intrinsic {
     /// Every intrinsic once, with `()` for a type argument. Its `Display` is its name.
     pub fn all() -> impl Iterator<Item = Intrinsic> {
         use strum::IntoEnumIterator;
-        let plain = Intrinsic::iter().filter(|it| !matches!(it, Intrinsic::AtomicRmw(_)));
-        plain.chain(AtomicOp::iter().map(Intrinsic::AtomicRmw))
+        let plain = Intrinsic::iter()
+            .filter(|it| !matches!(it, Intrinsic::AtomicRmw(_) | Intrinsic::Simd(_)));
+        let atomic = AtomicOp::iter().map(Intrinsic::AtomicRmw);
+        plain.chain(atomic).chain(SimdOp::iter().map(Intrinsic::Simd))
+    }
+
+    pub fn effect(self) -> Effect {
+        use Intrinsic::*;
+        match self {
+            Exit | CatchUnwind | AssertInhabited(_) | AssertZeroValid(_) => Effect::Diverts,
+            _ if self.can_trap() => Effect::Diverts,
+            Observe | Copy | CopyNonoverlapping | WriteBytes | VolatileStore | WriteUnaligned
+            | WriteSwapped | AtomicStore | AtomicRmw(_) | AtomicCxchg | AtomicFence | Realloc
+            | Dealloc => Effect::Writes,
+            _ => Effect::None,
+        }
+    }
+
+    pub fn can_trap(self) -> bool {
+        use Intrinsic::*;
+        matches!(self, TrapIf | TrappingDiv | TrappingRem | TrappingAdd | TrappingCast)
     }
 
     pub fn type_arg(mut self) -> Option<Ty> {

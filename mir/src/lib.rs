@@ -12,6 +12,7 @@ mod native;
 pub mod print;
 mod program;
 mod scalar;
+mod simd;
 mod syntax;
 mod target;
 mod trace;
@@ -23,13 +24,14 @@ mod visit;
 pub use allocation::{AllocId, Allocation, Image, Relocation, RelocationTarget};
 pub use construct::{Census, Construct, Form};
 pub use header::{Case, FORMAT_VERSION, Header, Settings};
-pub use intrinsic::{AtomicOp, Intrinsic, TypeArg};
+pub use intrinsic::{AtomicOp, Effect, Intrinsic, TRAP_CODES, TypeArg};
 pub use layout::{Layout, LayoutError, MAX_TYPE_DEPTH, Niche, Tag, TagEncoding, VariantLayout};
 pub use native::{CType, NATIVE_SHAPES, Native, NativeKind, NativeShape};
 pub use program::{
     Body, FnId, Function, Global, GlobalId, GlobalKind, Impl, Method, Program, Trait, TraitId,
 };
 pub use scalar::{FloatTy, IntTy, Scalar, ScalarTy};
+pub use simd::{SimdOp, VectorTy};
 pub use syntax::*;
 pub use target::{Endian, Target};
 pub use trace::{Ending, Trace, fill_message};

@@ -89,6 +89,8 @@ impl IntTy {
 pub enum FloatTy {
     F32,
     F64,
+    F16,
+    F128,
 }
 
 impl FloatTy {
@@ -96,7 +98,38 @@ impl FloatTy {
         match self {
             FloatTy::F32 => 4,
             FloatTy::F64 => 8,
+            FloatTy::F16 => 2,
+            FloatTy::F128 => 16,
         }
+    }
+
+    /// Whether stable Rust has it, and every back end computes with it.
+    pub const fn is_stable(self) -> bool {
+        matches!(self, FloatTy::F32 | FloatTy::F64)
+    }
+
+    /// How many bits lie below the exponent.
+    pub const fn fraction_bits(self) -> u32 {
+        match self {
+            FloatTy::F16 => 10,
+            FloatTy::F32 => 23,
+            FloatTy::F64 => 52,
+            FloatTy::F128 => 112,
+        }
+    }
+
+    pub const fn sign_bit(self) -> u128 {
+        1 << (8 * self.size() - 1)
+    }
+
+    /// The bits of positive infinity.
+    pub const fn infinity(self) -> u128 {
+        self.sign_bit() - (1 << self.fraction_bits())
+    }
+
+    /// The bits of the NaN that a trace has for any other.
+    pub const fn nan(self) -> u128 {
+        self.infinity() | 1 << (self.fraction_bits() - 1)
     }
 }
 
@@ -110,20 +143,22 @@ pub enum ScalarTy {
 }
 
 impl ScalarTy {
-    pub const COUNT: usize = 16;
+    pub const COUNT: usize = 18;
 
     /// Every scalar type, in the order of [`ScalarTy::index`].
     pub fn all() -> impl Iterator<Item = ScalarTy> {
         let ints = IntTy::VARIANTS.iter().copied().map(ScalarTy::Int);
-        let floats = FloatTy::VARIANTS.iter().copied().map(ScalarTy::Float);
-        ints.chain(floats).chain([ScalarTy::Bool, ScalarTy::Char])
+        let [f32, f64, f16, f128] =
+            [FloatTy::F32, FloatTy::F64, FloatTy::F16, FloatTy::F128].map(ScalarTy::Float);
+        ints.chain([f32, f64, ScalarTy::Bool, ScalarTy::Char, f16, f128])
     }
 
     #[inline]
     pub const fn index(self) -> usize {
         match self {
             ScalarTy::Int(int) => int as usize,
-            ScalarTy::Float(float) => 12 + float as usize,
+            ScalarTy::Float(float) if float.is_stable() => 12 + float as usize,
+            ScalarTy::Float(float) => 14 + float as usize,
             ScalarTy::Bool => 14,
             ScalarTy::Char => 15,
         }
@@ -169,18 +204,13 @@ impl Scalar {
     }
 
     pub fn is_nan(self) -> bool {
-        match self.ty {
-            ScalarTy::Float(FloatTy::F32) => f32::from_bits(self.bits as u32).is_nan(),
-            ScalarTy::Float(FloatTy::F64) => f64::from_bits(self.bits as u64).is_nan(),
-            ScalarTy::Int(_) | ScalarTy::Bool | ScalarTy::Char => false,
-        }
+        matches!(self.ty, ScalarTy::Float(ty) if self.bits & !ty.sign_bit() > ty.infinity())
     }
 
     /// The value as a trace records it: Rust leaves the sign and payload of a NaN open.
     pub fn as_observed(self) -> Scalar {
         match self.ty {
-            ScalarTy::Float(FloatTy::F32) if self.is_nan() => f32::NAN.into(),
-            ScalarTy::Float(FloatTy::F64) if self.is_nan() => f64::NAN.into(),
+            ScalarTy::Float(ty) if self.is_nan() => Scalar { bits: ty.nan(), ..self },
             _ => self,
         }
     }
@@ -195,6 +225,8 @@ impl Scalar {
             ScalarTy::Int(_) => self.bits.to_string(),
             ScalarTy::Float(FloatTy::F32) => format!("{:?}", f32::from_bits(self.bits as u32)),
             ScalarTy::Float(FloatTy::F64) => format!("{:?}", f64::from_bits(self.bits as u64)),
+            ScalarTy::Float(_) if self.is_nan() => "NaN".into(),
+            ScalarTy::Float(_) => format!("bits({:#x})", self.bits),
             ScalarTy::Bool if self.bits <= 1 => (self.bits == 1).to_string(),
             ScalarTy::Char if let Some(c) = char::from_u32(self.bits as u32) => format!("{c:?}"),
             // Only miscompiled code observes these.
@@ -203,7 +235,8 @@ impl Scalar {
     }
 }
 
-/// `49_u32`, `-0.0_f64`, `inf_f32`, `NaN_f32`, `NaN(0xffc00001)_f32`, `true`, `'x'`.
+/// `49_u32`, `-0.0_f64`, `inf_f32`, `NaN_f32`, `NaN(0xffc00001)_f32`, `bits(0x3c00)_f16`,
+/// `true`, `'x'`.
 impl fmt::Display for Scalar {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.ty {

@@ -370,6 +370,13 @@ impl Place {
 }
 
 impl Operand {
+    pub fn as_scalar(&self) -> Option<Scalar> {
+        match self {
+            Operand::Const(Constant::Scalar(scalar)) => Some(*scalar),
+            _ => None,
+        }
+    }
+
     pub fn place(&self) -> Option<&Place> {
         match self {
             Operand::Copy(place) | Operand::Move(place) => Some(place),

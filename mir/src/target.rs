@@ -58,7 +58,7 @@ impl Target {
         }
     }
 
-    /// The alignment of an integer, float or pointer of `size` bytes.
+    /// The alignment of an integer, float, pointer or vector of `size` bytes.
     pub(crate) fn scalar_align(self, size: u64) -> u64 {
         match self {
             Target::S390x => size.min(8),

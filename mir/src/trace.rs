@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{AdtKind, IntTy, Program, Scalar, ScalarTy, Ty, TyKind, Types};
+use crate::{AdtKind, FloatTy, IntTy, Program, Scalar, ScalarTy, Ty, TyKind, Types};
 
 /// Engines record every scalar through [`Scalar::as_observed`].
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -21,6 +21,8 @@ pub enum Ending {
     Exited(i32),
     Panicked(String),
 }
+
+const TRAP_PREFIX: &str = "trap: ";
 
 /// A program that has a function of this name prints text: each `u8` that it observes is a byte of
 /// standard output, and each `i8` one of standard error.
@@ -57,6 +59,15 @@ impl Program {
 }
 
 impl Ending {
+    /// Of a trap, by Cranelift's name for its code.
+    pub fn trapped(code: impl std::fmt::Display) -> Ending {
+        Ending::Panicked(format!("{TRAP_PREFIX}{code}"))
+    }
+
+    pub fn is_trap(&self) -> bool {
+        matches!(self, Ending::Panicked(message) if message.starts_with(TRAP_PREFIX))
+    }
+
     /// `returned (49_u32, true)`, `exited 3` or `panicked: MESSAGE`, always on one line.
     pub fn describe(&self, program: &Program) -> String {
         match self {
@@ -132,10 +143,12 @@ pub fn fill_message(template: &str, values: &[Scalar]) -> String {
                 ScalarTy::Char if hole == "{}" => {
                     char::from_u32(value.bits as u32).map_or(value.unsuffixed(), String::from)
                 }
-                ScalarTy::Float(_) if hole == "{}" => match value.ty.size() {
-                    4 => f32::from_bits(value.bits as u32).to_string(),
-                    _ => f64::from_bits(value.bits as u64).to_string(),
-                },
+                ScalarTy::Float(FloatTy::F32) if hole == "{}" => {
+                    f32::from_bits(value.bits as u32).to_string()
+                }
+                ScalarTy::Float(FloatTy::F64) if hole == "{}" => {
+                    f64::from_bits(value.bits as u64).to_string()
+                }
                 _ => value.unsuffixed(),
             });
             hole.len()

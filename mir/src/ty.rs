@@ -23,13 +23,13 @@ impl Ty {
     pub const I32: Ty = Ty::int(IntTy::I32);
     pub const USIZE: Ty = Ty::int(IntTy::Usize);
     pub const ISIZE: Ty = Ty::int(IntTy::Isize);
-    pub const UNIT: Ty = Ty::from_raw_unchecked(16);
-    pub const NEVER: Ty = Ty::from_raw_unchecked(17);
-    pub const STR: Ty = Ty::from_raw_unchecked(18);
+    pub const UNIT: Ty = Ty::from_raw_unchecked(18);
+    pub const NEVER: Ty = Ty::from_raw_unchecked(19);
+    pub const STR: Ty = Ty::from_raw_unchecked(20);
     /// `core::cmp::Ordering`, the result of [`BinOp::Cmp`](crate::BinOp::Cmp).
-    pub const ORDERING: Ty = Ty::from_raw_unchecked(19);
+    pub const ORDERING: Ty = Ty::from_raw_unchecked(21);
     /// `*mut u8`, as the heap intrinsics take and return it.
-    pub const BYTE_PTR: Ty = Ty::from_raw_unchecked(20);
+    pub const BYTE_PTR: Ty = Ty::from_raw_unchecked(22);
 
     #[inline]
     pub const fn scalar(ty: ScalarTy) -> Ty {
@@ -105,7 +105,8 @@ pub enum AdtKind {
     Union,
 }
 
-/// What the compiler knows of a struct beyond its declaration. All but the last two have one field.
+/// What the compiler knows of a struct beyond its declaration. All but `Plain`, `Pinned` and
+/// `MaybeUnsized` have one field.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum AdtRole {
     #[default]
@@ -122,6 +123,8 @@ pub enum AdtRole {
     Pinned,
     /// Its last field stays last, as in a generic struct where that field may lack a size.
     MaybeUnsized,
+    /// `repr(simd)`: a vector, whose field is the array of its lanes.
+    Simd,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -150,7 +153,7 @@ pub struct Field {
 impl AdtRole {
     /// Whether the type is laid out like its one field.
     pub fn is_wrapper(self) -> bool {
-        !matches!(self, AdtRole::Plain | AdtRole::Pinned | AdtRole::MaybeUnsized)
+        !matches!(self, AdtRole::Plain | AdtRole::Pinned | AdtRole::MaybeUnsized | AdtRole::Simd)
     }
 }
 

@@ -103,6 +103,10 @@ fn group(construct: Construct) -> &'static str {
 fn applies(construct: Construct, ty: ScalarTy) -> bool {
     use BinOp::*;
     use Intrinsic::*;
+    // Few back ends compute with these.
+    if matches!(ty, ScalarTy::Float(float) if !float.is_stable()) {
+        return false;
+    }
     let (int, float) = (matches!(ty, ScalarTy::Int(_)), matches!(ty, ScalarTy::Float(_)));
     let signed = matches!(ty, ScalarTy::Int(int) if int.is_signed());
     match construct {

@@ -1,8 +1,17 @@
 //! From bytes or a seed to a case, the same way for campaigns, `gen` and libFuzzer.
 
 use arbitrary::Unstructured;
-use mirdiff_mir::{Case, Settings, Target};
-use mirdiff_oracle::Oracle;
+use mirdiff_jit::probe;
+use mirdiff_mir::{Case, FloatTy, ScalarTy, Settings, Target, Ty};
+use mirdiff_oracle::{Engine, Oracle};
+
+use crate::rules::Aim;
+
+const OPT_LEVEL: &str = "opt_level";
+/// More than drawing settings takes.
+const SETTINGS_BYTES: usize = 256;
+/// Of the aimed programs, those in which no operation is respelled.
+const PLAIN_PERCENT: u32 = 80;
 
 /// The case of an input of libFuzzer, which `mirdiff gen --bytes` prints.
 ///
@@ -17,12 +26,60 @@ pub fn case_from_bytes(bytes: &[u8], target: Target, pinned: &Settings) -> Case 
 fn draw(bytes: &[u8], target: Target, pinned: &Settings) -> Case {
     let mut bytes = Unstructured::new(bytes);
     let settings = mirdiff_jit::draw_settings(&mut bytes, target, pinned);
-    let mut case = mirdiff_generate::generate(&mut bytes, target);
+    with_header(mirdiff_generate::generate(&mut bytes, target), settings, pinned)
+}
+
+/// A program around the terms of an aim, with settings that let their shapes reach the rules.
+pub(crate) fn aimed_case(aim: &Aim, seed: u64, engine: Engine, pinned: &Settings) -> Case {
+    let (target, mut random) = (engine.target(), fastrand::Rng::with_seed(aim.settings_seed));
+    let mut dice = [0; SETTINGS_BYTES];
+    random.fill(&mut dice);
+    let mut settings = mirdiff_jit::draw_settings(&mut Unstructured::new(&dice), target, pinned);
+    if random.u32(..100) < PLAIN_PERCENT {
+        settings.retain(|name, _| !probe::respellings().contains(&name.as_str()));
+        settings.insert("idioms".into(), "on".into());
+    }
+    // Without the mid-end, a back end sees each term as it was written.
+    let is_optimized = aim.is_at_mid_end || random.bool();
+    if is_optimized != settings.contains_key(OPT_LEVEL) {
+        settings.remove(OPT_LEVEL);
+        settings.extend(is_optimized.then(|| (OPT_LEVEL.into(), "speed".into())));
+    }
+    if let Engine::CompileOnly(_) = engine {
+        let features = probe::unrunnable_features(target)
+            .filter(|_| target != Target::HOST && random.u8(..3) == 0);
+        settings.extend(features.map(|name| (name.into(), "true".into())));
+    }
+    settings.extend(pinned.clone());
+    let bytes = mirdiff_generate::seed_bytes(seed);
+    with_header(
+        mirdiff_generate::generate_around(&mut Unstructured::new(&bytes), target, &aim.terms),
+        settings,
+        pinned,
+    )
+}
+
+fn with_header(mut case: Case, settings: Settings, pinned: &Settings) -> Case {
+    let target = case.program.types.target();
     case.header.settings = settings;
+    if target == Target::Riscv64 {
+        enable_needed_features(&mut case, pinned);
+    }
     if target != Target::HOST {
         case.header.target = Some(target);
     }
     case
+}
+
+/// Few RISC-V draws have `f16`, without which such a program cannot be compiled at all.
+fn enable_needed_features(case: &mut Case, pinned: &Settings) {
+    let mut locals = case.program.functions.iter().flat_map(|function| &function.body.locals);
+    let is_f16 = |ty: &Ty| case.program.types.as_scalar(*ty) == Some(ScalarTy::Float(FloatTy::F16));
+    if locals.any(is_f16) {
+        case.header.settings.insert("has_zfh".into(), "true".into());
+        case.header.settings.remove("enable_nan_canonicalization");
+        case.header.settings.extend(pinned.clone());
+    }
 }
 
 /// The case of a seed, with every set of arguments that was drawn for it.

@@ -17,9 +17,11 @@ use crate::checksums::{CHECKSUMS, Checksums, checksum};
 use crate::error::{Error, Result};
 use crate::finding::{Files, Finding, PROGRAM, RECORD};
 use crate::replacement;
+use crate::rules::Catalog;
 use crate::state::{FOLDER_FORMAT, State};
 
 const STATE: &str = "campaign.json";
+const CATALOG: &str = "rules.json";
 const LOCK: &str = ".lock";
 const STAGING: &str = ".staging";
 const SAMPLES: &str = "known";
@@ -55,6 +57,14 @@ pub(crate) fn read_state(root: &Path) -> Result<State> {
         Ok(Versioned { format }) => Err(Error::NewerFormat { path, found: format }),
         Err(error) if error.is_not_found() => Err(Error::NotACampaign(root.to_owned())),
         Err(error) => Err(error),
+    }
+}
+
+/// An empty one if no run has counted rules.
+pub(crate) fn read_catalog(root: &Path) -> Result<Catalog> {
+    match read_json(&root.join(CATALOG)) {
+        Err(error) if error.is_not_found() => Ok(Catalog::default()),
+        catalog => catalog,
     }
 }
 
@@ -153,6 +163,13 @@ impl Folder {
     pub(crate) fn save_state(&self, state: &State) -> Result<()> {
         let json = serde_json::to_vec(state).expect("the state has a JSON form");
         self.replace(&self.root.join(STATE), STATE, &json)
+    }
+
+    /// Keeps the rule sets that only the folder's present catalog has, and returns the whole.
+    pub(crate) fn update_catalog(&self, mut catalog: Catalog) -> Result<Catalog> {
+        catalog.complete_from(read_catalog(&self.root).unwrap_or_default());
+        let json = serde_json::to_vec(&catalog).map_err(Error::other)?;
+        self.replace(&self.root.join(CATALOG), CATALOG, &json).map(|()| catalog)
     }
 
     /// Creates a finding, or gives one that exists these files and this record. See

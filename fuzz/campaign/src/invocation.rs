@@ -7,8 +7,8 @@ use mirdiff_oracle::{Engine, Isolation, KnownIssues};
 use strum::VariantArray;
 
 use crate::error::Error;
-use crate::folder;
 use crate::state::State;
+use crate::{Focus, folder};
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -23,6 +23,9 @@ pub struct Invocation {
     pub baseline: Option<Isolation>,
     /// Known issues that are not to be hidden. The hits of each make one finding.
     pub named_causes: KnownIssues,
+    pub focus: Focus,
+    /// Whether every program is the one that `mirdiff gen` prints for its seed.
+    pub unguided: bool,
 }
 
 /// The options that a campaign's folder remembers. There are none if there is no campaign yet.

@@ -38,6 +38,11 @@ pub fn merge(out: &Path, inputs: &[PathBuf]) -> std::result::Result<Status, Erro
         }
         let taken = take_ledgers(&mut state, theirs);
         left_out.extend(take_findings(&folder, input, &taken)?);
+        match folder::read_catalog(input) {
+            Ok(catalog) if catalog.rules.is_empty() => {}
+            Ok(catalog) => drop(folder.update_catalog(catalog)?),
+            Err(error) => left_out.push(error.to_string()),
+        }
         folder.save_state(&state)?;
     }
     drop(folder);

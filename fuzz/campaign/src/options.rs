@@ -44,6 +44,10 @@ impl Options {
         engines
     }
 
+    pub(crate) fn targets(&self) -> Vec<Target> {
+        (0..self.turns()).map(|turn| self.cranelift(turn).target()).collect()
+    }
+
     /// Depends on nothing but the position, so that the number of workers changes no program.
     pub(crate) fn sends(&self, position: u64, engine: Engine) -> bool {
         match engine {

@@ -19,6 +19,7 @@ use crate::error::Error;
 pub enum OutputKind {
     HtmlReport,
     Junit,
+    Lcov,
     Program,
 }
 
@@ -37,6 +38,7 @@ impl OutputKind {
         );
         match self {
             OutputKind::HtmlReport | OutputKind::Junit => format!("<!-- {remark} -->\n"),
+            OutputKind::Lcov => format!("# {remark}\n"),
             OutputKind::Program => format!("// {remark}\n"),
         }
     }
@@ -56,6 +58,7 @@ impl OutputKind {
                 text.contains("<testsuites name=\"mirdiff\"")
                     && text.trim_end().ends_with("</testsuites>")
             }
+            OutputKind::Lcov => false,
             OutputKind::Program => mirdiff_read::parse("", text, &Default::default())
                 .is_ok_and(|case| print::case(&case) == text),
         };

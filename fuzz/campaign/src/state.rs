@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::rules::RuleCounts;
 use crate::stream::{Cursor, Shard, Stream};
 use crate::timeline::Timeline;
 use crate::totals::Totals;
@@ -31,6 +32,8 @@ pub(crate) struct Ledger {
     pub streams: Vec<(Stream, Cursor)>,
     pub totals: Totals,
     pub timeline: Timeline,
+    #[serde(default)]
+    pub rules: RuleCounts,
 }
 
 impl State {

@@ -1,7 +1,9 @@
 //! What a folder holds, for people and for scripts.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -11,6 +13,7 @@ use crate::finding::{self, Closed, Example, Finding, Stage};
 use crate::folder::{self, Area};
 use crate::human::{counted, duration, number, one_line, percent, rate};
 use crate::invocation::options_of;
+use crate::rules::{Catalog, FocusedRule, RuleCoverage, SetCoverage};
 use crate::state::State;
 use crate::stream::Stream;
 use crate::timeline::Timeline;
@@ -42,7 +45,16 @@ pub struct Status {
     pub(crate) options: Vec<String>,
     pub(crate) details: Vec<Detail>,
     pub(crate) closed: Vec<Detail>,
-    /// What is wrong with each finding that could not be read.
+    /// By rule set.
+    pub(crate) rules: BTreeMap<String, SetCoverage>,
+    pub(crate) focus: Vec<FocusedRule>,
+    /// Cranelift's opcodes and types.
+    pub(crate) never_emitted: Vec<String>,
+    #[serde(skip)]
+    pub(crate) rule_coverage: RuleCoverage,
+    #[serde(skip)]
+    pub(crate) rule_growth: Vec<Timeline>,
+    /// What is wrong with each file that could not be read.
     pub(crate) damaged: Vec<String>,
     #[serde(flatten)]
     pub(crate) totals: Totals,
@@ -67,17 +79,25 @@ impl Status {
     /// Reads a folder, in which a campaign may be running.
     pub fn read(root: &Path) -> Result<Status, Error> {
         let state = folder::read_state(root)?;
-        let findings = folder::read_findings(root, Area::Findings)?;
+        let mut findings = folder::read_findings(root, Area::Findings)?;
+        let catalog =
+            folder::read_catalog(root).map_err(|error| findings.damaged.push(error.to_string()));
         Ok(Status {
             running: folder::is_in_use(root),
             damaged: findings.damaged,
-            ..Status::new(root, &state, findings.whole.iter())
+            ..Status::new(
+                root,
+                &state,
+                Arc::new(catalog.unwrap_or_default()),
+                findings.whole.iter(),
+            )
         })
     }
 
     pub(crate) fn new<'a>(
         root: &Path,
         state: &State,
+        catalog: Arc<Catalog>,
         findings: impl Iterator<Item = &'a Finding>,
     ) -> Status {
         let ledgers = || state.ledgers.values();
@@ -99,7 +119,13 @@ impl Status {
             command: finding.example.command(&Area::Findings.path(root).join(&finding.id)),
             example: finding.example.clone(),
         };
+        let rule_coverage = RuleCoverage::new(catalog, ledgers().map(|ledger| &ledger.rules));
         Status {
+            rules: rule_coverage.sets(),
+            focus: rule_coverage.focus(),
+            never_emitted: rule_coverage.never_emitted(),
+            rule_coverage,
+            rule_growth: ledgers().map(|ledger| ledger.rules.growth.clone()).collect(),
             root: root.to_owned(),
             timelines: ledgers().map(|ledger| ledger.timeline.clone()).collect(),
             running: false,
@@ -143,11 +169,8 @@ impl Status {
     /// What a reader of the counts might overlook, a line each.
     pub fn warnings(&self) -> Vec<String> {
         let Totals { programs, only_compiled, failed_to_compile, .. } = self.totals;
-        let mut warnings: Vec<_> = self
-            .damaged
-            .iter()
-            .map(|why| format!("{}; that finding is left out", one_line(why)))
-            .collect();
+        let mut warnings: Vec<_> =
+            self.damaged.iter().map(|why| format!("{}; it is left out", one_line(why))).collect();
         if 2 * (self.ran + only_compiled) < programs {
             let (tested, word) = self.tested();
             warnings.push(format!(
@@ -163,6 +186,19 @@ impl Status {
     /// A line for each construct, with how often it was generated and executed on each type.
     pub fn constructs(&self) -> String {
         Coverage::new(&self.totals.constructs).to_string()
+    }
+
+    /// A line for each rule that never fired, and for each opcode and type that was never emitted.
+    pub fn untested(&self) -> String {
+        self.rule_coverage.listing()
+    }
+
+    /// The counts of rules in lcov's format. Fails if no run in the folder has counted any.
+    pub fn lcov(&self) -> Result<String, Error> {
+        let lcov = Some(self.rule_coverage.lcov()).filter(|text| !text.is_empty());
+        lcov.ok_or_else(|| {
+            Error::other(format!("no run in {} has counted rules", self.root.display()))
+        })
     }
 
     pub(crate) fn share(&self, programs: u64) -> String {
@@ -215,6 +251,32 @@ impl Status {
         row(f, "constructs", &Coverage::new(&totals.constructs).summary())
     }
 
+    fn write_rules(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.rules.is_empty() {
+            return Ok(());
+        }
+        row(f, "rules tested", "by set")?;
+        for (set, coverage) in &self.rules {
+            writeln!(f, "{:>14}  {}", one_line(set), coverage.describe())?;
+        }
+        row(
+            f,
+            "never emitted",
+            &format!("{} of Cranelift's opcodes and types", self.never_emitted.len()),
+        )?;
+        if !self.focus.is_empty() {
+            let tested = self.focus.iter().filter(|rule| rule.programs > 0).count();
+            row(
+                f,
+                "focus",
+                &format!("{tested} of {} tested", counted(self.focus.len() as u64, "rule")),
+            )?;
+        }
+        self.focus
+            .iter()
+            .try_for_each(|rule| writeln!(f, "  {}: {}", one_line(&rule.rule), rule.verdict()))
+    }
+
     fn write_findings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         row(f, "known issues", &counted(self.known, "divergence"))?;
         breakdown(f, &self.totals.known_issues)?;
@@ -257,6 +319,7 @@ impl Status {
 impl fmt::Display for Status {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.write_work(f)?;
+        self.write_rules(f)?;
         self.write_findings(f)
     }
 }

@@ -69,10 +69,14 @@ pub(crate) struct Stream {
 }
 
 impl Stream {
+    /// Its place among the programs of all shards.
+    pub(crate) fn program_number(self, position: u64) -> u64 {
+        position.wrapping_mul(self.shard.count.into()).wrapping_add(self.shard.index.into())
+    }
+
     /// What `gen --seed` takes. Mixing is one-to-one, so no two positions or shards share a seed.
     pub(crate) fn program_seed(self, position: u64) -> u64 {
-        let number = position.wrapping_mul(self.shard.count.into());
-        mix(mix(self.seed).wrapping_add(number).wrapping_add(self.shard.index.into()))
+        mix(mix(self.seed).wrapping_add(self.program_number(position)))
     }
 }
 

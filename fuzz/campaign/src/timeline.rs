@@ -1,10 +1,10 @@
-//! Programs over running time, in a bounded number of samples.
+//! A count, such as that of programs, over running time, in a bounded number of samples.
 
 use serde::{Deserialize, Serialize};
 
 const MAX_SAMPLES: usize = 240;
 
-/// Seconds and programs so far. The last sample is the present; the others are evenly spaced.
+/// Seconds and the count so far. The last sample is the present; the others are evenly spaced.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Timeline(Vec<(f64, u64)>);
 
@@ -27,7 +27,7 @@ impl Timeline {
     }
 
     /// Interpolated between samples, and constant after the last.
-    pub(crate) fn programs_at(&self, seconds: f64) -> f64 {
+    pub(crate) fn count_at(&self, seconds: f64) -> f64 {
         let mut before = (0.0, 0.0);
         for &(time, programs) in &self.0 {
             if time > seconds {
@@ -54,7 +54,7 @@ mod tests {
         }
         assert_eq!(timeline.seconds(), 604_800.0);
         for second in [1_000, 150_000, 250_000, 700_000] {
-            assert_eq!(timeline.programs_at(second as f64).round(), programs(second) as f64);
+            assert_eq!(timeline.count_at(second as f64).round(), programs(second) as f64);
         }
     }
 }

@@ -3,7 +3,7 @@
 use crate::builder::Generator;
 use crate::dice::Dice;
 use crate::swarm::skew;
-use crate::{calls, flow, memory, tree};
+use crate::{calls, flow, memory, terms, tree};
 
 /// `None` if it came to nothing. What it wrote until then has run, and stays.
 pub(crate) type Action = fn(&mut Generator) -> Option<()>;
@@ -16,6 +16,10 @@ struct Family {
 
 const EXPRESSIONS: &[(u32, Action)] =
     &[(18, tree::compute), (7, tree::web), (1, tree::reassign), (2, tree::fold)];
+
+/// Their weights grow with the program's share of vectors.
+const VECTORS: &[(u32, Action)] =
+    &[(16, terms::vector), (2, terms::reassign), (2, terms::reduce), (1, terms::rare_float)];
 
 const FAMILIES: &[Family] = &[
     Family {
@@ -77,13 +81,15 @@ const FAMILIES: &[Family] = &[
         ],
     },
     Family { percent: 15, actions: &[(5, calls::guard), (4, calls::catch)] },
+    Family { percent: 10, actions: &[(2, flow::near_trap)] },
 ];
 
-pub(crate) fn draw(dice: &mut Dice) -> Vec<(u32, Action)> {
+pub(crate) fn draw(dice: &mut Dice, vector_percent: u32) -> Vec<(u32, Action)> {
     let mut drawn = EXPRESSIONS.to_vec();
     for (weight, _) in &mut drawn {
         *weight *= dice.of(&[1, 2, 2, 6]);
     }
+    drawn.extend(VECTORS.iter().map(|&(weight, action)| (weight * vector_percent / 8, action)));
     // Most of a compiler's rules are about expressions, and the rarest shapes are there.
     if dice.chance(30) {
         drawn.push((dice.of(&[0, 30, 90]), tree::web));

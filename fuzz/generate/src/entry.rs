@@ -10,9 +10,13 @@ use crate::builder::{Generator, open_body};
 use crate::dice::Dice;
 use crate::scope::{Catalog, Scope};
 use crate::swarm::Swarm;
+use crate::terms::Term;
 
-pub(crate) fn program(mut dice: Dice, target: Target) -> Case {
-    let swarm = Swarm::draw(&mut dice);
+pub(crate) fn program(mut dice: Dice, target: Target, terms: &[Term]) -> Case {
+    let mut swarm = Swarm::draw(&mut dice);
+    if !terms.is_empty() {
+        swarm.suit(terms);
+    }
     let parameters = arguments::parameters(&mut dice, &swarm);
     let args = arguments::sets(&mut dice, &parameters);
 
@@ -33,6 +37,10 @@ pub(crate) fn program(mut dice: Dice, target: Target) -> Case {
     }
     g.start_checksum();
     g.fill(fuel);
+    for term in terms {
+        g.write_term(term);
+        g.work_off_backlog();
+    }
     finish(&mut g);
     Case { header: Header { args, ..Header::default() }, program: g.program }
 }

@@ -9,6 +9,7 @@
 //! Only the first set of arguments is known to be defined. The oracle drops the others that are not.
 
 mod actions;
+mod aim;
 mod arguments;
 mod builder;
 mod calls;
@@ -20,16 +21,26 @@ mod memory;
 mod observe;
 mod scope;
 mod swarm;
+mod terms;
 mod tree;
 mod values;
 
 use arbitrary::Unstructured;
 use mirdiff_mir::{Case, Target};
 
+#[doc(hidden)]
+pub use crate::{aim::Aimer, terms::Term};
+
 /// Uses up the rest of `bytes`. Fewer bytes give a shorter program, and none an empty one.
 pub fn generate(bytes: &mut Unstructured, target: Target) -> Case {
+    generate_around(bytes, target, &[])
+}
+
+/// With any terms, the program is little more than those.
+#[doc(hidden)]
+pub fn generate_around(bytes: &mut Unstructured, target: Target, terms: &[Term]) -> Case {
     let rest = bytes.bytes(bytes.len()).unwrap_or_default();
-    entry::program(dice::Dice::new(rest), target)
+    entry::program(dice::Dice::new(rest), target, terms)
 }
 
 /// Enough random bytes for the largest program.

@@ -1,5 +1,7 @@
 //! Values at the edges where compilers go wrong.
 
+use std::num::FpCategory;
+
 use mirdiff_mir::{FloatTy, IntTy, Scalar, ScalarTy};
 
 use crate::dice::Dice;
@@ -151,13 +153,34 @@ pub(crate) fn float_literal(ty: FloatTy, value: f64) -> Scalar {
     match ty {
         FloatTy::F32 => (value as f32).into(),
         FloatTy::F64 => value.into(),
+        FloatTy::F16 | FloatTy::F128 => {
+            Scalar::new(ScalarTy::Float(ty), rare_float_bits(ty, value))
+        }
     }
+}
+
+/// Near enough for a literal: it rounds towards zero, and has no subnormal results.
+fn rare_float_bits(ty: FloatTy, value: f64) -> u128 {
+    let (bits, fraction_bits) = (u128::from(value.abs().to_bits()), ty.fraction_bits());
+    let bias = (ty.infinity() >> fraction_bits) as i128 / 2;
+    let exponent = (bits >> 52) as i128 - 1023 + bias;
+    let magnitude = match value.classify() {
+        FpCategory::Nan => ty.nan(),
+        FpCategory::Infinite => ty.infinity(),
+        FpCategory::Normal if exponent > 0 => {
+            let fraction = (bits & mask(52)) << 64 >> (116 - fraction_bits);
+            ((exponent as u128) << fraction_bits | fraction).min(ty.infinity() - 1)
+        }
+        _ => 0,
+    };
+    magnitude | if value.is_sign_negative() { ty.sign_bit() } else { 0 }
 }
 
 fn edge_float(dice: &mut Dice, ty: FloatTy) -> Scalar {
     let (smallest_normal, largest) = match ty {
         FloatTy::F32 => (f32::MIN_POSITIVE.into(), f32::MAX.into()),
-        FloatTy::F64 => (f64::MIN_POSITIVE, f64::MAX),
+        FloatTy::F16 => (2f64.powi(-14), 65504.0),
+        FloatTy::F64 | FloatTy::F128 => (f64::MIN_POSITIVE, f64::MAX),
     };
     let (magnitude, has_neighbours) = match dice.below(16) {
         0..=3 => (0.0, false),
@@ -173,7 +196,11 @@ fn edge_float(dice: &mut Dice, ty: FloatTy) -> Scalar {
         }
     };
     let literal = float_literal(ty, if dice.chance(45) { -magnitude } else { magnitude });
-    let step = if has_neighbours { dice.of(&[0, 0, 1, u128::MAX]) } else { 0 };
+    let step = if has_neighbours && literal.bits & !ty.sign_bit() != 0 {
+        dice.of(&[0, 0, 1, u128::MAX])
+    } else {
+        0
+    };
     Scalar::new(literal.ty, literal.bits.wrapping_add(step))
 }
 

@@ -45,6 +45,10 @@ impl Generator<'_> {
             self.observe_scalar(spot.place, ty);
             return;
         }
+        if let Some(vector) = self.program.types.as_vector(spot.ty) {
+            self.observe_vector(spot.place, vector);
+            return;
+        }
         let mut seen = Vec::new();
         for _ in 0..3 {
             let Some(part) = self.descend(spot.clone(), 0) else { continue };
@@ -52,6 +56,9 @@ impl Generator<'_> {
                 seen.push(part.place.clone());
                 match self.program.types.as_scalar(part.ty) {
                     Some(ty) => self.observe_scalar(part.place, ty),
+                    None if let Some(vector) = self.program.types.as_vector(part.ty) => {
+                        self.observe_vector(part.place, vector)
+                    }
                     None => self.match_enum(part),
                 };
             }

@@ -28,6 +28,8 @@ pub(crate) struct Scope {
     /// Results that nothing has observed yet.
     pub(crate) backlog: Vec<Place>,
     pub(crate) checksum: Option<Local>,
+    /// Those of the vector that was last made up, for the next to be like it.
+    pub(crate) last_lanes: Option<u128>,
     pub(crate) duties: Vec<Duty>,
     pub(crate) unwind: Unwind,
     /// Whether a caller catches panics, so that one does not cut the whole run short.
@@ -80,6 +82,7 @@ impl Scope {
             hot: Vec::new(),
             backlog: Vec::new(),
             checksum: None,
+            last_lanes: None,
             duties: Vec::new(),
             unwind: Unwind::Continue,
             is_caught,
@@ -106,6 +109,7 @@ impl Generator<'_> {
     pub(crate) fn adopt(&mut self, local: Local) {
         let ty = self.body().locals[local];
         match *self.program.types.kind(ty) {
+            _ if self.is_term_type(ty) => self.scope.objects.push(local),
             TyKind::Scalar(scalar) => {
                 self.scope.values.extend(self.value_of(local, scalar, false));
             }
@@ -113,9 +117,7 @@ impl Generator<'_> {
             _ => {
                 self.scope.objects.push(local);
                 let target = self.target(local);
-                if let Some(target) =
-                    target.filter(|it| self.program.types.as_scalar(it.ty).is_some())
-                {
+                if let Some(target) = target.filter(|it| self.is_tree_type(it.ty)) {
                     self.scope.heat(target);
                 }
             }

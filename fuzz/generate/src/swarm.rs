@@ -7,13 +7,21 @@ use mirdiff_mir::{FloatTy, IntTy, ScalarTy};
 
 use crate::actions::{self, Action};
 use crate::dice::Dice;
+use crate::terms::Term;
+use crate::terms::types::TypeSet;
 use crate::tree::Palette;
+
+const SIZE_AROUND_TERMS: i32 = 12;
+const VECTOR_PROGRAMS_PERCENT: u32 = 20;
 
 pub(crate) struct Swarm {
     pub(crate) actions: Vec<(u32, Action)>,
     pub(crate) palette: Palette,
     widths: Vec<(u32, u32)>,
     pub(crate) float_percent: u32,
+    /// How often an argument, a result or an aggregate is a vector.
+    pub(crate) vector_percent: u32,
+    pub(crate) vector_types: TypeSet,
     /// Roughly how many statements to write. Smaller programs pay more for their entry and their
     /// settings, and larger ones for register allocation.
     pub(crate) size: i32,
@@ -43,8 +51,12 @@ impl Swarm {
     pub(crate) fn draw(dice: &mut Dice) -> Swarm {
         let mut widths = [(4, 32), (4, 64), (4, 8), (4, 16), (3, 128)];
         widths.rotate_left(dice.below(5));
+        let vector_percent =
+            if dice.chance(VECTOR_PROGRAMS_PERCENT) { dice.of(&[15, 40, 70]) } else { 0 };
         Swarm {
-            actions: actions::draw(dice),
+            actions: actions::draw(dice, vector_percent),
+            vector_percent,
+            vector_types: TypeSet((dice.bits(32) & dice.bits(32)) as u32),
             palette: Palette::draw(dice),
             widths: skew(dice, &widths, 65),
             float_percent: dice.of(&[0, 0, 0, 0, 10, 15, 40, 80]),
@@ -55,6 +67,18 @@ impl Swarm {
             storage_percent: dice.of(&[0, 0, 30, 90]),
             max_params: dice.of(&[3, 4, 6, 16]),
         }
+    }
+
+    /// Gives the entry parameters of the types that the terms use, and leaves little else to do.
+    pub(crate) fn suit(&mut self, terms: &[Term]) {
+        let lanes = || terms.iter().flat_map(|term| &term.nodes).map(|node| node.ty);
+        for (weight, width) in &mut self.widths {
+            *weight =
+                1 + lanes().filter(|ty| !ty.is_float && ty.lane_bits == *width).count() as u32;
+        }
+        self.float_percent =
+            (100 * lanes().filter(|ty| ty.is_float).count() / lanes().count().max(1)) as u32;
+        self.size = SIZE_AROUND_TERMS;
     }
 
     pub(crate) fn width(&self, dice: &mut Dice) -> u32 {

@@ -237,8 +237,14 @@ impl Generator<'_> {
         }
     }
 
+    /// Whether it is a scalar that every back end computes with.
+    pub(crate) fn is_tree_type(&self, ty: Ty) -> bool {
+        self.program.types.as_scalar(ty).is_some() && !self.is_term_type(ty)
+    }
+
     pub(crate) fn keep_local(&mut self, local: Local) -> Option<()> {
-        match self.program.types.as_scalar(self.body().locals[local]) {
+        let ty = self.body().locals[local];
+        match self.program.types.as_scalar(ty).filter(|_| self.is_tree_type(ty)) {
             Some(ty) => self.keep(self.value_of(local, ty, false)?),
             None if local == self.scope.unit => {}
             None => {

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 use std::{fmt, io};
 
+use mirdiff_child::protocol::Exercised;
 use mirdiff_jit::Statistics;
 use mirdiff_mir::{Case, Header, Image, Scalar, Target, Trace};
 use serde::{Deserialize, Serialize};
@@ -109,6 +110,14 @@ pub(crate) enum Outcome {
 pub(crate) trait Executor: Send {
     /// An outcome for each job, in order. What one program does must not change another's.
     fn execute(&mut self, jobs: &[Job]) -> Result<Vec<Outcome>, ToolError>;
+
+    /// Also says what each job made Cranelift do.
+    fn execute_counting(
+        &mut self,
+        jobs: &[Job],
+    ) -> Result<(Vec<Outcome>, Vec<Exercised>), ToolError> {
+        Ok((self.execute(jobs)?, Vec::new()))
+    }
 
     /// Ends any long-lived process, so that the next job meets a fresh one.
     fn restart(&mut self) {}

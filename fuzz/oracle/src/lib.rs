@@ -29,6 +29,7 @@ pub use oracle::{Config, Oracle, Statistics};
 pub use panics::catch_own_bug;
 pub use process::cpu_time;
 pub use reference::Reference;
-pub use rules::{Rule, RuleSource};
 pub use rustc::RustcOptions;
 pub use verdict::{Difference, Divergence, Failure, Kind, Verdict};
+#[doc(hidden)]
+pub use {mirdiff_child::protocol::Exercised, rules::Rules};

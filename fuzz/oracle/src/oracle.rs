@@ -5,7 +5,7 @@ use std::collections::btree_map::Entry;
 use std::mem;
 use std::time::Duration;
 
-use mirdiff_child::protocol::Task;
+use mirdiff_child::protocol::{Exercised, Task};
 use mirdiff_interp::Limits;
 use mirdiff_jit::repro::{Expectation, Question, Reply};
 use mirdiff_mir::{Case, Census, Trace};
@@ -138,7 +138,24 @@ impl Oracle {
         batch: &[(&Case, &Reference)],
         engine: Engine,
     ) -> Result<Vec<Verdict>, ToolError> {
-        self.compare_with(batch, engine, USUAL_PATIENCE)
+        self.compare_with(batch, engine, USUAL_PATIENCE, None)
+    }
+
+    /// As [`Oracle::compare`], and with what each case made Cranelift do.
+    #[doc(hidden)]
+    pub fn compare_counting(
+        &mut self,
+        batch: &[(&Case, &Reference)],
+        engine: Engine,
+    ) -> Result<Vec<(Verdict, Exercised)>, ToolError> {
+        let mut exercised = Vec::new();
+        let verdicts = self.compare_with(batch, engine, USUAL_PATIENCE, Some(&mut exercised))?;
+        let mut exercised = exercised.into_iter();
+        let of_case = |(case, reference): &(&Case, &Reference)| {
+            let was_sent = reference.foregone_verdict(case, engine).is_none();
+            was_sent.then(|| exercised.next()).flatten().unwrap_or_default()
+        };
+        Ok(verdicts.into_iter().zip(batch.iter().map(of_case)).collect())
     }
 
     /// Judges the case again, alone, in a fresh child and with longer budgets. Gives what happened
@@ -220,7 +237,7 @@ impl Oracle {
         patience: u32,
     ) -> Result<Verdict, ToolError> {
         let reference = self.interpret(case);
-        Ok(self.compare_with(&[(case, &reference)], engine, patience)?.remove(0))
+        Ok(self.compare_with(&[(case, &reference)], engine, patience, None)?.remove(0))
     }
 
     fn compare_with(
@@ -228,6 +245,7 @@ impl Oracle {
         batch: &[(&Case, &Reference)],
         engine: Engine,
         patience: u32,
+        exercised: Option<&mut Vec<Exercised>>,
     ) -> Result<Vec<Verdict>, ToolError> {
         for (case, _) in batch {
             assert_eq!(case.program.types.target(), engine.target(), "laid out for another target");
@@ -235,7 +253,12 @@ impl Oracle {
         let open = batch.iter().filter(|(case, it)| it.foregone_verdict(case, engine).is_none());
         let jobs: Vec<Job> = open.filter_map(|(case, it)| it.job(case, patience)).collect();
         let executor = self.executor(engine)?;
-        let mut outcomes = executor.execute(&jobs)?.into_iter();
+        let outcomes;
+        match exercised {
+            Some(exercised) => (outcomes, *exercised) = executor.execute_counting(&jobs)?,
+            None => outcomes = executor.execute(&jobs)?,
+        }
+        let mut outcomes = outcomes.into_iter();
         let verdict = |(case, reference): &(&Case, &Reference)| {
             reference.foregone_verdict(case, engine).unwrap_or_else(|| {
                 reference.verdict(&case.program, engine, outcomes.next().expect("one for each job"))
@@ -257,7 +280,7 @@ impl Oracle {
         for (verdict, pair) in verdicts.iter_mut().zip(batch).skip(suspects.unwrap_or(batch.len()))
         {
             if matches!(verdict, Verdict::Diverge(it) if it.difference.is_none()) {
-                let again = self.uncounted(|it| it.compare_with(&[*pair], engine, patience));
+                let again = self.uncounted(|it| it.compare_with(&[*pair], engine, patience, None));
                 *verdict = again?.remove(0);
             }
         }

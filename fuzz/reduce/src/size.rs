@@ -90,6 +90,7 @@ fn ty(program: &Program, of: Ty) -> u64 {
         TyKind::Scalar(ScalarTy::Bool) => 1,
         TyKind::Scalar(ScalarTy::Float(FloatTy::F64)) => 13,
         TyKind::Scalar(ScalarTy::Float(FloatTy::F32) | ScalarTy::Char) => 14,
+        TyKind::Scalar(ScalarTy::Float(_)) => 15,
         TyKind::Adt(_) | TyKind::Dyn(_) | TyKind::Str => PART,
         kind => retype::components(kind).into_iter().map(|it| PART + ty(program, it)).sum(),
     }

@@ -64,6 +64,8 @@ impl Eval<'_> {
             Copysign => float::copysign(float, word(0), word(1)),
             Minnum => float::extreme(float, word(0), word(1), Ordering::Less),
             Maxnum => float::extreme(float, word(0), word(1), Ordering::Greater),
+            Minimum => float::strict_extreme(float, word(0), word(1), Ordering::Less),
+            Maximum => float::strict_extreme(float, word(0), word(1), Ordering::Greater),
             Fma => float::apply(FloatOp::Fma, float, &[word(0), word(1), word(2)]),
 
             Copy => return unit(self.copy(word(0), word(1), ty, word(2), true)),
@@ -73,6 +75,14 @@ impl Eval<'_> {
             ReadUnaligned => return self.load_through(word(0), ty, false).map(Ok),
             VolatileStore => return unit(self.store_through(word(0), ty, &args.values[1], true)),
             WriteUnaligned => return unit(self.store_through(word(0), ty, &args.values[1], false)),
+            ReadSwapped => {
+                let value = self.load_through(word(0), ty, false)?;
+                return self.swap_lanes(&value, result_ty).map(Ok);
+            }
+            WriteSwapped => {
+                let value = self.swap_lanes(&args.values[1], args.types[1])?;
+                return unit(self.store_through(word(0), ty, &value, false));
+            }
             ArithOffset => self.wrapping_offset(word(0), ty, word(1))?,
             WithAddr => self.with_addr(word(0), word(1))?,
             PtrOffsetFrom => self.offset_from(word(0), word(1), ty)?,
@@ -93,6 +103,11 @@ impl Eval<'_> {
             AllocZeroed => self.heap_allocate(word(0), word(1), Some(0))?,
             Realloc => self.heap_reallocate(word(0), word(1), word(2), word(3))?,
             Dealloc => return unit(self.heap_free(word(0), word(1), word(2))),
+
+            Simd(op) => return self.simd(op, args, result_ty).map(Ok),
+            TrapIf | TrappingDiv | TrappingRem | TrappingAdd | TrappingCast => {
+                return self.trapping(intrinsic, args, result_ty);
+            }
 
             CatchUnwind => unreachable!("`catch_unwind` runs code, so it is made as a call"),
             Assume if word(0).certain()? == 0 => return Err(Ub::FalseAssumption.into()),

@@ -85,7 +85,7 @@ impl Eval<'_> {
         destination: Local,
     ) -> Result<bool> {
         let result_ty = self.body.locals[destination];
-        if self.types.as_scalar(result_ty).is_none() {
+        if self.types.as_scalar(result_ty).is_none() || intrinsic.can_trap() {
             return Ok(false);
         }
         let mut args = Arguments::default();

@@ -243,11 +243,14 @@ impl Eval<'_> {
     }
 
     pub(super) fn float_ty(&self, ty: Ty) -> FloatTy {
-        if ty == Ty::float(FloatTy::F32) { FloatTy::F32 } else { FloatTy::F64 }
+        match self.types.as_scalar(ty) {
+            Some(ScalarTy::Float(float)) => float,
+            _ => FloatTy::F64,
+        }
     }
 }
 
-fn float_arithmetic(operator: Operator, ty: FloatTy, left: Word, right: Word) -> Word {
+pub(super) fn float_arithmetic(operator: Operator, ty: FloatTy, left: Word, right: Word) -> Word {
     let op = match operator {
         Operator::Add => FloatOp::Add,
         Operator::Sub => FloatOp::Sub,

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use mirdiff_mir::{FloatTy, IntTy};
 
-use super::int;
+use super::{int, soft};
 use crate::Why;
 use crate::mark::{Packed, Within};
 use crate::word::Word;
@@ -24,27 +24,25 @@ pub(crate) enum FloatOp {
     Fma,
 }
 
-fn sign_bit(ty: FloatTy) -> u128 {
-    1 << (ty.size() * 8 - 1)
-}
-
 fn quiet_bit(ty: FloatTy) -> u128 {
+    1 << (ty.fraction_bits() - 1)
+}
+
+/// Exact, but for the bits of a NaN. `None` for a type that the processor lacks.
+fn widen(ty: FloatTy, word: Word) -> Option<f64> {
     match ty {
-        FloatTy::F32 => 1 << (f32::MANTISSA_DIGITS - 2),
-        FloatTy::F64 => 1 << (f64::MANTISSA_DIGITS - 2),
+        FloatTy::F32 => Some(f32::from_bits(word.bits as u32).into()),
+        FloatTy::F64 => Some(f64::from_bits(word.bits as u64)),
+        FloatTy::F16 | FloatTy::F128 => None,
     }
 }
 
-/// Exact, but for the bits of a NaN.
-fn widen(ty: FloatTy, word: Word) -> f64 {
-    match ty {
-        FloatTy::F32 => f32::from_bits(word.bits as u32).into(),
-        FloatTy::F64 => f64::from_bits(word.bits as u64),
-    }
+pub(crate) fn is_nan(ty: FloatTy, word: Word) -> bool {
+    word.bits & !ty.sign_bit() > ty.infinity()
 }
 
 fn may_signal(ty: FloatTy, word: Word) -> bool {
-    widen(ty, word).is_nan() && word.bits & quiet_bit(ty) == 0
+    is_nan(ty, word) && word.bits & quiet_bit(ty) == 0
 }
 
 /// Why the operands' values are open. A computed NaN is not: it acts like any other.
@@ -58,11 +56,10 @@ fn open(operands: &[Word]) -> Option<Word> {
 
 /// An operation may hand a signalling NaN on unchanged, but never makes one.
 fn computed(ty: FloatTy, bits: u128, may_signal: bool) -> Word {
-    if !widen(ty, Word::plain(bits)).is_nan() {
+    if !is_nan(ty, Word::plain(bits)) {
         return Word::plain(bits);
     }
-    let exponent = sign_bit(ty) - 2 * quiet_bit(ty);
-    Word { bits: exponent | if may_signal { 1 } else { quiet_bit(ty) }, mark: Packed::NAN }
+    Word { bits: ty.infinity() | if may_signal { 1 } else { quiet_bit(ty) }, mark: Packed::NAN }
 }
 
 pub(crate) fn apply(op: FloatOp, ty: FloatTy, operands: &[Word]) -> Word {
@@ -89,6 +86,7 @@ pub(crate) fn apply(op: FloatOp, ty: FloatTy, operands: &[Word]) -> Word {
         let bits = match ty {
             FloatTy::F32 => compute!(f32),
             FloatTy::F64 => compute!(f64),
+            FloatTy::F16 | FloatTy::F128 => soft::apply(op, ty, |index| operands[index].bits),
         };
         computed(ty, bits, operands.iter().any(|operand| may_signal(ty, *operand)))
     })
@@ -96,25 +94,28 @@ pub(crate) fn apply(op: FloatOp, ty: FloatTy, operands: &[Word]) -> Word {
 
 /// For operands that are not open.
 pub(crate) fn compare(ty: FloatTy, left: Word, right: Word) -> Option<Ordering> {
-    widen(ty, left).partial_cmp(&widen(ty, right))
+    match widen(ty, left).zip(widen(ty, right)) {
+        Some((left, right)) => left.partial_cmp(&right),
+        None => soft::compare(ty, left.bits, right.bits),
+    }
 }
 
 pub(crate) fn negate(ty: FloatTy, value: Word) -> Word {
-    open(&[value]).unwrap_or(Word { bits: value.bits ^ sign_bit(ty), ..value })
+    open(&[value]).unwrap_or(Word { bits: value.bits ^ ty.sign_bit(), ..value })
 }
 
 pub(crate) fn copysign(ty: FloatTy, value: Word, sign: Word) -> Word {
-    let bits = value.bits & !sign_bit(ty) | sign.bits & sign_bit(ty);
+    let bits = value.bits & !ty.sign_bit() | sign.bits & ty.sign_bit();
     open(&[value]).unwrap_or_else(|| match sign.mark.why() {
         None => Word { bits, ..value },
-        Some(_) if widen(ty, value).is_nan() => Word { bits, mark: Packed::NAN },
+        Some(_) if is_nan(ty, value) => Word { bits, mark: Packed::NAN },
         Some(why) => Word::open(why, Within::Anything),
     })
 }
 
 /// The operand that lies on the `wanted` side of the other, or the one that is not a NaN.
 pub(crate) fn extreme(ty: FloatTy, left: Word, right: Word, wanted: Ordering) -> Word {
-    let is_nan = |word| widen(ty, word).is_nan();
+    let is_nan = |word| is_nan(ty, word);
     let signals = may_signal(ty, left) || may_signal(ty, right);
     open(&[left, right]).unwrap_or_else(|| match compare(ty, left, right) {
         None if is_nan(left) && is_nan(right) => computed(ty, left.bits, signals),
@@ -128,22 +129,41 @@ pub(crate) fn extreme(ty: FloatTy, left: Word, right: Word, wanted: Ordering) ->
     })
 }
 
+/// The operand that lies on the `wanted` side of the other, if neither is a NaN.
+pub(crate) fn strict_extreme(ty: FloatTy, left: Word, right: Word, wanted: Ordering) -> Word {
+    open(&[left, right]).unwrap_or_else(|| match compare(ty, left, right) {
+        None => computed(ty, ty.nan(), may_signal(ty, left) || may_signal(ty, right)),
+        // Of two zeros, the one with a sign bit is less.
+        Some(order) if order.then(right.bits.cmp(&left.bits)) == wanted => left,
+        Some(_) => right,
+    })
+}
+
 pub(crate) fn convert(value: Word, from: FloatTy, to: FloatTy) -> Word {
-    let bits = match to {
-        FloatTy::F32 => (widen(from, value) as f32).to_bits().into(),
-        FloatTy::F64 => widen(from, value).to_bits().into(),
+    let bits = match (widen(from, value), to) {
+        (Some(wide), FloatTy::F32) => (wide as f32).to_bits().into(),
+        (Some(wide), FloatTy::F64) => wide.to_bits().into(),
+        _ => soft::convert(value.bits, from, to),
     };
     open(&[value]).unwrap_or_else(|| computed(to, bits, may_signal(from, value)))
 }
 
 pub(crate) fn to_int(value: Word, from: FloatTy, to: IntTy) -> Word {
     let (least, greatest) = int::bounds(to);
-    let bits = if to.is_signed() {
-        (widen(from, value) as i128).clamp(int::signed(to, least), greatest as i128) as u128
-    } else {
-        (widen(from, value) as u128).min(greatest)
+    let bits = match widen(from, value) {
+        Some(wide) if to.is_signed() => {
+            (wide as i128).clamp(int::signed(to, least), greatest as i128) as u128
+        }
+        Some(wide) => (wide as u128).min(greatest),
+        None => soft::to_int(value.bits, from, to).0,
     };
     open(&[value]).unwrap_or(Word::plain(bits & to.mask()))
+}
+
+/// `None` if the value is a NaN, or its whole part does not fit.
+pub(crate) fn to_exact_int(value: Word, from: FloatTy, to: IntTy) -> Result<Option<Word>, Why> {
+    let (bits, is_outside) = soft::to_int(value.bits, from, to);
+    why(&[value]).map_or(Ok((!is_outside).then_some(Word::plain(bits))), Err)
 }
 
 pub(crate) fn from_int(value: Word, from: IntTy, to: FloatTy) -> Word {
@@ -152,6 +172,7 @@ pub(crate) fn from_int(value: Word, from: IntTy, to: FloatTy) -> Word {
         (FloatTy::F32, false) => (value.bits as f32).to_bits().into(),
         (FloatTy::F64, true) => (int::signed(from, value.bits) as f64).to_bits().into(),
         (FloatTy::F64, false) => (value.bits as f64).to_bits().into(),
+        (FloatTy::F16 | FloatTy::F128, _) => soft::from_int(value.bits, from, to),
     };
     super::marked::opaque(&[value], bits)
 }

@@ -3,3 +3,4 @@
 pub(crate) mod float;
 pub(crate) mod int;
 pub(crate) mod marked;
+mod soft;

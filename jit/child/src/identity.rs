@@ -1,6 +1,6 @@
 //! Which Cranelift a child has, as it says when it starts.
 
-use mirdiff_jit::{probe, repro};
+use mirdiff_jit::{census, probe, repro};
 use serde::{Deserialize, Serialize};
 
 /// What only the build knows about a Cranelift. The default stands for the built-in one.
@@ -25,15 +25,19 @@ pub struct Identity {
     pub flags: Vec<String>,
     /// The settings that mirdiff knows and it does not take, as names and values.
     pub missing_settings: Vec<(String, String)>,
+    /// Its opcodes and types.
+    pub vocabulary: Vec<String>,
 }
 
 impl Identity {
-    pub(crate) fn new(origin: Origin) -> Identity {
+    pub(crate) fn new(mut origin: Origin) -> Identity {
+        origin.codegen_folder = origin.codegen_folder.or_else(crate::rules::codegen_folder);
         Identity {
             origin,
             version: repro::CRANELIFT_VERSION.to_owned(),
             flags: probe::flags(),
             missing_settings: probe::missing_settings(),
+            vocabulary: census::vocabulary(),
         }
     }
 }

@@ -18,5 +18,5 @@ mod wire;
 
 pub use confine::confine_self;
 pub use identity::{Identity, Origin};
-pub use rules::FiredRule;
+pub use rules::RuleKey;
 pub use server::{serve_if_child, serve_on_thread};

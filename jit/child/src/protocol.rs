@@ -11,7 +11,7 @@ use mirdiff_mir::{Case, Image, Program, Scalar, Settings, Trace};
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::FiredRule;
+use crate::RuleKey;
 use crate::wire::{Reader, Writer};
 
 /// The first argument of a child.
@@ -24,8 +24,8 @@ pub enum Task {
     Run,
     Compile,
     CompileObject,
-    /// Compile, and say which rules fired, even if compiling fails.
-    ListRules,
+    /// Do that task, and say what it exercised, even if compiling fails.
+    Counting(Box<Task>),
     Answer(Question),
     /// Propose a smaller version of the order's file test, by this edit or a later one.
     Shrink(usize),
@@ -69,7 +69,7 @@ pub enum Answer {
     /// A trace for each run; none if the task was only to compile.
     Finished(Vec<Trace>, Statistics),
     Object(Object),
-    Rules(Vec<FiredRule>),
+    Counted(Box<Answer>, Exercised),
     Reply(Reply),
     /// The number of the edit, and the test.
     Shrunk(Option<(usize, String)>),
@@ -79,6 +79,14 @@ pub enum Answer {
         message: String,
         location: String,
     },
+}
+
+/// What compiling one program made Cranelift do.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Exercised {
+    pub rules: Vec<RuleKey>,
+    /// Opcodes and types. The child leaves out those that it has named before.
+    pub emitted: Vec<String>,
 }
 
 /// Phase zero is compiling, and each run is a phase after it.

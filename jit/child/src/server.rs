@@ -7,10 +7,10 @@ use std::os::unix::net::UnixStream;
 use std::thread::{self, JoinHandle};
 
 use mirdiff_jit::panics::{self, Caught};
-use mirdiff_jit::{Compiled, Jit, STACK_SIZE, repro};
+use mirdiff_jit::{Compiled, Jit, STACK_SIZE, census, repro};
 
 use crate::progress::Progress;
-use crate::protocol::{self, Answer, CHILD_ARGUMENT, GREETING, Request, Task};
+use crate::protocol::{self, Answer, CHILD_ARGUMENT, Exercised, GREETING, Request, Task};
 use crate::wire::Reader;
 use crate::{Identity, Origin, confine_self, rules};
 
@@ -75,11 +75,21 @@ impl Server {
         let (mut sleeper, mut written) = (progress, 0);
         while !requests.0.is_empty() {
             let request = Request::next(&mut requests)?;
-            let answer = panics::catch(|| answer(&mut self.jit, &request, progress))
-                .unwrap_or_else(|Caught { message, location }| {
+            let mut attempt = |task| {
+                let answer = panics::catch(|| answer(&mut self.jit, task, &request, progress));
+                answer.unwrap_or_else(|Caught { message, location }| {
                     self.jit = Jit::new();
                     Answer::OwnBug { message, location }
-                });
+                })
+            };
+            let answer = match &request.task {
+                Task::Counting(task) => {
+                    let ((answer, emitted), rules) =
+                        rules::record(|| census::take_during(|| attempt(task)));
+                    Answer::Counted(Box::new(answer), Exercised { rules, emitted })
+                }
+                task => attempt(task),
+            };
             let answer = protocol::encode(&answer);
             written += answer.len();
             if let Some(progress) =
@@ -93,8 +103,8 @@ impl Server {
     }
 }
 
-fn answer(jit: &mut Jit, request: &Request, progress: Option<&Progress>) -> Answer {
-    let Request { task, program, image, settings, file_test, .. } = request;
+fn answer(jit: &mut Jit, task: &Task, request: &Request, progress: Option<&Progress>) -> Answer {
+    let Request { program, image, settings, file_test, .. } = request;
     let is_compiled = matches!(task, Task::Run | Task::Compile | Task::CompileObject);
     jit.substitute_file_test(file_test.as_deref().filter(|_| is_compiled));
     let answer = match task {
@@ -103,9 +113,7 @@ fn answer(jit: &mut Jit, request: &Request, progress: Option<&Progress>) -> Answ
             .compile_only(program, image, settings)
             .map(|statistics| Answer::Finished(Vec::new(), statistics)),
         Task::CompileObject => jit.compile_object(program, image, settings).map(Answer::Object),
-        Task::ListRules => {
-            Ok(Answer::Rules(rules::record(|| drop(jit.compile_only(program, image, settings)))))
-        }
+        Task::Counting(task) => Ok(answer(jit, task, request, progress)),
         Task::Shrink(first) => Ok(Answer::Shrunk(
             file_test.as_ref().and_then(|test| repro::shrink_file_test(test, *first)),
         )),

@@ -8,7 +8,8 @@ use smallvec::SmallVec;
 use super::Cx;
 use super::shape::{Leaf, POINTER};
 use crate::settings::choices::{
-    AvoidAppleStackExtension, AvoidPreserveAllProbe, Convention, Extension, StructPassing, WideOps,
+    AvoidAppleStackExtension, AvoidPreserveAllProbe, Convention, Extension, Inlining, StackLimit,
+    StructPassing, WideOps,
 };
 
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +41,8 @@ pub(super) struct FnAbi {
     pub(super) unwinds: bool,
     /// Whether a 128-bit leaf goes as two words, the low one first.
     pub(super) splits_wide: bool,
+    /// If a last parameter is for the stack limit, whether it points to that.
+    pub(super) stack_limit: Option<bool>,
 }
 
 impl FnAbi {
@@ -81,6 +84,7 @@ impl FnAbi {
             ret: Pass::Leaves,
             unwinds: false,
             splits_wide: false,
+            stack_limit: None,
         }
     }
 
@@ -99,6 +103,13 @@ impl FnAbi {
         }
         if has_flag {
             abi.signature.returns.push(AbiParam::new(types::I8));
+        }
+        // The check takes a register that the callers of the other conventions rely on.
+        let has_scratch = !matches!(conv, CallConv::Winch | CallConv::PreserveAll);
+        if has_scratch && !cx.choices.is(StackLimit::None) && cx.choices.is(Inlining::Off) {
+            // It comes early, as it has to be in a register.
+            abi.stack_limit = Some(cx.choices.is(StackLimit::Loaded));
+            abi.signature.params.push(AbiParam::special(POINTER, ArgumentPurpose::VMContext));
         }
         for &ty in params {
             let layout = cx.types.layout(ty);
@@ -173,6 +184,9 @@ fn rust_params(cx: &Cx, leaves: &[Leaf], splits_wide: bool) -> SmallVec<[AbiPara
 
 /// The wanted convention, or one that the target and the way of unwinding allow.
 fn convention(cx: &Cx, wanted: Convention, unwinds: bool) -> CallConv {
+    if unwinds && cx.returns_to_handlers {
+        return CallConv::SystemV;
+    }
     let conv = match (wanted, cx.target) {
         (Convention::SystemV, _) => CallConv::SystemV,
         (Convention::Tail, _) => CallConv::Tail,

@@ -28,7 +28,7 @@ pub(super) fn first_hop(cx: &Cx, callee: FnId, abi: &FnAbi) -> Item {
 
 /// With meaningless parameters before the first argument.
 pub(super) fn padded(mut abi: FnAbi) -> FnAbi {
-    let first = usize::from(abi.ret == Pass::Indirect);
+    let first = usize::from(abi.ret == Pass::Indirect) + usize::from(abi.stack_limit.is_some());
     abi.signature.params.splice(first..first, [AbiParam::new(types::I64); PADDING]);
     abi.params[0].padding += PADDING;
     abi

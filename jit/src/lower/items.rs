@@ -49,6 +49,9 @@ pub(super) struct Items {
     pub(super) functions: Vec<Item>,
     pub(super) data: Vec<DataObject>,
     pub(super) sabotaged: bool,
+    pub(super) traps: bool,
+    /// Something that the program needs and the back end lacks.
+    pub(super) unsupported: Option<&'static str>,
     vtables: FxHashMap<usize, u32>,
     literals: FxHashMap<Vec<u8>, u32>,
 }

@@ -15,6 +15,7 @@ mod forwarder;
 mod items;
 mod shape;
 mod start;
+mod support;
 mod zeroed;
 
 use cranelift_codegen::ir;
@@ -22,14 +23,16 @@ use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use mirdiff_mir::{BlockId, FnId, Image, Program, Settings, Target, Types};
 
-use crate::settings::choices::{Forwarders, Unwinding};
+use crate::settings::choices::{Forwarders, Inlining, Unwinding};
 use crate::settings::{Choices, build_isa};
 use crate::symbol::Symbol;
 use crate::{CompileError, panics};
 use analysis::calls::CallGraph;
 use emit::Emitter;
+use emit::UNDEFINED;
 use items::{Item, Items};
 use shape::Shapes;
+pub(crate) use shape::clif_type;
 
 /// The exception tag of a panic, where handlers have tags.
 pub(crate) const PANIC_TAG: u32 = 0;
@@ -48,6 +51,13 @@ pub(crate) struct Lowered {
     pub(crate) start: usize,
     /// Whether `sabotage=panic` is to fire.
     pub(crate) sabotaged: bool,
+    /// Whether a trap can be the outcome of the program, and not only a crash.
+    pub(crate) traps: bool,
+}
+
+/// Whether a trap with this code can end a program that [traps](Lowered::traps). Any other is a crash.
+pub(crate) fn is_outcome(code: ir::TrapCode) -> bool {
+    ![UNDEFINED, ir::TrapCode::HEAP_OUT_OF_BOUNDS, ir::TrapCode::STACK_OVERFLOW].contains(&code)
 }
 
 pub(crate) struct LoweredFunction {
@@ -92,9 +102,12 @@ struct Cx<'a> {
     calls: CallGraph,
     /// Whether panics are exceptions for `try_call`, or a returned flag.
     throws: bool,
+    /// Whether a function throws by returning, to the handler of its call. That restores the
+    /// registers which `system_v` promises a handler.
+    returns_to_handlers: bool,
     has_vectors: bool,
-    /// RISC-V's basic bit manipulation.
-    has_zbb: bool,
+    /// The CPU features that are on.
+    features: Vec<&'static str>,
     annotate: Annotate,
 }
 
@@ -114,17 +127,28 @@ pub(crate) fn lower_chosen(
     annotate: Annotate,
 ) -> Result<Lowered, CompileError> {
     panics::catch(|| lower_with(program, image, choices, annotate))
-        .map_err(|it| CompileError::Lowering(format!("{} at {}", it.message, it.location)))
+        .map_err(|it| CompileError::Lowering(format!("{} at {}", it.message, it.location)))?
 }
 
-fn lower_with(program: &Program, image: &Image, choices: Choices, annotate: Annotate) -> Lowered {
+fn lower_with(
+    program: &Program,
+    image: &Image,
+    choices: Choices,
+    annotate: Annotate,
+) -> Result<Lowered, CompileError> {
     let target = program.types.target();
     let calls = CallGraph::new(program, image);
     let throws = calls.any_unwinds() && !choices.is(Unwinding::Flag);
     let has_tail_calls = calls.has_tail_calls || choices.is(Forwarders::On);
     let isa = build_isa(&choices, target, throws || has_tail_calls);
-    let has_flag =
-        |name| isa.isa_flags().iter().any(|it| it.name == name && it.as_bool() == Some(true));
+    let features = isa.isa_flags().into_iter().filter(|flag| flag.as_bool() == Some(true));
+    let features: Vec<_> = features.map(|flag| flag.name).collect();
+    let vectors = support::VectorRegisters::new(target, &*isa, &features, &choices);
+    // Each of these would lose or reject a return address that has been changed.
+    let owns_return_address = !calls.has_tail_calls
+        && choices.is(Inlining::Off)
+        && !features.contains(&"sign_return_address");
+    let returns_to_handlers = throws && choices.is(Unwinding::Returning) && owns_return_address;
     let cx = Cx {
         program,
         types: &program.types,
@@ -132,11 +156,12 @@ fn lower_with(program: &Program, image: &Image, choices: Choices, annotate: Anno
         target,
         choices: &choices,
         isa: &isa,
-        shapes: Shapes::new(&program.types, choices.get()),
+        shapes: Shapes::new(&program.types, choices.get(), vectors),
         calls,
         throws,
-        has_vectors: target != Target::Riscv64 || has_flag("has_v"),
-        has_zbb: target == Target::Riscv64 && has_flag("has_zbb"),
+        returns_to_handlers,
+        has_vectors: vectors.full,
+        features,
         annotate,
     };
     let mut items = Items::new(&cx);
@@ -145,8 +170,17 @@ fn lower_with(program: &Program, image: &Image, choices: Choices, annotate: Anno
     while let Some(item) = items.functions.get(functions.len()).copied() {
         functions.push(lower_item(&cx, &mut items, &mut scratch, item, functions.len() as u32));
     }
-    let Items { data, sabotaged, .. } = items;
-    Lowered { isa, choices, functions, data, start: program.functions.len(), sabotaged }
+    if cx.computes_with(cranelift_codegen::ir::types::F16) {
+        functions
+            .iter_mut()
+            .for_each(|function| support::convert_f16_through_f64(&mut function.clif));
+    }
+    let lacking = functions.iter().find_map(|function| cx.lacking_arithmetic(&function.clif));
+    if let Some(what) = items.unsupported.or(lacking) {
+        return Err(CompileError::Resources(format!("Cranelift lacks {what} on {target}")));
+    }
+    let Items { data, sabotaged, traps, .. } = items;
+    Ok(Lowered { isa, choices, functions, data, start: program.functions.len(), sabotaged, traps })
 }
 
 fn lower_item(

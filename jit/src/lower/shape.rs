@@ -1,6 +1,6 @@
 //! Which types are split into SSA values, and into which.
 //!
-//! A type's leaves are its scalars, by ascending offset. Enums and unions have leaves too, if the
+//! A type's leaves are its scalars and vector registers, by ascending offset. Enums and unions have leaves too, if the
 //! scalars of their variants either coincide or do not touch. Every part of a type that has leaves
 //! has leaves as well, so a projection only selects some of them.
 
@@ -10,6 +10,7 @@ use cranelift_codegen::ir::{Type, types};
 use index_vec::IndexVec;
 use mirdiff_mir::{AdtKind, FloatTy, ScalarTy, Ty, TyKind, Types};
 
+use super::support::VectorRegisters;
 use crate::settings::choices::Aggregates;
 
 pub(super) const POINTER: Type = types::I64;
@@ -36,10 +37,12 @@ impl Leaf {
     }
 }
 
-pub(super) fn clif_type(ty: ScalarTy) -> Type {
+pub(crate) fn clif_type(ty: ScalarTy) -> Type {
     match ty {
         ScalarTy::Float(FloatTy::F32) => types::F32,
         ScalarTy::Float(FloatTy::F64) => types::F64,
+        ScalarTy::Float(FloatTy::F16) => types::F16,
+        ScalarTy::Float(FloatTy::F128) => types::F128,
         ScalarTy::Int(_) | ScalarTy::Bool | ScalarTy::Char => int_of_size(ty.size()),
     }
 }
@@ -54,24 +57,38 @@ pub(super) fn is_signed(ty: ScalarTy) -> bool {
 
 pub(super) struct Shapes<'a> {
     types: &'a Types,
+    vectors: VectorRegisters,
     max_leaves: usize,
     known: IndexVec<Ty, OnceCell<Option<Vec<Leaf>>>>,
 }
 
 impl<'a> Shapes<'a> {
-    pub(super) fn new(types: &'a Types, aggregates: Aggregates) -> Shapes<'a> {
+    pub(super) fn new(
+        types: &'a Types,
+        aggregates: Aggregates,
+        vectors: VectorRegisters,
+    ) -> Shapes<'a> {
         let max_leaves = match aggregates {
             Aggregates::Slots => 1,
             Aggregates::Pairs => 2,
             Aggregates::Split => 6,
             Aggregates::Large => 20,
         };
-        Shapes { types, max_leaves, known: types.kinds().iter().map(|_| OnceCell::new()).collect() }
+        Shapes {
+            types,
+            vectors,
+            max_leaves,
+            known: types.kinds().iter().map(|_| OnceCell::new()).collect(),
+        }
     }
 
     /// `None` for a type that lives in memory.
     pub(super) fn leaves(&self, ty: Ty) -> Option<&[Leaf]> {
         self.known[ty].get_or_init(|| self.compute(ty)).as_deref()
+    }
+
+    fn register(&self, ty: Ty) -> Option<Type> {
+        self.vectors.holding(self.types.as_vector(ty)?)
     }
 
     fn compute(&self, ty: Ty) -> Option<Vec<Leaf>> {
@@ -80,6 +97,9 @@ impl<'a> Shapes<'a> {
         match self.types.kind(ty) {
             TyKind::Slice(_) | TyKind::Str | TyKind::Dyn(_) => return None,
             _ if layout.size == 0 => return Some(leaves),
+            _ if let Some(ty) = self.register(ty) => {
+                leaves.push(Leaf { offset: 0, ty, signed: false })
+            }
             TyKind::Never => {}
             TyKind::Scalar(scalar) => leaves.push(Leaf::scalar(0, *scalar)),
             TyKind::Ref(..) | TyKind::RawPtr(..) | TyKind::FnPtr(_) => {

@@ -51,7 +51,12 @@ fn traits(function: &Function, inst: Inst) -> impl Iterator<Item = &'static str>
     // These have narrow types on account of a `bool` or of a conversion.
     let is_glue = matches!(opcode, Iconst | Brif | Uextend | Sextend | Ireduce | Load | Store);
     let is_narrow = !is_glue && [types::I8, types::I16].contains(&ty);
-    let traits = [("atomic", is_atomic), ("narrow", is_narrow), ("i128", ty == types::I128)];
+    let traits = [
+        ("atomic", is_atomic),
+        ("narrow", is_narrow),
+        ("i128", ty == types::I128),
+        ("vector", ty.is_vector()),
+    ];
     traits.into_iter().filter_map(|(name, holds)| holds.then_some(name))
 }
 
@@ -60,8 +65,8 @@ fn kind(function: &Function, inst: Inst) -> Option<String> {
     use Opcode::*;
     let data = &function.dfg.insts[inst];
     Some(match data.opcode() {
-        Iconst | F32const | F64const | Vconst | Iconcat | Isplit | Jump | Return | Trap | Nop
-        | StackAddr | FuncAddr => return None,
+        Iconst | F16const | F32const | F64const | F128const | Vconst | Iconcat | Isplit | Jump
+        | Return | Trap | Nop | StackAddr | FuncAddr => return None,
         SymbolValue => "symbol".into(),
         Icmp => match data.cond_code()? {
             IntCC::Equal | IntCC::NotEqual => "icmp-eq".into(),

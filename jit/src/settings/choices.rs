@@ -45,7 +45,15 @@ choices! {
     /// Whether each local has a stack slot of its own.
     "slots" Slots { Separate "separate" 5, Shared "shared" 1 };
     /// An unused slot in functions that cannot recurse, which makes frame offsets large.
-    "frame_padding" FramePadding { None "0" 26, Small "250" 2, Page "4090" 2, Large "32760" 1, Huge "1048570" 1 };
+    "frame_padding" FramePadding { None "0" 200, Small "250" 12, Medium "600" 10, HalfPage "2040" 8, Page "4090" 12, Large "32760" 6, Larger "65530" 3, Huge "1048570" 4, Vast "16777210" 1 };
+    /// Idle code in the entry, of about this many bytes, which takes branches out of range.
+    "filler" Filler { None "0" 252, Small "5k" 2, Medium "70k" 1, Large "1m" 1 };
+    /// Whether functions check the stack against a parameter, or against what that points to.
+    "stack_limit" StackLimit { None "none" 14, Parameter "parameter" 1, Loaded "loaded" 1 };
+    /// Whether all variables are in stack maps, or `black_box` has the runtime change a mapped value.
+    "stack_maps" StackMaps { None "none" 28, Variables "variables" 1, Moving "moving" 2 };
+    /// What stands for a storage statement. With either, a `debugtrap` goes before a dead end.
+    "markers" Markers { Off "off" 14, Nop "nop" 1, SequencePoint "sequence_point" 1 };
 
     /// How a literal gets into a register.
     "literals" Literals { Immediate "immediate" 30, Loaded "loaded" 1, Pooled "pooled" 1 } mixed 1;
@@ -57,6 +65,12 @@ choices! {
     "narrow_ops" NarrowOps { Narrow "narrow" 13, Widened "widened" 1 } mixed 2;
     /// Whether scalar arithmetic takes a detour through a vector lane.
     "lanes" Lanes { Scalar "scalar" 54, Splat "splat" 2, Insert "insert" 2 } mixed 6;
+    /// Whether an intrinsic on vectors uses vector instructions, where the back end has them.
+    "vectors" Vectors { Whole "whole" 30, Lanes "lanes" 1 } mixed 1;
+    /// Whether a vector operation with two spellings takes the less obvious, such as x86's own.
+    "vector_forms" VectorForms { Plain "plain" 5, Other "other" 1 } mixed 2;
+    /// Whether a bitwise operation on transmuted floats is done on the floats.
+    "float_logic" FloatLogic { Off "off" 1, On "on" 3 };
     /// How overflow is detected.
     "overflow" Overflow { Instruction "instruction" 9, Compare "compare" 3, Widen "widen" 2 } mixed 2;
     /// How saturating arithmetic is spelled.
@@ -94,6 +108,8 @@ choices! {
     "cold_blocks" ColdBlocks { None "none" 2, Unwinding "unwinding" 1, Scattered "scattered" 1 };
     /// Whether some conditions that would be undefined behaviour get a conditional trap.
     "traps" Traps { Off "off" 2, On "on" 1 };
+    /// Whether `trap_if` is a branch to a block that traps.
+    "trap_branches" TrapBranches { Off "off" 2, On "on" 1 };
 
     /// Whether accesses are marked `notrap`.
     "notrap" Notrap { Off "off" 1, On "on" 3 } mixed 1;
@@ -133,7 +149,7 @@ choices! {
     /// Whether direct calls under the `tail` convention go through two more tail calls.
     "forwarders" Forwarders { Off "off" 5, On "on" 1 };
     /// How a panic unwinds.
-    "unwinding" Unwinding { Flag "flag" 2, TryCall "try_call" 2, Tagged "tagged" 1 };
+    "unwinding" Unwinding { Flag "flag" 2, TryCall "try_call" 2, Tagged "tagged" 1, Returning "returning" 1 };
 
     /// The inliner copies a `symbol` global value without translating its name.
     "avoid_inlined_symbol" AvoidInlinedSymbol { On "true" 63, Off "false" 1 };
@@ -173,6 +189,9 @@ choices! {
     /// On RISC-V, the jump round an island can clobber `t6` in an epilogue. The bug is rare, so the
     /// cure serves only to recognise it.
     "avoid_riscv_island" AvoidRiscvIsland { Off "false" 1, On "true" 0 };
+    /// Some rules of the mid-end make a constant, or an instruction, that 64-bit vectors lack. The
+    /// cure does without such vectors, so it serves only to recognise the bugs.
+    "avoid_narrow_vectors" AvoidNarrowVectors { Off "false" 1, On "true" 0 };
 
     /// qemu 7.2 lets `ctzw` count into the upper half of its register.
     "avoid_qemu_ctzw" AvoidQemuCtzw { On "true" 1, Off "false" 0 };

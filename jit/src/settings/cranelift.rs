@@ -67,17 +67,20 @@ pub(super) const FEATURES: &[Feature] = features! {
         "has_avx512vl" USUALLY needs "has_avx512f", "has_avx512dq" USUALLY needs "has_avx512f",
         "has_avx512vbmi" OFTEN needs "has_avx512f", "has_avx512bitalg" OFTEN needs "has_avx512f",
         "has_popcnt" USUALLY needs "has_sse42", "has_bmi1" OFTEN, "has_bmi2" OFTEN,
-        "has_lzcnt" OFTEN
+        "has_lzcnt" OFTEN, "has_cmpxchg16b" OFTEN, "has_avx_vnni" OFTEN needs "has_avx2",
+        "has_avx512vnni" OFTEN needs "has_avx512vl"
     }
     Aarch64 {
-        "has_lse" OFTEN, "has_fp16" OFTEN, "has_pauth" OFTEN, "use_bti" SELDOM, "use_csdb" SELDOM,
+        "has_lse" OFTEN, "has_dotprod" OFTEN, "has_i8mm" OFTEN,
+        "has_fp16" OFTEN, "has_pauth" OFTEN, "use_bti" SELDOM, "use_csdb" SELDOM,
         "sign_return_address" SELDOM, "sign_return_address_all" OFTEN needs "sign_return_address",
         "sign_return_address_with_bkey" OFTEN needs "sign_return_address"
     }
     Riscv64 {
         "has_zca" OFTEN, "has_zcd" OFTEN needs "has_zca", "has_zcb" NEVER needs "has_zca",
         "has_zba" OFTEN, "has_zbb" OFTEN, "has_zbc" OFTEN, "has_zbs" OFTEN, "has_zbkb" OFTEN,
-        "has_v" OFTEN, "has_zicond" NEVER, "has_zfa" NEVER
+        "has_v" OFTEN, "has_zicond" NEVER, "has_zfa" NEVER, "has_zfhmin" OFTEN,
+        "has_zfh" USUALLY needs "has_zfhmin", "has_zvbb" NEVER needs "has_v"
     }
     S390x {
         "has_mie3" OFTEN, "has_vxrs_ext2" OFTEN,
@@ -95,7 +98,7 @@ impl Feature {
         // Only x86-64 hosts have AVX-512; its emulator does not.
         let available = match target == Target::HOST {
             true => self.host_has(),
-            false => !self.row.name.starts_with("has_avx512"),
+            false => !self.row.name.starts_with("has_avx512") && self.row.name != "has_avx_vnni",
         };
         !available || self.row.values == NEVER
     }

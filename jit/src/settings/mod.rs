@@ -23,6 +23,10 @@ const SEED: &str = "seed";
 /// Is for recognising known issues, and takes no part in a draw.
 const REPAIR: &str = "repair";
 const MIXED: &str = "mixed";
+const FILLER: &str = "filler";
+/// One draw in this many keeps its filler, and its largest. A weight cannot be small enough, and
+/// that much code takes as long as a thousand programs.
+const FILLER_ODDS: [u16; 2] = [2, 41];
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 pub enum SettingsError {
@@ -74,7 +78,7 @@ fn find_row(name: &str) -> Option<(usize, &'static Row)> {
 
 /// Each hides some shapes from Cranelift's rules, and a deep shape seldom survives them all. So one
 /// draw in three leaves them at their defaults.
-const RESPELLINGS: &[&str] = &[
+pub(crate) const RESPELLINGS: &[&str] = &[
     "scalars",
     "literals",
     "wide_ops",
@@ -87,6 +91,7 @@ const RESPELLINGS: &[&str] = &[
     "compares",
     "float_signs",
     "selects",
+    "vectors",
 ];
 
 /// Draws every setting that is not pinned. The result has the pinned ones, and no drawn default.
@@ -113,6 +118,14 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
         draw(&feature.row, &|settings| feature.can_draw(target, settings));
     }
     let seed: u16 = u.arbitrary().unwrap_or(0);
+    let is_drawn = |name| !pinned.contains_key(name);
+    if is_drawn(FILLER)
+        && settings
+            .get(FILLER)
+            .is_some_and(|size| seed % FILLER_ODDS[usize::from(size == "1m")] != 0)
+    {
+        settings.remove(FILLER);
+    }
     if seed != 0 {
         settings.entry(SEED.into()).or_insert_with(|| seed.to_string());
     }
@@ -174,7 +187,10 @@ impl Choices {
     /// A choice for one kind of site. Under `mixed` it depends on the operation and the type but
     /// not on the position, so that it survives the reduction of the program around it.
     pub(crate) fn at<C: Choice>(&self, operation: u32, ty: Type) -> C {
-        self.hashed(u64::from(operation) << 16 | u64::from(ty.bits() + u32::from(ty.is_float())))
+        let lanes = if ty.is_vector() { (ty.lane_bits() - 8) << 8 } else { 0 };
+        self.hashed(
+            u64::from(operation) << 16 | u64::from(lanes + ty.bits() + u32::from(ty.is_float())),
+        )
     }
 
     fn hashed<C: Choice>(&self, site: u64) -> C {

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use cranelift_codegen::Context;
+use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::settings::{self, Configurable};
 use mirdiff_mir::{Settings, Target};
 use strum::VariantArray;
@@ -35,9 +38,32 @@ pub fn target_of(name: &str) -> Option<Target> {
 
 /// The features that are on, and that are never drawn because an emulator may well lack them.
 pub fn undrawn_features(settings: &Settings, target: Target) -> Vec<&'static str> {
-    let undrawn = FEATURES.iter().filter(|it| it.target == target && it.is_never_drawn(target));
-    let names = undrawn.map(|feature| feature.row.name);
-    names.filter(|name| settings.get(*name).is_some_and(|value| value == "true")).collect()
+    unrunnable_features(target)
+        .filter(|name| settings.get(*name).is_some_and(|value| value == "true"))
+        .collect()
+}
+
+/// The features of a target that are never drawn, as nothing here could run them.
+pub fn unrunnable_features(target: Target) -> impl Iterator<Item = &'static str> {
+    let undrawn =
+        FEATURES.iter().filter(move |it| it.target == target && it.is_never_drawn(target));
+    undrawn.map(|feature| feature.row.name)
+}
+
+/// The settings that can hide a shape from Cranelift's rules.
+pub fn respellings() -> &'static [&'static str] {
+    super::RESPELLINGS
+}
+
+/// Has Cranelift do a moment's work, which makes it log from its own source files.
+pub fn optimize_nothing() {
+    let mut context = Context::new();
+    let block = context.func.dfg.make_block();
+    context.func.layout.append_block(block);
+    FuncCursor::new(&mut context.func).at_bottom(block).ins().return_(&[]);
+    if let Ok(isa) = isa_builder(Target::HOST).finish(settings::Flags::new(settings::builder())) {
+        let _ = context.optimize(&*isa, &mut Default::default());
+    }
 }
 
 #[cfg(test)]

@@ -24,6 +24,9 @@ pub(crate) fn all(context: &Context, runtime: &mut Runtime) -> Vec<String> {
                 repr(&program.types.adts()[id]),
                 adt(context, id, ty)
             ));
+            if program.types.adts()[id].role == AdtRole::Simd {
+                runtime.enable("repr_simd");
+            }
             if program.types.adts()[id].role == AdtRole::Pinned {
                 runtime.enable("negative_impls");
                 items.push(format!("impl !Unpin for {} {{}}\n", context.types.spell(ty)));
@@ -47,6 +50,7 @@ fn repr(adt: &Adt) -> String {
         // Only the declared order keeps a last field last.
         (adt.repr.c || adt.role == AdtRole::MaybeUnsized).then(|| "C".to_owned()),
         (!adt.repr.c && adt.role.is_wrapper()).then(|| "transparent".to_owned()),
+        (adt.role == AdtRole::Simd).then(|| "simd".to_owned()),
         adt.repr.int.map(|int| int.to_string()),
         adt.repr.packed.map(|bytes| format!("packed({bytes})")),
         adt.repr.align.map(|bytes| format!("align({bytes})")),

@@ -10,11 +10,12 @@ pub(crate) fn scalar(value: Scalar) -> String {
             let number = match float {
                 FloatTy::F32 => f32::from_bits(value.bits as u32).into(),
                 FloatTy::F64 => f64::from_bits(value.bits as u64),
+                FloatTy::F16 | FloatTy::F128 => f64::NAN,
             };
             match number {
                 f64::INFINITY => format!("{ty}::INFINITY"),
                 f64::NEG_INFINITY => format!("{ty}::NEG_INFINITY"),
-                _ if value.is_nan() => format!("const {{ {ty}::from_bits({:#x}) }}", value.bits),
+                _ if number.is_nan() => format!("const {{ {ty}::from_bits({:#x}) }}", value.bits),
                 _ => value.to_string(),
             }
         }

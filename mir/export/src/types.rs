@@ -155,7 +155,7 @@ impl<'a> RustTypes<'a> {
             (AdtRole::NonZero, None) => Some(format!("std::num::NonZero<{spelled}>")),
             (AdtRole::NonZero, Some(to)) => Some(format!("std::ptr::NonNull<{}>", self.spell(to))),
             (AdtRole::ManuallyDrop, _) => Some(format!("std::mem::ManuallyDrop<{spelled}>")),
-            (AdtRole::Box | AdtRole::Pinned | AdtRole::MaybeUnsized, _) => None,
+            (AdtRole::Box | AdtRole::Pinned | AdtRole::MaybeUnsized | AdtRole::Simd, _) => None,
             (AdtRole::Plain, _) => (adt.kind == AdtKind::Union && !self.is_copyable(field))
                 .then(|| format!("std::mem::ManuallyDrop<{spelled}>")),
         }

@@ -100,7 +100,10 @@ impl Type {
     }
 
     pub(crate) fn primitive(name: &str) -> Option<Type> {
-        let scalar = mirdiff_parse::literal::scalar_ty(name).map(Head::Scalar);
+        let scalar = mirdiff_parse::literal::scalar_ty(name);
+        // The model of the library has nothing for `f16` and `f128`.
+        let is_modelled = |ty: &ScalarTy| !matches!(ty, ScalarTy::Float(it) if !it.is_stable());
+        let scalar = scalar.filter(is_modelled).map(Head::Scalar);
         scalar.or((name == "str").then_some(Head::Str)).map(Type::leaf)
     }
 

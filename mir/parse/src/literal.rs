@@ -1,6 +1,8 @@
 //! The values of literals.
 
 use mirdiff_mir::{Abi, FloatTy, IntTy, Scalar, ScalarTy};
+use rustc_apfloat::Float;
+use rustc_apfloat::ieee::{Half, Quad};
 
 pub fn scalar_ty(name: &str) -> Option<ScalarTy> {
     match name {
@@ -38,10 +40,14 @@ pub fn number(negative: bool, digits: &str, ty: ScalarTy) -> Result<Scalar, Stri
         ScalarTy::Float(float) => {
             let text = format!("{}{}", if negative { "-" } else { "" }, digits.replace('_', ""));
             let parsed = match float {
-                FloatTy::F32 => text.parse::<f32>().map(Scalar::from),
-                FloatTy::F64 => text.parse::<f64>().map(Scalar::from),
+                FloatTy::F32 => text.parse::<f32>().ok().map(|it| it.to_bits().into()),
+                FloatTy::F64 => text.parse::<f64>().ok().map(|it| it.to_bits().into()),
+                FloatTy::F16 => text.parse::<Half>().ok().map(Half::to_bits),
+                FloatTy::F128 => text.parse::<Quad>().ok().map(Quad::to_bits),
             };
-            parsed.map_err(|_| format!("`{digits}` is not a decimal number"))
+            parsed
+                .map(|bits| Scalar::new(ty, bits))
+                .ok_or_else(|| format!("`{digits}` is not a decimal number"))
         }
         ScalarTy::Bool => Err("expected `true` or `false`".into()),
         ScalarTy::Char => Err("expected a character such as `'x'`".into()),

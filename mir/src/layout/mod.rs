@@ -195,6 +195,7 @@ impl Types {
                 match adt.role {
                     AdtRole::Plain | AdtRole::ManuallyDrop | AdtRole::Box => {}
                     AdtRole::Pinned | AdtRole::MaybeUnsized => {}
+                    AdtRole::Simd => layout.align = target.scalar_align(layout.size).max(1),
                     AdtRole::UnsafeCell => (layout.niche, layout.has_cell) = (None, true),
                     AdtRole::NonZero => {
                         let int = self.field(ty, 0, 0).and_then(|field| self.as_int(field));
@@ -234,7 +235,10 @@ impl Types {
             TyKind::Adt(id) => {
                 let adt = &self.adts()[*id];
                 let mut fields = adt.variants.iter().flat_map(|variant| &variant.fields);
-                (adt.repr.c || adt.repr.int.is_some() || adt.role.is_wrapper())
+                (adt.repr.c
+                    || adt.repr.int.is_some()
+                    || adt.role.is_wrapper()
+                    || adt.role == AdtRole::Simd)
                     && fields.all(|field| self.has_fixed_layout(field.ty))
             }
         }

@@ -31,6 +31,7 @@ pub(super) fn write(f: &mut Formatter<'_>, program: &Program) -> Result {
 fn adt(f: &mut Formatter<'_>, program: &Program, adt: &Adt) -> Result {
     match adt.role {
         AdtRole::Plain => {}
+        AdtRole::Simd => f.write_str("#[repr(simd)] ")?,
         AdtRole::UnsafeCell => f.write_str("#[lang = \"unsafe_cell\"] ")?,
         AdtRole::NonZero => f.write_str("#[lang = \"non_zero\"] ")?,
         AdtRole::ManuallyDrop => f.write_str("#[lang = \"manually_drop\"] ")?,

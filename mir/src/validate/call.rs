@@ -18,7 +18,9 @@ impl Checker<'_> {
             Callee::Direct(_) | Callee::Indirect(_) => self.plain_call(callee, &given)?.ret,
             Callee::Virtual(method) => self.virtual_call(*method, &given)?,
             Callee::Native(native) => self.native_call(*native, &given)?,
-            Callee::Intrinsic(intrinsic) => return self.intrinsic(*intrinsic, &given, result),
+            Callee::Intrinsic(intrinsic) => {
+                return self.intrinsic(*intrinsic, args, &given, result);
+            }
         };
         self.expect("the destination", returns, result)
     }

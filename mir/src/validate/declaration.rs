@@ -4,8 +4,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Check, distinct, ensure, show, types};
 use crate::layout::MAX_TYPE_SIZE;
+use crate::simd::MAX_LANES;
 use crate::{
-    Adt, AdtId, AdtKind, AdtRole, IntTy, MAX_TYPE_DEPTH, Program, Repr, Ty, TyKind, Variant,
+    Adt, AdtId, AdtKind, AdtRole, IntTy, MAX_TYPE_DEPTH, Program, Repr, ScalarTy, Ty, TyKind,
+    Variant,
 };
 
 /// Everything that computing a layout takes for granted.
@@ -117,6 +119,7 @@ fn fits(value: i128, ty: IntTy) -> bool {
 fn role(program: &Program, adt: &Adt) -> Check {
     match adt.role {
         AdtRole::Plain => return Ok(()),
+        AdtRole::Simd => return vector(program, adt),
         AdtRole::Pinned | AdtRole::MaybeUnsized => {
             ensure!(adt.kind == AdtKind::Struct, "a `lang` type is a struct");
             return Ok(());
@@ -143,6 +146,21 @@ fn role(program: &Program, adt: &Adt) -> Check {
         adt.role != AdtRole::Box || wraps_raw_pointer(program, ty),
         "a `box` holds a raw pointer, perhaps within structs of one field, not {}",
         show(program, ty)
+    );
+    Ok(())
+}
+
+fn vector(program: &Program, adt: &Adt) -> Check {
+    let types = &program.types;
+    let is_number = |ty| matches!(types.as_scalar(ty), Some(ScalarTy::Int(_) | ScalarTy::Float(_)));
+    ensure!(
+        adt.kind == AdtKind::Struct
+            && adt.repr == Repr::default()
+            && matches!(&adt.variants[0].fields[..], [only] if matches!(*types.kind(only.ty),
+                TyKind::Array(lane, lanes)
+                    if is_number(lane) && lanes.is_power_of_two() && lanes <= MAX_LANES)),
+        "a `repr(simd)` type is a struct without another `repr`, of one array of integers or floats \
+         whose length is a power of two up to {MAX_LANES}"
     );
     Ok(())
 }

@@ -3,7 +3,7 @@
 use super::body::Checker;
 use super::cast::permits;
 use super::{Check, ensure, show_all, types};
-use crate::{Abi, AtomicOp, Intrinsic, Mutability, ScalarTy, Ty, TyKind};
+use crate::{Abi, AtomicOp, Intrinsic, Mutability, Operand, ScalarTy, TRAP_CODES, Ty, TyKind};
 
 /// A parameter or result, in terms of the type variable `T`.
 #[derive(Clone, Copy)]
@@ -20,6 +20,8 @@ enum Pattern {
     Flagged,
     /// A function that takes the last argument.
     Callback,
+    /// Any float.
+    Float,
 }
 
 /// What `T` may be.
@@ -34,6 +36,9 @@ enum Bound {
     Atomic,
     SignedAtomic,
     UnsignedAtomic,
+    Word,
+    UnsignedWord,
+    Lanes,
 }
 
 fn signature(intrinsic: Intrinsic) -> (&'static [Pattern], Pattern, Bound) {
@@ -55,7 +60,7 @@ fn signature(intrinsic: Intrinsic) -> (&'static [Pattern], Pattern, Bound) {
         SaturatingAdd | SaturatingSub | ExactDiv => (&[T, T], T, Bound::Int),
         SelectUnpredictable => (&[BOOL, T, T], T, Bound::Sized),
         Fabs | Floor | Ceil | Trunc | RoundTiesEven | Sqrt => (&[T], T, Bound::Float),
-        Copysign | Minnum | Maxnum => (&[T, T], T, Bound::Float),
+        Copysign | Minnum | Maxnum | Minimum | Maximum => (&[T, T], T, Bound::Float),
         Fma => (&[T, T, T], T, Bound::Float),
         Copy | CopyNonoverlapping => (&[CONST, MUT, USIZE], UNIT, Bound::Sized),
         WriteBytes => (&[MUT, Is(Ty::U8), USIZE], UNIT, Bound::Sized),
@@ -79,11 +84,32 @@ fn signature(intrinsic: Intrinsic) -> (&'static [Pattern], Pattern, Bound) {
         CatchUnwind => (&[Callback, CONST], BOOL, Bound::Sized),
         Assume => (&[BOOL], UNIT, Bound::Any),
         IsValStaticallyKnown => (&[T], BOOL, Bound::Scalar),
+        ReadSwapped => (&[CONST], T, Bound::Lanes),
+        WriteSwapped => (&[MUT, T], UNIT, Bound::Lanes),
+        TrapIf => (&[BOOL, Is(Ty::U8)], UNIT, Bound::Any),
+        TrappingDiv | TrappingRem => (&[T, T], T, Bound::Atomic),
+        TrappingAdd => (&[T, T], T, Bound::UnsignedWord),
+        TrappingCast => (&[Pattern::Float], T, Bound::Word),
+        Simd(_) => unreachable!("vectors have a table of their own"),
     }
 }
 
 impl Checker<'_> {
-    pub(super) fn intrinsic(&self, intrinsic: Intrinsic, given: &[Ty], result: Ty) -> Check {
+    pub(super) fn intrinsic(
+        &self,
+        intrinsic: Intrinsic,
+        args: &[Operand],
+        given: &[Ty],
+        result: Ty,
+    ) -> Check {
+        match (intrinsic, args) {
+            (Intrinsic::Simd(op), _) => return self.simd(op, args, given, result),
+            (Intrinsic::TrapIf, [_, code]) => ensure!(
+                code.as_scalar().is_some_and(|it| TRAP_CODES.contains(&it.bits)),
+                "the code of a trap is a literal in {TRAP_CODES:?}"
+            ),
+            _ => {}
+        }
         if let Some(ty) = intrinsic.type_arg() {
             types::sized(self.program, ty)?;
         }
@@ -115,6 +141,7 @@ impl Checker<'_> {
             Pattern::Raw(needs) => matches!(*self.kind(ty),
                 TyKind::RawPtr(has, pointee) if permits(has, needs) && bind(pointee)),
             Pattern::Pointer => self.program.types.pointee(ty).is_some_and(bind),
+            Pattern::Float => self.satisfies(ty, Bound::Float),
             Pattern::First => given.first() == Some(&ty),
             Pattern::Flagged => t.is_some_and(|t| self.is_flagged(ty, t)),
             Pattern::Callback => matches!(self.kind(ty), TyKind::FnPtr(it)
@@ -135,6 +162,11 @@ impl Checker<'_> {
             Bound::Atomic => atomic.is_some(),
             Bound::SignedAtomic => atomic.is_some_and(|int| int.is_signed()),
             Bound::UnsignedAtomic => atomic.is_some_and(|int| !int.is_signed()),
+            Bound::Word => atomic.is_some_and(|int| int.bits() >= 32),
+            Bound::UnsignedWord => atomic.is_some_and(|int| int.bits() >= 32 && !int.is_signed()),
+            Bound::Lanes => types
+                .lanes(ty)
+                .is_some_and(|it| matches!(it.lane, ScalarTy::Int(_) | ScalarTy::Float(_))),
         }
     }
 
@@ -147,6 +179,7 @@ impl Checker<'_> {
             Pattern::Pointer => "&T".into(),
             Pattern::Flagged => "(T, bool)".into(),
             Pattern::Callback => "fn(*T)".into(),
+            Pattern::Float => "F".into(),
         }
     }
 }
@@ -163,6 +196,9 @@ impl Bound {
             Bound::Atomic => " where `T` is an integer of up to 64 bits",
             Bound::SignedAtomic => " where `T` is a signed integer of up to 64 bits",
             Bound::UnsignedAtomic => " where `T` is an unsigned integer of up to 64 bits",
+            Bound::Word => " where `T` is an integer of 32 or 64 bits",
+            Bound::UnsignedWord => " where `T` is an unsigned integer of 32 or 64 bits",
+            Bound::Lanes => " where `T` is a number or a vector",
         }
     }
 }

@@ -136,7 +136,9 @@ fn entry_signature(program: &Program, Function { name, body, .. }: &Function) ->
     while let Some(ty) = pending.pop() {
         let is_printable = match types.kind(ty) {
             TyKind::Scalar(_) | TyKind::Never | TyKind::Tuple(_) | TyKind::Array(..) => true,
-            TyKind::Adt(id) => types.adts()[*id].kind != AdtKind::Union,
+            TyKind::Adt(id) => {
+                types.adts()[*id].kind != AdtKind::Union && types.as_vector(ty).is_none()
+            }
             TyKind::Ref(..) | TyKind::RawPtr(..) | TyKind::FnPtr(_) => false,
             TyKind::Slice(_) | TyKind::Str | TyKind::Dyn(_) => false,
         };

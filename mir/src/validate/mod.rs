@@ -13,6 +13,7 @@ mod intrinsic;
 mod item;
 mod operand;
 mod rvalue;
+mod simd;
 mod types;
 
 use rustc_hash::FxHashSet;
@@ -41,12 +42,12 @@ pub struct Invalid {
 type Check<T = ()> = Result<T, String>;
 
 macro_rules! ensure {
-    ($condition:expr, $($message:tt)+) => {
+    ($condition:expr, $($message:tt)+) => {{
         let holds: bool = $condition;
         if !holds {
             return Err(format!($($message)+));
         }
-    };
+    }};
 }
 use ensure;
 

@@ -75,6 +75,11 @@ impl Checker<'_> {
             Projection::Field(_) => {
                 let adt = self.program.types.as_adt(base.ty);
                 ensure!(
+                    self.program.types.as_vector(base.ty).is_none(),
+                    "the vector {} has no field to reach; use `simd_extract`, or transmute it",
+                    self.show(base.ty)
+                );
+                ensure!(
                     base.variant.is_some() || adt.is_none_or(|adt| adt.kind != AdtKind::Enum),
                     "a field of the enum {} is reached through a downcast to its variant",
                     self.show(base.ty)

@@ -81,7 +81,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
 impl Args {
     /// Refuses what it can before it builds anything.
     fn prepare(&self, remembered: &Remembered) -> Result<(Options, Invocation)> {
-        let Remembered { pins, known, engines, rustc_every, cranelift, baseline } = remembered;
+        let Remembered { pins, known, engines, rustc_every, cranelift, baseline, .. } = remembered;
         let mut targets = engines.targets();
         targets.extend(targets.is_empty().then_some(Target::HOST));
         engines.check_rustc_options(false)?;
@@ -89,13 +89,23 @@ impl Args {
             engines.rustc || rustc_every.is_none(),
             "--rustc-every has no effect without --rustc"
         );
+        let mut invocation = Invocation::default();
+        invocation.focus.places.clone_from(&remembered.focus);
+        invocation.focus.changed_since.clone_from(&remembered.changed_since);
+        invocation.unguided = remembered.no_guidance;
+        ensure!(
+            remembered.changed_since.is_none() || !cranelift.words().is_empty(),
+            "--changed-since needs a checkout; name it with --cranelift"
+        );
+        let follows_focus = engines.targets().is_empty() && !invocation.focus.is_empty();
+        if !follows_focus {
+            pins.check_take_effect(&targets)?;
+        }
         let pinned = pins.settings(targets[0])?;
-        pins.check_take_effect(&targets)?;
         let mut issues = known.load()?;
         check_can_create(&self.out)?;
 
         let config = engines.config(cranelift.build(pins)?);
-        let mut invocation = Invocation::default();
         invocation.baseline = cranelift.build_baseline(baseline)?;
         invocation.remembered = Some(remembered.words()?);
         invocation.cranelift_arguments = cranelift.words();
@@ -103,6 +113,11 @@ impl Args {
         let hides_nothing = known.no_builtin_known || invocation.baseline.is_some();
         invocation.check_arguments.extend(hides_nothing.then(|| "--no-builtin-known".into()));
         let mut oracle = Oracle::new(config.clone()).with_baseline(invocation.baseline.clone());
+        if follows_focus {
+            let needed = invocation.focus.targets(&mut oracle)?;
+            targets = if needed.is_empty() { targets } else { needed };
+            pins.check_take_effect(&targets)?;
+        }
         examine_known_issues(
             &mut issues,
             targets.iter().map(|it| engines.cranelift(*it)),

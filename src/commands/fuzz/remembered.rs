@@ -26,6 +26,15 @@ pub(super) struct Remembered {
     pub(super) cranelift: Cranelift,
     #[command(flatten)]
     pub(super) baseline: Baseline,
+    /// Spend the campaign on the ISLE rules of a file, such as opts/icmp.isle, or on the one at a line
+    #[arg(long, value_name = "FILE[:LINE]", num_args = 1..)]
+    pub(super) focus: Vec<String>,
+    /// Spend it on the rules that this revision of the checkout under --cranelift lacks
+    #[arg(long, value_name = "REV")]
+    pub(super) changed_since: Option<String>,
+    /// Aim at no rule, so that the seed alone decides every program
+    #[arg(long, conflicts_with_all = ["focus", "changed_since"])]
+    pub(super) no_guidance: bool,
 }
 
 impl Remembered {
@@ -36,6 +45,11 @@ impl Remembered {
                 .concat();
         words.extend(self.baseline.baseline.iter().map(|source| format!("--baseline={source}")));
         words.extend(self.rustc_every.map(|every| format!("--rustc-every={every}")));
+        words.extend(self.focus.iter().map(|place| format!("--focus={place}")));
+        words.extend(
+            self.changed_since.iter().map(|revision| format!("--changed-since={revision}")),
+        );
+        words.extend(self.no_guidance.then(|| "--no-guidance".into()));
         Ok(words)
     }
 

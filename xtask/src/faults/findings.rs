@@ -1,9 +1,9 @@
 //! How good the findings are that the faults give: their reproducers, their suspects, whether
 //! causes stay apart, and whether a known issue hides one.
 
+use super::summary::median;
 use crate::planted::Tool;
 use crate::planted::list::Fault;
-use super::summary::median;
 use anyhow::{Context, Result};
 use serde_json::Value;
 use std::fs;

@@ -38,7 +38,10 @@ impl<'a> Switch<'a> {
 }
 
 pub(crate) enum Hunt {
-    Caught { seconds: f64, program: PathBuf },
+    Caught {
+        seconds: f64,
+        program: PathBuf,
+    },
     Missed,
     /// The campaign stopped on a finding that the fault does not cause.
     Unexplained,
@@ -63,7 +66,11 @@ impl Tool {
     /// Has mirdiff build that Cranelift, so that no hunt waits for it.
     pub(super) fn warm_up(&self) -> Result<()> {
         let folder = tempfile::tempdir()?;
-        let status = self.campaign(folder.path(), 1, None).arg("--programs=0").stdout(Stdio::null()).status();
+        let status = self
+            .campaign(folder.path(), 1, None)
+            .arg("--programs=0")
+            .stdout(Stdio::null())
+            .status();
         let status = status.with_context(|| format!("cannot run {}", self.binary.display()))?;
         ensure!(status.success(), "mirdiff cannot test the planted Cranelift");
         Ok(())
@@ -76,7 +83,13 @@ impl Tool {
     }
 
     /// One worker, until the first finding or the limit that is among `options`.
-    pub(crate) fn hunt(&self, switch: &Switch, out: &Path, seed: u64, options: &[String]) -> Result<Hunt> {
+    pub(crate) fn hunt(
+        &self,
+        switch: &Switch,
+        out: &Path,
+        seed: u64,
+        options: &[String],
+    ) -> Result<Hunt> {
         let mut fuzz = self.campaign(out, seed, switch.target);
         fuzz.args(["--jobs=1", "--max-findings=1", "--json"]).args(options);
         let output = output(fuzz.env(switch.variable, &switch.value))?;

@@ -28,7 +28,12 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     for (set, rule) in rules.iter().take(DRAWN) {
         let fires = fires(bench, set, rule, FIRST_SECONDS)? || fires(bench, set, rule, SECONDS)?;
         fired += usize::from(fires);
-        writeln!(stdout(), "  {:12}{} {rule}", if fires { "fired" } else { "not fired" }, set.name)?;
+        writeln!(
+            stdout(),
+            "  {:12}{} {rule}",
+            if fires { "fired" } else { "not fired" },
+            set.name
+        )?;
     }
     writeln!(stdout(), "{fired} of {DRAWN} rules fired within {SECONDS} s")?;
 

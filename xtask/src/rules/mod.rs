@@ -155,7 +155,12 @@ impl Bench<'_> {
         Ok(writeln!(stdout(), "{name}: {killed} of {drawn} mutants killed, drawn from {pool}")?)
     }
 
-    fn seconds_to_kill(&self, set: &RuleSet, slot: usize, options: &[String]) -> Result<Option<f64>> {
+    fn seconds_to_kill(
+        &self,
+        set: &RuleSet,
+        slot: usize,
+        options: &[String],
+    ) -> Result<Option<f64>> {
         let (switch, folder) = (Switch::mutant(slot, set.target), tempfile::tempdir()?);
         Ok(self.tool.hunt(&switch, folder.path(), self.options.seed, options)?.seconds())
     }

@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use regex::Regex;
 use serde::{Deserialize, Serialize};
 
-use super::{SLOTS_PER_SET, SETS};
+use super::{SETS, SLOTS_PER_SET};
 
 /// Within a set's slots; the rules have those below.
 const FIRST_MUTANT: usize = 7000;
@@ -113,7 +113,8 @@ fn instrument(
     for (line, rule) in lines.iter_mut().zip(rule_below) {
         if let Some(rule) = rule.filter(|_| marker.is_match(line)) {
             let next = base + sites.rules.len();
-            *line += &format!("\ncrate::probe::count({});", sites.rules.entry(rule).or_insert(next));
+            *line +=
+                &format!("\ncrate::probe::count({});", sites.rules.entry(rule).or_insert(next));
         }
     }
     (lines.join("\n"), sites)
@@ -142,7 +143,8 @@ fn slips(code: &str) -> Vec<Slip> {
     }
     let binding = pattern(r"^(\s*let (v\d+) = &?)(.*);$");
     let guard = pattern(r"^(\s*if (v\d+)(?:\.\d)? == (\S+)) \{$");
-    let (call, feature) = (pattern(r"^constructor_(\w+)\("), pattern(r"C::(has_|use_|is_pic|\w+_enabled)"));
+    let (call, feature) =
+        (pattern(r"^constructor_(\w+)\("), pattern(r"C::(has_|use_|is_pic|\w+_enabled)"));
 
     let (mut slips, mut origins) = (Vec::new(), BTreeMap::new());
     for (line, text) in code.split('\n').enumerate() {

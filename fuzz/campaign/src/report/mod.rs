@@ -43,7 +43,7 @@ struct Page<'a> {
     age: Option<String>,
     /// Values and labels.
     figures: Vec<(String, &'static str)>,
-    plots: [Plot; 2],
+    plots: Vec<Plot>,
     index: Index<'a>,
     findings: Vec<(&'a Detail, Vec<Listing>)>,
     /// Titles, and rows of names and counts.
@@ -68,6 +68,7 @@ impl<'a> Page<'a> {
             (findings, _) => ("bad", counted(findings, "finding")),
         };
         let with_listings = |it: &'a Detail| (it, listings(&status.root, &it.id));
+        let has_rules = !status.rules.is_empty();
         Page {
             status,
             verdict,
@@ -83,7 +84,10 @@ impl<'a> Page<'a> {
                 (duration(totals.cpu_seconds), "CPU time"),
                 (percent(totals.compile_cpu_seconds, totals.cpu_seconds), "of it in Cranelift"),
             ],
-            plots: [Plot::throughput(status), Plot::findings(status)],
+            plots: [Plot::throughput(status), Plot::findings(status)]
+                .into_iter()
+                .chain(has_rules.then(|| Plot::rules(status)))
+                .collect(),
             index: Index::new(&status.details),
             findings: status.details.iter().map(with_listings).collect(),
             tables: vec![

@@ -22,7 +22,7 @@ impl Plot {
     pub(super) fn throughput(status: &Status) -> Plot {
         let steps = (status.seconds / 4.0).clamp(1.0, 100.0) as u32;
         let width = status.seconds / f64::from(steps);
-        let programs = |time| status.timelines.iter().map(|it| it.programs_at(time)).sum::<f64>();
+        let programs = |time| status.timelines.iter().map(|it| it.count_at(time)).sum::<f64>();
         let step = |step: u32| {
             let start = f64::from(step) * width;
             let rate = (programs(start + width) - programs(start)) / width.max(0.001);
@@ -39,6 +39,14 @@ impl Plot {
         }
         points.push((status.seconds, status.findings as f64));
         Plot::new("Findings", status.seconds, points)
+    }
+
+    /// Of merged folders the one that had got furthest, as their rules overlap.
+    pub(super) fn rules(status: &Status) -> Plot {
+        let fired =
+            |time| status.rule_growth.iter().map(|it| it.count_at(time)).fold(0.0, f64::max);
+        let times = (0..=100).map(|step| status.seconds * f64::from(step) / 100.0);
+        Plot::new("Rules tested", status.seconds, times.map(|time| (time, fired(time))).collect())
     }
 
     fn new(title: &'static str, seconds: f64, points: Vec<(f64, f64)>) -> Plot {

@@ -3,6 +3,7 @@
 //! Workers take positions of the stream, judge those programs and book the results. Reducers take
 //! what triage gives them. The calling thread saves the books every few seconds and reports.
 
+mod counting;
 mod example;
 mod monitor;
 mod recheck;
@@ -16,6 +17,7 @@ mod worker;
 use std::sync::{Arc, mpsc};
 use std::thread;
 
+use self::counting::Counting;
 use self::monitor::Monitor;
 use self::shared::Shared;
 use self::subject::Subject;
@@ -54,6 +56,9 @@ pub fn run_with(
 ) -> Result<Outcome, Error> {
     let (subject, mut oracle) =
         Subject::prove(options, invocation, &mut |note| tell(Event::Note(note)))?;
+    let rules = counting::read_rules(options, invocation, &mut oracle, &mut |note| {
+        tell(Event::Note(note))
+    })?;
     let pool = rayon::ThreadPoolBuilder::new().num_threads(options.jobs.get()).build();
     let pool = pool.map_err(|error| Error::other(format!("cannot start the workers: {error}")))?;
     let (folder, mut state) = Folder::open(&options.out)?;
@@ -61,7 +66,9 @@ pub fn run_with(
         state.options.clone_from(&invocation.remembered);
         folder.save_state(&state)?;
     }
-    let shared = &Shared::new(subject, stop, Arc::new(folder), &mut state)?;
+    let counting =
+        rules.as_ref().map(|rules| Counting::new(rules, options, invocation, &folder, &state));
+    let shared = &Shared::new(subject, counting.transpose()?, stop, Arc::new(folder), &mut state)?;
     let mut monitor = Monitor::new(shared, state, tell);
     shared.check(recheck::recheck_all(shared, &mut oracle));
 

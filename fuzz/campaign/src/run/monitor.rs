@@ -101,6 +101,7 @@ impl<'a> Monitor<'a> {
         ledger.revision += 1;
         ledger.totals.cpu_seconds += (cpu_time - self.cpu_time).as_secs_f64();
         ledger.timeline.record(self.shared.seconds(), ledger.totals.programs);
+        ledger.rules.growth.record(self.shared.seconds(), ledger.rules.compared.len() as u64);
         let mut ledger = ledger.clone();
         ledger.streams.push((self.shared.stream, books.cursor.clone()));
         let findings: Vec<_> = books.triage.findings().cloned().collect();
@@ -117,7 +118,16 @@ impl<'a> Monitor<'a> {
             (self.tell)(Event::Note(note));
         }
         self.told = findings.iter().map(|it| (it.id.clone(), it.standing())).collect();
-        Status { damaged, ..Status::new(self.shared.folder.root(), &self.state, findings.iter()) }
+        let catalog = self
+            .shared
+            .counting
+            .as_ref()
+            .map(|counting| counting.catalog.clone())
+            .unwrap_or_default();
+        Status {
+            damaged,
+            ..Status::new(self.shared.folder.root(), &self.state, catalog, findings.iter())
+        }
     }
 
     fn save(&mut self) -> Result<()> {

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 
 use mirdiff_oracle::catch_own_bug;
 
+use super::counting::Counting;
 use super::subject::Subject;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
@@ -22,6 +23,8 @@ pub(super) const POLL: Duration = Duration::from_millis(40);
 pub(super) struct Shared<'a> {
     pub options: &'a Options,
     pub subject: Subject<'a>,
+    /// Absent if Cranelift's source is not on this machine.
+    pub counting: Option<Counting<'a>>,
     pub folder: Arc<Folder>,
     pub stream: Stream,
     pub stop: &'a Stop,
@@ -48,6 +51,7 @@ impl<'a> Shared<'a> {
     /// Takes this folder's own ledger out of `state`.
     pub(super) fn new(
         subject: Subject<'a>,
+        counting: Option<Counting<'a>>,
         stop: &'a Stop,
         folder: Arc<Folder>,
         state: &mut State,
@@ -70,6 +74,7 @@ impl<'a> Shared<'a> {
         Ok(Shared {
             options,
             subject,
+            counting,
             folder,
             stream,
             stop,

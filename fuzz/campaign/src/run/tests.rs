@@ -42,7 +42,7 @@ fn our_own_bugs_are_stored_once_each_and_the_campaign_goes_on() {
     let (stop, (folder, mut state)) = (Stop::default(), Folder::open(dir.path()).unwrap());
     let invocation = Invocation::default();
     let (subject, _) = Subject::prove(&options, &invocation, &mut drop).unwrap();
-    let shared = Shared::new(subject, &stop, Arc::new(folder), &mut state).unwrap();
+    let shared = Shared::new(subject, None, &stop, Arc::new(folder), &mut state).unwrap();
     worker::work(&shared, unreliable).unwrap();
 
     let books = shared.books();

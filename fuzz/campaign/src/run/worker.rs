@@ -8,20 +8,23 @@ use mirdiff_mir::{Case, Census, Settings, Target, print, validate};
 use mirdiff_oracle::{
     Divergence, Engine, Failure, Kind, Oracle, Reference, Verdict, catch_own_bug,
 };
+use mirdiff_rules::RuleId;
 
+use super::counting::Tally;
 use super::example::{self, Printed, own_bug};
 use super::shared::Shared;
-use crate::drop_undefined_runs;
+use crate::draw::{aimed_case, drop_undefined_runs};
 use crate::error::{Error, Result};
 use crate::finding::{self, BYTES, Files, Finding, ORIGINAL, PROGRAM, Stage};
+use crate::rules::{Aim, Guide};
 use crate::stream::mix;
 use crate::totals::{Constructs, Counts, Totals, count};
 use crate::triage::{Features, features};
 
 /// Constructs are counted in one program of this many, and in as many at the start.
 const CENSUS_INTERVAL: u64 = 16;
-/// The census is too large to add to the books after every program.
-const CENSUS_DELAY: Duration = Duration::from_secs(1);
+/// The counts of constructs and rules are too many to add to the books after every program.
+const CENSUS_DELAY: Duration = Duration::from_millis(500);
 
 /// Makes the case of a seed. Tests pass one that fails.
 type Draw = fn(u64, Target, &Settings) -> Case;
@@ -33,6 +36,7 @@ pub(super) fn work(shared: &Shared, draw: Draw) -> Result<()> {
         engines: shared.options.engines(),
         oracle: shared.subject.oracle(),
         constructs: Constructs::default(),
+        tally: Tally::default(),
     };
     let mut census_booked = Instant::now();
     while let Some(claim) = shared.claim() {
@@ -52,6 +56,7 @@ struct Worker<'a> {
     engines: Vec<Engine>,
     oracle: Oracle,
     constructs: Constructs,
+    tally: Tally,
 }
 
 /// One program on one engine.
@@ -59,6 +64,8 @@ struct Trial {
     position: u64,
     seed: u64,
     engine: Engine,
+    aim: Option<Aim>,
+    fired: Vec<RuleId>,
     /// Absent if the generator panicked.
     case: Option<Case>,
     /// Present if the case is well-formed.
@@ -73,13 +80,25 @@ impl Trial {
         !matches!(self.engine, Engine::Rustc(_))
     }
 
+    fn ran_in_both(&self) -> bool {
+        let was_compared = match &self.result {
+            Ok(Verdict::Diverge(divergence)) => divergence.kind().is_wrong_code(),
+            result => matches!(result, Ok(Verdict::Agree)),
+        };
+        was_compared && matches!(self.engine, Engine::Cranelift(_))
+    }
+
     fn is_sampled(&self) -> bool {
         self.is_counted()
             && (self.position < CENSUS_INTERVAL || self.seed.is_multiple_of(CENSUS_INTERVAL))
     }
 }
 
-impl Worker<'_> {
+impl<'a> Worker<'a> {
+    fn guide(&self) -> Option<&'a Guide<'a>> {
+        self.shared.counting.as_ref()?.guide.as_ref()
+    }
+
     /// What is not booked here stays unfinished in the cursor, and the next run takes it up.
     fn work_through(&mut self, claim: Range<u64>) -> Result<()> {
         let (mut trials, mut totals) = (Vec::new(), Totals::default());
@@ -115,13 +134,22 @@ impl Worker<'_> {
             position,
             seed,
             engine,
+            aim: None,
+            fired: Vec::new(),
             case: None,
             reference: None,
             result: Ok(Verdict::Agree),
         };
         self.oracle.count_executed(trial.is_sampled());
         let interpreted = catch_own_bug(|| {
-            let drawn = (self.draw)(seed, engine.target(), &self.shared.options.pinned);
+            let (number, pinned) =
+                (self.shared.stream.program_number(position), &self.shared.options.pinned);
+            let guide = self.guide().filter(|_| trial.is_counted());
+            trial.aim = guide.and_then(|guide| guide.aim(number, seed, engine.target()));
+            let drawn = match &trial.aim {
+                Some(aim) => aimed_case(aim, seed, engine, pinned),
+                None => (self.draw)(seed, engine.target(), pinned),
+            };
             let case = trial.case.insert(drawn);
             self.shared.subject.adapt(case);
             validate::case(case).map_err(|invalid| {
@@ -167,9 +195,16 @@ impl Worker<'_> {
         if pairs.is_empty() {
             return Ok(());
         }
-        let verdicts = self.oracle.compare(&pairs, engine).map_err(Error::other)?;
-        for (trial, verdict) in batch.iter_mut().filter(|it| it.result.is_ok()).zip(verdicts) {
+        let verdicts = self.oracle.compare_counting(&pairs, engine).map_err(Error::other)?;
+        for (trial, (verdict, exercised)) in
+            batch.iter_mut().filter(|it| it.result.is_ok()).zip(verdicts)
+        {
             trial.result = Ok(verdict);
+            if let Some(counting) = &self.shared.counting {
+                trial.fired = counting.rules.fired(&exercised).collect();
+                self.tally.emitted.extend(exercised.emitted);
+                self.guide().inspect(|guide| guide.learn(trial.aim.as_ref(), &trial.fired));
+            }
         }
         let statistics = self.oracle.take_statistics();
         totals.clif_instructions += statistics.clif_instructions;
@@ -182,7 +217,11 @@ impl Worker<'_> {
     }
 
     fn book_census(&mut self) {
-        self.shared.books().ledger.totals.constructs.add(&mem::take(&mut self.constructs));
+        let ledger = &mut self.shared.books().ledger;
+        ledger.totals.constructs.add(&mem::take(&mut self.constructs));
+        if let Some(counting) = &self.shared.counting {
+            counting.book(mem::take(&mut self.tally), &mut ledger.rules);
+        }
     }
 
     /// Deals with the trials of one program. False if the campaign ended before it could.
@@ -197,7 +236,10 @@ impl Worker<'_> {
                 return Ok(false);
             }
         }
-        trials.iter().for_each(|trial| tally(trial, totals));
+        for trial in trials {
+            tally(trial, totals);
+            self.tally.add(&trial.fired, trial.ran_in_both());
+        }
         Ok(true)
     }
 
@@ -283,10 +325,11 @@ impl Worker<'_> {
 
     fn describe(&self, trial: &Trial, divergence: &Divergence, stage: Stage) -> Finding {
         let (subject, engine) = (&self.shared.subject, trial.engine);
-        let (kind, origin) = (
-            divergence.kind(),
-            subject.gen_command(trial.seed, engine.target(), trial.case.as_ref()),
-        );
+        let kind = divergence.kind();
+        let origin = match trial.aim {
+            Some(_) => format!("a program of seed {}, aimed at rules", trial.seed),
+            None => subject.gen_command(trial.seed, engine.target(), trial.case.as_ref()),
+        };
         let name =
             format!("{origin} {engine}").bytes().fold(0, |hash, it| mix(hash ^ u64::from(it)));
         let statements = trial.case.as_ref().map_or(0, |case| case.program.statement_count());

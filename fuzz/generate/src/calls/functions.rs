@@ -1,7 +1,7 @@
 //! New functions, repeated calls, recursion and tail calls.
 
 use mirdiff_mir::{
-    Abi, BinOp, Callee, IntTy, Local, Operand, Rvalue, StatementKind, TerminatorKind, Ty,
+    Abi, BinOp, Callee, IntTy, Local, Operand, Rvalue, StatementKind, TerminatorKind, Ty, TyKind,
 };
 
 use crate::builder::{Generator, copy};
@@ -148,6 +148,18 @@ impl Generator<'_> {
 
     pub(super) fn draw_result_type(&mut self) -> Ty {
         match self.dice.below(10) {
+            _ if self.dice.chance(self.swarm.vector_percent) => self.draw_term_type(),
+            // More than there are registers to return them in.
+            0 if self.dice.chance(40) => {
+                let fields = (0..self.dice.between(5, 18)).map(|_| {
+                    match self.dice.chance(self.swarm.vector_percent) {
+                        true => self.draw_term_type(),
+                        false => self.draw_type(0, Contents::Plain),
+                    }
+                });
+                let fields = fields.collect();
+                self.intern(TyKind::Tuple(fields))
+            }
             0 => Ty::UNIT,
             1..=3 => self.draw_aggregate(2, Contents::Plain),
             _ => self.draw_type(0, Contents::Plain),
@@ -174,7 +186,8 @@ impl Generator<'_> {
             self.scope.backlog.push(spot.place);
             return Some(copy(pointer));
         }
-        let ty = self.draw_type(0, Contents::Plain);
+        let is_vector = self.dice.chance(self.swarm.vector_percent);
+        let ty = if is_vector { self.draw_term_type() } else { self.draw_type(0, Contents::Plain) };
         self.operand(ty)
     }
 

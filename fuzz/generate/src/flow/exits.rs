@@ -115,6 +115,9 @@ impl Generator<'_> {
             return self.endless_loop();
         }
         self.observe_everything();
+        if self.dice.chance(30) {
+            return self.trap();
+        }
         if self.dice.flip() {
             return self.exit();
         }

@@ -108,6 +108,9 @@ impl Generator<'_> {
 
     /// A value of `ty`, for one use.
     pub(crate) fn operand(&mut self, ty: Ty) -> Option<Operand> {
+        if self.is_term_type(ty) {
+            return self.term_operand(ty);
+        }
         if let Some(scalar) = self.program.types.as_scalar(ty) {
             return self.any_value(scalar).map(Into::into);
         }
@@ -127,6 +130,7 @@ impl Generator<'_> {
     pub(crate) fn initialize(&mut self, place: Place, ty: Ty) -> Option<()> {
         let rvalue = match self.program.types.kind(ty).clone() {
             TyKind::Scalar(_) => Rvalue::Use(self.operand(ty)?),
+            _ if self.is_term_type(ty) => Rvalue::Use(self.operand(ty)?),
             TyKind::Array(element, len) if len > 5 || len > 0 && self.dice.chance(25) => {
                 Rvalue::Repeat(copied(self.operand(element)?))
             }

@@ -67,7 +67,7 @@ impl Generator<'_> {
         if hot.is_some() && self.dice.chance(80) {
             return hot;
         }
-        let found = self.any_spot(0).filter(|spot| self.program.types.as_scalar(spot.ty).is_some());
+        let found = self.any_spot(0).filter(|spot| self.is_tree_type(spot.ty));
         let spot = match found.or(hot) {
             Some(spot) => spot,
             None => self.fresh_view()?,
@@ -76,13 +76,14 @@ impl Generator<'_> {
         Some(spot)
     }
 
-    /// Ends at a scalar, an enum, a function pointer or a `dyn` pointer, unless it stops earlier.
+    /// Ends at a scalar, a vector, an enum, a function pointer or a `dyn` pointer, unless it stops earlier.
     pub(crate) fn descend(&mut self, mut spot: Spot, stop: u32) -> Option<Spot> {
         while !self.dice.chance(stop) {
             let types = &self.program.types;
             let projection = match *types.kind(spot.ty) {
                 TyKind::Adt(id) if types.adts()[id].kind == AdtKind::Enum => break,
                 TyKind::Scalar(_) | TyKind::FnPtr(_) => break,
+                _ if types.as_vector(spot.ty).is_some() => break,
                 TyKind::Tuple(_) | TyKind::Adt(_) => {
                     Projection::Field(self.dice.among(0..types.fields(spot.ty, 0).count() as u32)?)
                 }

@@ -31,6 +31,9 @@ impl Generator<'_> {
     }
 
     pub(crate) fn draw_aggregate(&mut self, depth: u32, contents: Contents) -> Ty {
+        if self.dice.chance(self.swarm.vector_percent) {
+            return self.draw_term_type();
+        }
         let known = self.catalog.types.iter().filter(|known| known.0 <= contents);
         if let Some(&(_, ty)) = self.dice.among(known).filter(|_| self.dice.chance(30)) {
             return ty;

@@ -7,7 +7,7 @@ use crate::dice::Dice;
 use crate::literals::{self, mask};
 
 /// What programs usually give this operator, and so what compilers have rules for.
-pub(super) fn usual(dice: &mut Dice, op: Op, width: u32) -> Option<u128> {
+pub(crate) fn usual(dice: &mut Dice, op: Op, width: u32) -> Option<u128> {
     let (sign, ones) = (1u128 << (width - 1), u128::MAX);
     let power = 1 << literals::position(dice, width);
     let narrower = dice.of(&[8, 16, 32, 64]).min(width / 2);
@@ -31,7 +31,7 @@ pub(super) fn usual(dice: &mut Dice, op: Op, width: u32) -> Option<u128> {
 }
 
 /// A constant with which an operator undoes, absorbs or just misses what one with `inner` did.
-pub(super) fn answer(dice: &mut Dice, inner: u128, is_distance: bool, width: u32) -> u128 {
+pub(crate) fn answer(dice: &mut Dice, inner: u128, is_distance: bool, width: u32) -> u128 {
     if is_distance {
         let distance = inner as u32 % width;
         let (low, high) = (mask(distance), mask(width - distance));

@@ -5,7 +5,7 @@
 //! operator, as it is in CLIF. Its leaves are bound as it is written, when the values around them
 //! are known.
 
-mod constants;
+pub(crate) mod constants;
 mod leaves;
 mod operators;
 mod palette;
@@ -14,8 +14,9 @@ mod shape;
 use mirdiff_mir::{BinOp, Rvalue, ScalarTy};
 
 use self::leaves::{Bindings, Inputs, Site};
-pub(crate) use self::palette::Palette;
-use self::shape::{Class, Shape};
+pub(crate) use self::palette::{Op, Palette};
+pub(crate) use self::shape::Class;
+use self::shape::Shape;
 use crate::builder::Generator;
 use crate::values::Value;
 

@@ -46,7 +46,7 @@ impl Generator<'_> {
         Some(result)
     }
 
-    fn operate(
+    pub(crate) fn operate(
         &mut self,
         op: Op,
         signed: bool,

@@ -6,7 +6,7 @@ use crate::dice::Dice;
 use crate::swarm::skew;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Op {
+pub(crate) enum Op {
     /// Of two operands of the result's class; shifts take any integer on the right.
     Binary(BinOp),
     Rotate(Intrinsic),
@@ -128,6 +128,8 @@ const FLOAT_ARITHMETIC: &[(u32, Op)] = &[
     (3, Op::Float(Intrinsic::Copysign, 2)),
     (2, Op::Float(Intrinsic::Minnum, 2)),
     (2, Op::Float(Intrinsic::Maxnum, 2)),
+    (1, Op::Float(Intrinsic::Minimum, 2)),
+    (1, Op::Float(Intrinsic::Maximum, 2)),
     (2, Op::Min),
     (2, Op::Max),
 ];

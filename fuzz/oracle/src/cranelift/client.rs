@@ -186,7 +186,7 @@ pub(super) fn confused() -> ToolError {
     ToolError::Failed { tool: NAME.into(), message: "it answered another question".into() }
 }
 
-fn response(answer: Answer) -> Response {
+pub(super) fn response(answer: Answer) -> Response {
     let located = |kind, message, location| Failure { kind, message, location: Some(location) };
     let failure = match answer {
         Answer::OwnBug { message, location } => located(Kind::OwnBug, message, location),
@@ -204,7 +204,7 @@ fn response(answer: Answer) -> Response {
         },
         Answer::Finished(..)
         | Answer::Object(_)
-        | Answer::Rules(_)
+        | Answer::Counted(..)
         | Answer::Reply(_)
         | Answer::Shrunk(_) => {
             return Ok(answer);

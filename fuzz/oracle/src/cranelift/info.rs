@@ -30,10 +30,25 @@ pub struct CraneliftInfo {
     /// Its flags that are newer than mirdiff, and so stay at their defaults.
     pub unknown_flags: Vec<String>,
     #[serde(skip)]
-    pub(crate) codegen_folder: Option<PathBuf>,
+    pub(crate) codegen_folder: Unrecorded<Option<PathBuf>>,
+}
+
+/// What a finding does not record, and so takes no part in comparing.
+#[derive(Clone, Debug, Default, Eq)]
+pub(crate) struct Unrecorded<T>(pub(crate) T);
+
+impl<T> PartialEq for Unrecorded<T> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 impl CraneliftInfo {
+    /// The names of its opcodes and types.
+    pub(crate) fn vocabulary(isolation: &Isolation) -> Result<Vec<String>, ToolError> {
+        Ok(client::identify(isolation)?.vocabulary)
+    }
+
     pub(crate) fn of(isolation: &Isolation) -> Result<CraneliftInfo, ToolError> {
         let mut identity = client::identify(isolation)?;
         let (origin, familiar) = (identity.origin, mirdiff_jit::probe::flags());
@@ -47,7 +62,7 @@ impl CraneliftInfo {
             assertions: origin.assertions,
             missing_settings: missing.map(|(name, value)| format!("{name}={value}")).collect(),
             unknown_flags: identity.flags,
-            codegen_folder: origin.codegen_folder.map(PathBuf::from),
+            codegen_folder: Unrecorded(origin.codegen_folder.map(PathBuf::from)),
         })
     }
 

@@ -8,8 +8,7 @@ mod toolchain;
 
 use std::mem;
 
-use mirdiff_child::FiredRule;
-use mirdiff_child::protocol::{Answer, Task};
+use mirdiff_child::protocol::{Answer, Exercised, Task};
 use mirdiff_jit::Statistics;
 use mirdiff_jit::repro::Reply;
 use mirdiff_mir::Target;
@@ -26,6 +25,8 @@ pub(crate) struct Cranelift {
     client: Client,
     machine: Machine,
     statistics: Statistics,
+    /// One for each job, while they are being counted.
+    exercised: Option<Vec<Exercised>>,
     /// Whether wrong code has run since the last restart.
     distrusted: bool,
 }
@@ -52,6 +53,7 @@ impl Cranelift {
             client: Client::new(isolation),
             machine,
             statistics: Statistics::default(),
+            exercised: None,
             distrusted: false,
         })
     }
@@ -82,32 +84,33 @@ impl Cranelift {
         }
     }
 
-    /// None if the compiler crashes or hangs.
-    pub(crate) fn fired_rules(&mut self, jobs: &[Job]) -> Result<Vec<Vec<FiredRule>>, ToolError> {
-        let rules = |response| match response {
-            Ok(Answer::Rules(rules)) => Ok(rules),
-            Ok(_) => Err(client::confused()),
-            Err(_) => Ok(Vec::new()),
-        };
-        self.client.ask_all(&Task::ListRules, jobs)?.into_iter().map(rules).collect()
-    }
-
-    fn compile_and_run(&mut self, jobs: &[Job]) -> Result<Vec<(Outcome, Statistics)>, ToolError> {
+    fn compile_and_run(
+        &mut self,
+        jobs: &[Job],
+    ) -> Result<Vec<(Outcome, Statistics, Exercised)>, ToolError> {
         let task = match self.machine {
             Machine::Nothing => Task::Compile,
             Machine::Host => Task::Run,
             Machine::Emulator(_) => Task::CompileObject,
         };
+        let task = if self.exercised.is_some() { Task::Counting(Box::new(task)) } else { task };
         let answers = self.client.ask_all(&task, jobs)?;
-        let finish = |(answer, job)| match (answer, &mut self.machine) {
-            (Err(outcome), _) => Ok((outcome, Statistics::default())),
-            (Ok(Answer::Finished(traces, statistics)), _) => {
-                Ok((Outcome::Finished(traces), statistics))
-            }
-            (Ok(Answer::Object(object)), Machine::Emulator(emulator)) => {
-                Ok((emulator.run(&object, job)?, object.statistics))
-            }
-            (Ok(_), _) => Err(client::confused()),
+        let finish = |(answer, job)| {
+            let (answer, exercised) = match answer {
+                Ok(Answer::Counted(answer, exercised)) => (client::response(*answer), exercised),
+                uncounted => (uncounted, Exercised::default()),
+            };
+            let (outcome, statistics) = match (answer, &mut self.machine) {
+                (Err(outcome), _) => (outcome, Statistics::default()),
+                (Ok(Answer::Finished(traces, statistics)), _) => {
+                    (Outcome::Finished(traces), statistics)
+                }
+                (Ok(Answer::Object(object)), Machine::Emulator(emulator)) => {
+                    (emulator.run(&object, job)?, object.statistics)
+                }
+                (Ok(_), _) => return Err(client::confused()),
+            };
+            Ok((outcome, statistics, exercised))
         };
         answers.into_iter().zip(jobs).map(finish).collect()
     }
@@ -126,12 +129,25 @@ impl Executor for Cranelift {
                 }
                 result = self.compile_and_run(&[*job])?.remove(0);
             }
-            let (outcome, statistics) = result;
+            let (outcome, statistics, exercised) = result;
+            if let Some(all) = &mut self.exercised {
+                all.push(exercised);
+            }
             self.statistics.clif_instructions += statistics.clif_instructions;
             self.statistics.cranelift_time += statistics.cranelift_time;
             outcomes.push(outcome);
         }
         Ok(outcomes)
+    }
+
+    fn execute_counting(
+        &mut self,
+        jobs: &[Job],
+    ) -> Result<(Vec<Outcome>, Vec<Exercised>), ToolError> {
+        self.exercised = Some(Vec::new());
+        let outcomes = self.execute(jobs);
+        let exercised = self.exercised.take().unwrap_or_default();
+        Ok((outcomes?, exercised))
     }
 
     fn restart(&mut self) {

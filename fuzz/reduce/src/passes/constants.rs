@@ -67,6 +67,10 @@ fn simpler(old: Scalar) -> Vec<Scalar> {
         ScalarTy::Float(FloatTy::F64) => {
             [0.0, 1.0, -1.0, f64::from_bits(old.bits as u64).trunc()].map(Scalar::from).into()
         }
+        ScalarTy::Float(float) => {
+            let one = float.infinity() >> 1 & float.infinity();
+            [0, one, one | float.sign_bit()].map(|bits| Scalar::new(old.ty, bits)).into()
+        }
     };
     simpler.retain(|new| size::literal(*new) < size::literal(old));
     simpler.sort_by_key(|new| (size::literal(*new), new.bits));

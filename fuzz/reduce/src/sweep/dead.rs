@@ -2,7 +2,7 @@
 
 use index_vec::{IndexVec, index_vec};
 use mirdiff_mir::{
-    Access, Body, Callee, Case, Intrinsic, Local, Place, StatementKind, TerminatorKind,
+    Access, Body, Callee, Case, Effect, Local, Place, StatementKind, TerminatorKind,
 };
 
 use crate::{parameter, rewrite};
@@ -82,22 +82,7 @@ fn call_result(terminator: &TerminatorKind) -> Option<Local> {
             destination,
             target: Some(_),
             ..
-        } if only_computes(*it) && !destination.is_indirect() => Some(destination.local),
+        } if it.effect() == Effect::None && !destination.is_indirect() => Some(destination.local),
         _ => None,
-    }
-}
-
-fn only_computes(intrinsic: Intrinsic) -> bool {
-    use Intrinsic::*;
-    match intrinsic {
-        BlackBox | Ctpop | Ctlz | CtlzNonzero | Cttz | CttzNonzero | Bswap | Bitreverse
-        | RotateLeft | RotateRight | SaturatingAdd | SaturatingSub | ExactDiv
-        | SelectUnpredictable | Fabs | Floor | Ceil | Trunc | RoundTiesEven | Sqrt | Copysign
-        | Minnum | Maxnum | Fma | VolatileLoad | ReadUnaligned | ArithOffset | PtrOffsetFrom
-        | SizeOf(_) | AlignOf(_) | SizeOfVal | AlignOfVal | AtomicLoad | Alloc | AllocZeroed
-        | Assume | IsValStaticallyKnown | WithAddr => true,
-        Observe | Exit | Copy | CopyNonoverlapping | WriteBytes | VolatileStore
-        | WriteUnaligned | AtomicStore | AtomicRmw(_) | AtomicCxchg | AtomicFence | Realloc
-        | Dealloc | CatchUnwind | AssertInhabited(_) | AssertZeroValid(_) => false,
     }
 }

@@ -7,7 +7,7 @@ use mirdiff_mir::{Abi, AtomicOp, BlockId, Intrinsic, Target, Ty, TyKind};
 use super::Lowering;
 use crate::lower::abi::FnAbi;
 use crate::lower::emit::{Address, CallTarget, Checked, OnUnwind, PlaceRef, Repr, Val};
-use crate::lower::shape::POINTER;
+use crate::lower::shape::{POINTER, clif_type};
 use crate::lower::zeroed::is_zero_valid;
 use crate::settings::choices::{AvoidAarch64AtomicMinMax, AvoidAarch64Cas, BlackBox};
 use crate::symbol::Helper;
@@ -59,6 +59,8 @@ impl<'a> Lowering<'a, '_> {
             Copysign => emit.copysign(arg(0), arg(1)),
             Minnum => emit.number_extreme(Opcode::Fmin, arg(0), arg(1)),
             Maxnum => emit.number_extreme(Opcode::Fmax, arg(0), arg(1)),
+            Minimum => emit.binary(Opcode::Fmin, arg(0), arg(1)),
+            Maximum => emit.binary(Opcode::Fmax, arg(0), arg(1)),
             Fma => emit.fma([arg(0), arg(1), arg(2)]),
 
             Copy | CopyNonoverlapping => {
@@ -74,6 +76,8 @@ impl<'a> Lowering<'a, '_> {
                 let target = self.pointee(&args[0], intrinsic == VolatileStore);
                 return self.overwrite(target, &args[1]);
             }
+            ReadSwapped => return self.read_swapped(&args[0], destination),
+            WriteSwapped => return self.write_swapped(&args[0], &args[1]),
             ArithOffset => self.offset(&args[0], arg(1)),
             WithAddr => arg(1),
             PtrOffsetFrom => {
@@ -115,6 +119,13 @@ impl<'a> Lowering<'a, '_> {
             Dealloc => {
                 emit.call_helper(Helper::HeapFree, &[arg(0)]);
                 return;
+            }
+
+            TrappingDiv | TrappingRem | TrappingAdd | TrappingCast => {
+                self.trapping(intrinsic, args, destination.ty)
+            }
+            Simd(_) | TrapIf => {
+                unreachable!("`{intrinsic}` has literal operands, and is lowered with them")
             }
 
             CatchUnwind => self.catch_unwind(&args[0], &args[1]),
@@ -174,6 +185,11 @@ impl<'a> Lowering<'a, '_> {
             Repr::Leaves(leaves) => leaves.first().map(|leaf| self.emit.type_of(*leaf)),
             Repr::Memory(_) => None,
         };
+        if self.emit.cx.types.as_scalar(value.ty).is_some()
+            && let Some(hidden) = self.emit.hide_word(value.scalar())
+        {
+            return self.emit.write(destination, &Val::new(value.ty, &[hidden]));
+        }
         let hidden = match self.emit.cx.choices.at(0, first.unwrap_or(POINTER)) {
             BlackBox::Identity => value.clone(),
             BlackBox::SpectreGuard if first.is_some() => {
@@ -223,6 +239,39 @@ impl<'a> Lowering<'a, '_> {
             place
         } else {
             PlaceRef::in_memory(place.ty, Address::new(pointer.scalar(), 1))
+        }
+    }
+
+    fn read_swapped(&mut self, pointer: &Val, destination: PlaceRef) {
+        let (ty, start) = (destination.ty, Address::new(pointer.scalar(), 1));
+        let vector = self.emit.cx.types.lanes(ty).expect("a number or a vector");
+        let value =
+            match self.emit.register_type(ty).filter(|_| self.emit.cx.target == Target::S390x) {
+                Some(register) => Val::new(ty, &[self.emit.load_swapped(register, start)]),
+                None => {
+                    let load = |lane| {
+                        self.emit.load_swapped(
+                            clif_type(vector.lane),
+                            start.plus(lane * vector.lane.size()),
+                        )
+                    };
+                    let lanes: Vec<Value> = (0..vector.lanes).map(load).collect();
+                    self.emit.join_lanes(ty, &lanes)
+                }
+            };
+        self.emit.write(destination, &value);
+    }
+
+    fn write_swapped(&mut self, pointer: &Val, value: &Val) {
+        let start = Address::new(pointer.scalar(), 1);
+        let whole = self.emit.register_of(value).filter(|_| self.emit.cx.target == Target::S390x);
+        let parts = whole
+            .map_or_else(|| self.emit.split_lanes(value), |whole| [whole].into_iter().collect());
+        for (index, part) in (0..).zip(parts) {
+            self.emit.store_swapped(
+                part,
+                start.plus(index * u64::from(self.emit.type_of(part).bytes())),
+            );
         }
     }
 

@@ -5,7 +5,9 @@ mod intrinsic;
 mod observations;
 mod operand;
 mod rvalue;
+mod simd;
 mod terminator;
+mod trap;
 
 use cranelift_codegen::ir::{Block, SourceLoc};
 use index_vec::{IndexVec, index_vec};
@@ -19,7 +21,7 @@ use super::analysis::pointers::Pointers;
 use super::emit::{Address, Emitter, PlaceRef, Repr};
 use super::shape::POINTER;
 use crate::settings::choices::{
-    AvoidEndlessLoop, AvoidStoreInLoop, ColdBlocks, FramePadding, Scalars, Slots,
+    AvoidEndlessLoop, AvoidStoreInLoop, ColdBlocks, Filler, FramePadding, Scalars, Slots, StackMaps,
 };
 use crate::settings::scramble;
 
@@ -36,6 +38,7 @@ struct Lowering<'a, 'e> {
     blocks: IndexVec<BlockId, Option<Block>>,
     /// While some of its observations are still to come.
     batch: Option<observations::Batch>,
+    has_filler: bool,
     positions: Vec<(BlockId, usize)>,
 }
 
@@ -62,6 +65,7 @@ pub(super) fn lower(emit: &mut Emitter, id: FnId) -> Vec<(BlockId, usize)> {
         result: None,
         blocks: index_vec![None; body.blocks.len()],
         batch: None,
+        has_filler: false,
         positions: Vec::new(),
     };
     lowering.pad_frame();
@@ -77,9 +81,13 @@ impl Lowering<'_, '_> {
         let size = match cx.choices.get() {
             FramePadding::None => return,
             FramePadding::Small => 250,
+            FramePadding::Medium => 600,
+            FramePadding::HalfPage => 2040,
             FramePadding::Page => 4090,
             FramePadding::Large => 32760,
+            FramePadding::Larger => 65530,
             FramePadding::Huge => 1_048_570,
+            FramePadding::Vast => 16_777_210,
         };
         if self.id == cx.program.entry && !cx.calls.entry_is_called {
             self.emit.slot(size, 1);
@@ -106,7 +114,9 @@ impl Lowering<'_, '_> {
         for (local, &ty) in self.body.locals.iter_enumerated() {
             let place = if in_ssa[local] {
                 match cx.types.as_scalar(ty) {
-                    Some(_) if lines.confine(local) => self.emit.latest(ty),
+                    Some(_) if lines.confine(local) && !cx.choices.is(StackMaps::Variables) => {
+                        self.emit.latest(ty)
+                    }
                     _ => self.emit.temporary(ty),
                 }
             } else {
@@ -196,9 +206,29 @@ impl Lowering<'_, '_> {
 
     /// Returns the block that control falls through to, if the CLIF block is still open.
     fn block(&mut self, block: BlockId) -> Option<BlockId> {
+        self.add_filler(block);
         self.statements(block);
         self.annotate(block, self.body.blocks[block].statements.len());
         self.terminator(block)
+    }
+
+    /// In one block of the entry, which the seed picks.
+    fn add_filler(&mut self, block: BlockId) {
+        let cx = self.emit.cx;
+        let steps = match cx.choices.get() {
+            Filler::None => return,
+            Filler::Small => 350,
+            Filler::Medium => 4_500,
+            Filler::Large => 80_000,
+        };
+        let picked =
+            (cx.choices.seed % (1 << u16::BITS)) as usize * self.body.blocks.len() >> u16::BITS;
+        if self.id == cx.program.entry
+            && block.index() >= picked
+            && !std::mem::replace(&mut self.has_filler, true)
+        {
+            self.emit.fill_with_code(steps);
+        }
     }
 
     fn statements(&mut self, block: BlockId) {
@@ -212,7 +242,7 @@ impl Lowering<'_, '_> {
                 }
                 StatementKind::StorageLive(_)
                 | StatementKind::StorageDead(_)
-                | StatementKind::PlaceMention(_) => {}
+                | StatementKind::PlaceMention(_) => self.emit.mark(),
             }
         }
     }

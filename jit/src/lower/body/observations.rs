@@ -3,13 +3,13 @@
 //! A call clobbers registers and ends all forwarding of memory. A store to a slot does neither, and
 //! takes a fraction of the time to compile.
 
-use mirdiff_mir::{BlockId, Callee, Intrinsic, Operand, ScalarTy, TerminatorKind};
+use mirdiff_mir::{BlockId, Callee, Effect, Intrinsic, Operand, ScalarTy, TerminatorKind};
 
 use super::Lowering;
 use crate::lower::emit::{Address, Val};
 use crate::settings::choices::Observations;
 use crate::symbol::Helper;
-use crate::trace::{MAX_STORED, pack_types};
+use crate::trace::{MAX_STORED, STORABLE_TYPES, pack_types};
 
 /// Any number but zero will do: classes may share an alias region.
 const PRIVATE_CLASS: u32 = u32::MAX;
@@ -46,8 +46,10 @@ impl Lowering<'_, '_> {
         }
         let line = std::iter::successors(Some(first), |block| self.next_in_line(*block));
         let observed = line.filter_map(|block| self.observed_by(block)).take(MAX_STORED);
-        let types = observed.map(|it| cx.types.as_scalar(cx.program.operand_ty(self.body, it)));
-        let types = types.collect::<Option<Vec<_>>>().filter(|types| types.len() > 1)?;
+        let types =
+            observed.map_while(|it| cx.types.as_scalar(cx.program.operand_ty(self.body, it)));
+        let types: Vec<_> = types.take_while(|ty| ty.index() < STORABLE_TYPES).collect();
+        (types.len() > 1).then_some(())?;
         let mut slot = self.emit.slot(packed_size(&types), 8);
         slot.provenance.private_class = PRIVATE_CLASS;
         Some(Batch { slot, types, stored: 0 })
@@ -65,16 +67,11 @@ impl Lowering<'_, '_> {
     /// The block that always runs next, and never otherwise, if nothing else can enter the trace
     /// on the way there.
     fn next_in_line(&self, block: BlockId) -> Option<BlockId> {
-        use Intrinsic::{AssertInhabited, AssertZeroValid, CatchUnwind, Exit};
         let next = match &self.body.blocks[block].terminator.kind {
             TerminatorKind::Goto(target) => *target,
             TerminatorKind::SwitchInt { .. } => self.flow.blocks[block].diamond?.join,
             TerminatorKind::Call { callee: Callee::Intrinsic(intrinsic), target, .. } => {
-                let is_silent = !matches!(
-                    intrinsic,
-                    Exit | CatchUnwind | AssertInhabited(_) | AssertZeroValid(_)
-                );
-                target.filter(|_| is_silent)?
+                target.filter(|_| intrinsic.effect() != Effect::Diverts)?
             }
             _ => return None,
         };

@@ -5,7 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, Opcode, Value};
 use mirdiff_mir::{AggregateKind, BinOp, CastKind, Operand, Place, Rvalue, Ty, UnOp};
 
 use super::Lowering;
-use crate::lower::emit::{Checked, Location, PlaceRef, Val};
+use crate::lower::emit::{Checked, Location, PlaceRef, Repr, Val};
 use crate::settings::choices::Sabotage;
 
 /// A repeat of more elements than this, in memory, is a loop.
@@ -78,6 +78,13 @@ impl<'a> Lowering<'a, '_> {
 
     fn aggregate(&mut self, place: PlaceRef<'a>, kind: AggregateKind, operands: &[Operand]) {
         let values: Vec<Val> = operands.iter().map(|operand| self.operand(operand)).collect();
+        if self.emit.cx.types.as_vector(place.ty).is_some() {
+            let vector = match &values[0].repr {
+                Repr::Leaves(lanes) => self.emit.join_lanes(place.ty, lanes),
+                Repr::Memory(_) => self.emit.transmute(&values[0], place.ty),
+            };
+            return self.emit.write(place, &vector);
+        }
         for (index, value) in (0..).zip(&values) {
             let size = self.emit.cx.types.layout(value.ty).size;
             let part = match kind {

@@ -2,7 +2,8 @@
 
 use cranelift_codegen::ir::Value;
 use mirdiff_mir::{
-    Abi, BlockId, Callee, Local, Message, Operand, Place, TerminatorKind, Ty, TyKind, Unwind,
+    Abi, BlockId, Callee, Intrinsic, Local, Message, Operand, Place, TerminatorKind, Ty, TyKind,
+    Unwind,
 };
 
 use super::Lowering;
@@ -125,6 +126,10 @@ impl Lowering<'_, '_> {
         destination: &Place,
         on_unwind: OnUnwind,
     ) {
+        if let Callee::Intrinsic(Intrinsic::Simd(op)) = callee {
+            return self.simd(*op, args, destination);
+        }
+        let code = args.last().and_then(Operand::as_scalar).map_or(0, |code| code.bits as u8);
         let in_place = self.emit.cx.choices.is(InPlace::On);
         let argument = |operand: &Operand| Argument {
             value: self.operand(operand),
@@ -134,6 +139,10 @@ impl Lowering<'_, '_> {
         let destination = self.place(destination);
         if let Callee::Intrinsic(intrinsic) = callee {
             let args: Vec<Val> = args.into_iter().map(|argument| argument.value).collect();
+            self.emit.items.traps |= intrinsic.can_trap();
+            if *intrinsic == Intrinsic::TrapIf {
+                return self.trap_if(args[0].scalar(), code);
+            }
             return self.intrinsic(block, *intrinsic, &args, destination);
         }
         let (target, abi) = self.resolve(callee, &mut args, destination.ty);

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::{
     self, AbiParam, ArgumentPurpose, FuncRef, InstBuilder, SigRef, Value, types,
 };
 use cranelift_codegen::isa::CallConv;
-use mirdiff_mir::{ScalarTy, Ty};
+use mirdiff_mir::{FloatTy, IntTy, ScalarTy, Ty};
 use smallvec::SmallVec;
 
 use super::{Address, Emitter, Leaves, OnUnwind, PlaceRef, Repr, Val};
@@ -123,6 +123,7 @@ impl Emitter<'_> {
     fn arguments(&mut self, abi: &FnAbi, args: &[Argument], result: Option<Address>) -> Values {
         let mut values: Values =
             result.map(|address| self.pointer_to(address)).into_iter().collect();
+        values.extend(abi.stack_limit.map(|is_loaded| self.stack_limit(is_loaded)));
         for (param, Argument { value, given_away }) in abi.params.iter().zip(args) {
             for padding in &abi.signature.params[values.len()..][..param.padding] {
                 values.push(self.filler(padding));
@@ -147,6 +148,15 @@ impl Emitter<'_> {
             values.push(self.pointer_to(address));
         }
         values
+    }
+
+    /// Below any stack, so that a trap is Cranelift's mistake.
+    fn stack_limit(&mut self, is_loaded: bool) -> Value {
+        if !is_loaded {
+            return self.word(1 << 12);
+        }
+        let limits = self.items.literal([[0xff; 8], [0; 8]].concat(), 8);
+        self.data_address(limits)
     }
 
     pub(super) fn filler(&mut self, param: &AbiParam) -> Value {
@@ -213,6 +223,7 @@ impl Emitter<'_> {
         let (abi, entry) = (self.abi, self.builder.current_block().expect("the entry block"));
         let mut values = Values::from_slice(self.builder.block_params(entry)).into_iter();
         let pointer = if abi.ret == Pass::Indirect { values.next() } else { None };
+        values.by_ref().take(usize::from(abi.stack_limit.is_some())).for_each(drop);
         let args = abi.params.iter().map(|param| {
             // `skip` is lazy, and would leave the padding before a zero-sized argument.
             values.by_ref().take(param.padding).for_each(drop);
@@ -273,7 +284,14 @@ impl Emitter<'_> {
 
     pub(in crate::lower) fn observe(&mut self, value: &Val) {
         let ty = self.cx.types.as_scalar(value.ty).expect("only scalars are observed");
-        self.call_runtime(Import::Observe(ty), &[ty], None, value.leaves());
+        let (carrier, value) = match ty {
+            ScalarTy::Float(float) if !float.is_stable() => {
+                let bits = if float == FloatTy::F16 { IntTy::U16 } else { IntTy::U128 };
+                (ScalarTy::Int(bits), self.observable_bits(float, value.scalar()))
+            }
+            _ => (ty, value.scalar()),
+        };
+        self.call_runtime(Import::Observe(ty), &[carrier], None, &[value]);
     }
 
     pub(in crate::lower) fn record(&mut self, event: Event, value: u64) {

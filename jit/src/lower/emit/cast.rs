@@ -1,13 +1,17 @@
 //! Every kind of cast.
 
+use std::cmp::Ordering;
+
 use cranelift_codegen::ir::condcodes::FloatCC;
 use cranelift_codegen::ir::{Endianness, InstBuilder, Opcode, Type, Value, types};
 use mirdiff_mir::{CastKind, Target, Ty, TyKind};
 
 use super::{Emitter, PlaceRef, Repr, Val, bounds};
-use crate::lower::shape::{Leaf, POINTER, clif_type, is_signed};
+use crate::lower::shape::{Leaf, POINTER, clif_type, int_of_size, is_signed};
 use crate::settings::choices::{AvoidS390xU8Saturation, FloatToInt, NarrowOps, Sabotage};
 use crate::symbol::Helper;
+
+const WIDE_CAST: &str = "a cast between a 128-bit integer and `f16` or `f128`";
 
 impl Emitter<'_> {
     pub(in crate::lower) fn cast(&mut self, kind: CastKind, value: &Val, to: Ty) -> Val {
@@ -91,7 +95,7 @@ impl Emitter<'_> {
         Val::new(to, &[pointer.scalar(), metadata])
     }
 
-    fn transmute(&mut self, value: &Val, to: Ty) -> Val {
+    pub(in crate::lower) fn transmute(&mut self, value: &Val, to: Ty) -> Val {
         let address = match &value.repr {
             Repr::Memory(address) => *address,
             Repr::Leaves(values) => {
@@ -108,10 +112,23 @@ impl Emitter<'_> {
                         repr: Repr::Leaves(into.iter().zip(leaves).map(extract).collect()),
                     };
                 }
+                if let Some(wide) = self.concatenated(value, to) {
+                    return wide;
+                }
                 self.spill(value, 0)
             }
         };
         self.read(PlaceRef::in_memory(to, address))
+    }
+
+    /// Two words as one 128-bit integer.
+    fn concatenated(&mut self, value: &Val, to: Ty) -> Option<Val> {
+        let &[first, second] = value.leaves() else { return None };
+        let are_words = [first, second].iter().all(|half| self.type_of(*half) == types::I64);
+        (are_words && self.cx.types.as_int(to).is_some()).then_some(())?;
+        let is_big = self.cx.isa.endianness() == Endianness::Big;
+        let (low, high) = if is_big { (second, first) } else { (first, second) };
+        Some(Val::new(to, &[self.ins().iconcat(low, high)]))
     }
 
     /// What a load of `ty` would give at `offset` of the value's bytes.
@@ -120,27 +137,42 @@ impl Emitter<'_> {
         if whole.bits() == ty.bits() {
             return self.bitcast(ty, value);
         }
+        if whole.is_vector()
+            && ty.is_lane()
+            && ty != types::F16
+            && offset.is_multiple_of(ty.bytes().into())
+        {
+            let lanes =
+                self.bitcast(ty.by(whole.bits() / ty.bits()).expect("it is narrower"), value);
+            return self.ins().extractlane(lanes, (offset / u64::from(ty.bytes())) as u8);
+        }
         let below = match self.cx.isa.endianness() {
             Endianness::Little => offset as u32,
             Endianness::Big => whole.bytes() - ty.bytes() - offset as u32,
         };
-        let bits = self.bitcast(whole.as_int(), value);
+        let bits = self.bitcast(int_of_size(whole.bytes().into()), value);
         let shift = self.constant(types::I32, (8 * below).into());
         let shifted = self.shift(Opcode::Ushr, bits, shift);
-        let part = self.resize(shifted, ty.as_int(), false);
+        let part = self.resize(shifted, int_of_size(ty.bytes().into()), false);
         self.bitcast(ty, part)
     }
 
-    fn float_to_float(&mut self, x: Value, to: Type) -> Value {
-        match (self.type_of(x), to) {
-            (types::F32, types::F64) => self.ins().fpromote(to, x),
-            (types::F64, types::F32) => self.ins().fdemote(to, x),
-            _ => x,
+    pub(in crate::lower) fn float_to_float(&mut self, x: Value, to: Type) -> Value {
+        match self.type_of(x).bits().cmp(&to.bits()) {
+            Ordering::Less => self.ins().fpromote(to, x),
+            Ordering::Greater => self.ins().fdemote(to, x),
+            Ordering::Equal => x,
         }
     }
 
-    fn int_to_float(&mut self, mut x: Value, mut signed: bool, to: Type) -> Value {
+    pub(in crate::lower) fn int_to_float(
+        &mut self,
+        mut x: Value,
+        mut signed: bool,
+        to: Type,
+    ) -> Value {
         if self.type_of(x) == types::I128 {
+            self.require(matches!(to, types::F32 | types::F64), WIDE_CAST);
             let helpers = [
                 [Helper::UnsignedToFloat, Helper::SignedToFloat],
                 [Helper::UnsignedToDouble, Helper::SignedToDouble],
@@ -156,8 +188,9 @@ impl Emitter<'_> {
         if signed { self.ins().fcvt_from_sint(to, x) } else { self.ins().fcvt_from_uint(to, x) }
     }
 
-    fn float_to_int(&mut self, x: Value, to: Type, signed: bool) -> Value {
+    pub(in crate::lower) fn float_to_int(&mut self, x: Value, to: Type, signed: bool) -> Value {
         if to == types::I128 {
+            self.require(self.type_of(x) != types::F128, WIDE_CAST);
             let helper = if signed { Helper::DoubleToSigned } else { Helper::DoubleToUnsigned };
             let double = self.float_to_float(x, types::F64);
             return self.helper_result(helper, &[double]);
@@ -174,6 +207,7 @@ impl Emitter<'_> {
         let through = match self.cx.choices.at(signed.into(), to) {
             FloatToInt::Saturating => direct,
             FloatToInt::Wide => types::I64,
+            FloatToInt::Guarded if matches!(self.type_of(x), types::F16 | types::F128) => direct,
             FloatToInt::Guarded => return self.guarded_float_to_int(x, direct, to, signed),
         };
         let result = if signed {

@@ -1,7 +1,7 @@
 //! Comparisons, and the conditions that branches, selects and traps take.
 
 use cranelift_codegen::ir::condcodes::{CondCode, FloatCC, IntCC};
-use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, Opcode, Value, types};
+use cranelift_codegen::ir::{Block, InstBuilder, InstructionData, Opcode, TrapCode, Value, types};
 
 use super::{Emitter, UNDEFINED};
 use crate::settings::choices::{Compares, Conditions, ThreeWay, Traps, UnaryOps};
@@ -133,9 +133,13 @@ impl Emitter<'_> {
 
     /// Traps if the truth of the integer is `when`.
     pub(in crate::lower) fn trap_if(&mut self, flag: Value, when: bool) {
+        self.trap_with(UNDEFINED, flag, when);
+    }
+
+    pub(in crate::lower) fn trap_with(&mut self, code: TrapCode, flag: Value, when: bool) {
         match self.condition(flag) {
-            (value, opposite) if opposite != when => self.ins().trapnz(value, UNDEFINED),
-            (value, _) => self.ins().trapz(value, UNDEFINED),
+            (value, opposite) if opposite != when => self.ins().trapnz(value, code),
+            (value, _) => self.ins().trapz(value, code),
         };
     }
 }

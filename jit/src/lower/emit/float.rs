@@ -1,7 +1,8 @@
 //! Float operations that are more than one instruction, or can be.
 
-use cranelift_codegen::ir::condcodes::FloatCC;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::{InstBuilder, Opcode, Value, types};
+use mirdiff_mir::FloatTy;
 
 use super::Emitter;
 use crate::settings::choices::{FloatMinMax, FloatSigns};
@@ -10,7 +11,7 @@ use crate::symbol::Helper;
 impl Emitter<'_> {
     /// Negation, magnitude, rounding or square root.
     pub(in crate::lower) fn float_unary(&mut self, opcode: Opcode, x: Value) -> Value {
-        let signs: FloatSigns = self.choose(opcode as u32, x);
+        let signs = self.float_signs(opcode, x);
         match (opcode, signs) {
             (Opcode::Fneg, FloatSigns::Bits | FloatSigns::Masks) => {
                 self.on_bits(signs, [x], |this, [x], sign| this.ins().bxor(x, sign))
@@ -23,15 +24,25 @@ impl Emitter<'_> {
     }
 
     pub(in crate::lower) fn copysign(&mut self, x: Value, y: Value) -> Value {
-        match self.choose(Opcode::Fcopysign as u32, x) {
+        match self.float_signs(Opcode::Fcopysign, x) {
             FloatSigns::Instruction => self.ins().fcopysign(x, y),
-            signs @ FloatSigns::Bits => {
+            signs @ FloatSigns::Bits if self.has_bitselect(self.type_of(x).as_int()) => {
                 self.on_bits(signs, [x, y], |this, [x, y], sign| this.ins().bitselect(sign, y, x))
             }
-            signs @ FloatSigns::Masks => self.on_bits(signs, [x, y], |this, [x, y], sign| {
-                let parts = [this.ins().band_not(x, sign), this.ins().band(y, sign)];
-                this.ins().bor(parts[0], parts[1])
-            }),
+            signs @ (FloatSigns::Bits | FloatSigns::Masks) => {
+                self.on_bits(signs, [x, y], |this, [x, y], sign| {
+                    let parts = [this.ins().band_not(x, sign), this.ins().band(y, sign)];
+                    this.ins().bor(parts[0], parts[1])
+                })
+            }
+        }
+    }
+
+    fn float_signs(&self, opcode: Opcode, x: Value) -> FloatSigns {
+        match (self.type_of(x), self.choose(opcode as u32, x)) {
+            (ty, FloatSigns::Instruction) if self.cx.computes_with(ty) => FloatSigns::Instruction,
+            (types::F16 | types::F128, _) => FloatSigns::Bits,
+            (_, chosen) => chosen,
         }
     }
 
@@ -51,8 +62,27 @@ impl Emitter<'_> {
     }
 
     pub(in crate::lower) fn float_remainder(&mut self, x: Value, y: Value) -> Value {
+        self.require(
+            matches!(self.type_of(x), types::F32 | types::F64),
+            "the remainder of `f16` or `f128`",
+        );
         let helper = if self.type_of(x) == types::F32 { Helper::Fmodf } else { Helper::Fmod };
         self.helper_result(helper, &[x, y])
+    }
+
+    /// Notes that the program cannot be compiled, unless `holds`.
+    pub(in crate::lower) fn require(&mut self, holds: bool, what: &'static str) {
+        self.items.unsupported = self.items.unsupported.or((!holds).then_some(what));
+    }
+
+    /// The bits of an `f16` or `f128`, for which C has no portable type, with one NaN for all.
+    pub(super) fn observable_bits(&mut self, ty: FloatTy, x: Value) -> Value {
+        let bits = self.bitcast(self.type_of(x).as_int(), x);
+        let [magnitude, infinity, nan] =
+            [!ty.sign_bit(), ty.infinity(), ty.nan()].map(|it| self.like(bits, it));
+        let magnitude = self.ins().band(bits, magnitude);
+        let is_nan = self.ins().icmp(IntCC::UnsignedGreaterThan, magnitude, infinity);
+        self.ins().select(is_nan, nan, bits)
     }
 
     pub(in crate::lower) fn fma(&mut self, operands: [Value; 3]) -> Value {

@@ -1,24 +1,24 @@
 //! Integer arithmetic. Values keep their own width, so their upper bits are Cranelift's problem.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{InstBuilder, Opcode, Type, Value, types};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Type, Value, types};
 use mirdiff_mir::Target;
 
 use super::Emitter;
 use crate::settings::choices::{
-    AvoidQemuCtzw, Counts, Idioms, NarrowOps, Rotates, ShiftAmounts, UnaryOps, WideOps,
+    AvoidQemuCtzw, Counts, FloatLogic, Idioms, NarrowOps, Rotates, ShiftAmounts, UnaryOps, WideOps,
 };
 use crate::symbol::Helper;
 
 impl Emitter<'_> {
     /// Exactly this instruction.
-    pub(super) fn plain(&mut self, opcode: Opcode, x: Value, y: Value) -> Value {
+    pub(in crate::lower) fn plain(&mut self, opcode: Opcode, x: Value, y: Value) -> Value {
         let ty = self.type_of(x);
         let (inst, dfg) = self.ins().Binary(opcode, ty, x, y);
         dfg.first_result(inst)
     }
 
-    pub(super) fn plain_unary(&mut self, opcode: Opcode, x: Value) -> Value {
+    pub(in crate::lower) fn plain_unary(&mut self, opcode: Opcode, x: Value) -> Value {
         let ty = self.type_of(x);
         let (inst, dfg) = self.ins().Unary(opcode, ty, x);
         dfg.first_result(inst)
@@ -70,7 +70,35 @@ impl Emitter<'_> {
             let result = self.plain(opcode, x, y);
             return self.ins().ireduce(ty, result);
         }
-        self.maybe_in_lanes(opcode, [x, y], |this, [x, y]| this.plain(opcode, x, y))
+        self.maybe_in_lanes(opcode, [x, y], |this, [x, y]| match opcode {
+            Opcode::Band | Opcode::Bor | Opcode::Bxor => this.bitwise(opcode, x, y),
+            _ => this.plain(opcode, x, y),
+        })
+    }
+
+    /// On floats, if that is what both operands were transmuted from.
+    pub(in crate::lower) fn bitwise(&mut self, opcode: Opcode, x: Value, y: Value) -> Value {
+        let ty = self.type_of(x);
+        match self.as_floats(x).zip(self.as_floats(y)) {
+            Some((x, y)) => {
+                let result = self.plain(opcode, x, y);
+                self.bitcast(ty, result)
+            }
+            None => self.plain(opcode, x, y),
+        }
+    }
+
+    fn as_floats(&self, value: Value) -> Option<Value> {
+        let InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. } =
+            self.definition(value)?
+        else {
+            return None;
+        };
+        let from = self.type_of(arg);
+        let is_wanted = self.cx.choices.is(FloatLogic::On) && from.as_int() == self.type_of(value);
+        let is_possible = self.cx.target == Target::Riscv64
+            || from.lane_type() != types::F16 && from != types::F128;
+        (is_wanted && is_possible).then_some(arg)
     }
 
     fn binary_in_halves(&mut self, opcode: Opcode, x: Value, y: Value) -> Value {
@@ -121,6 +149,10 @@ impl Emitter<'_> {
 
     pub(in crate::lower) fn not(&mut self, x: Value) -> Value {
         match self.choose(Opcode::Bnot as u32, x) {
+            UnaryOps::Unary if let Some(float) = self.as_floats(x) => {
+                let inverted = self.ins().bnot(float);
+                self.bitcast(self.type_of(x), inverted)
+            }
             UnaryOps::Unary => {
                 self.maybe_in_lanes(Opcode::Bnot, [x], |this, [x]| this.ins().bnot(x))
             }
@@ -208,7 +240,9 @@ impl Emitter<'_> {
                 self.ins().popcnt(trailing)
             }
             (_, Opcode::Ctz)
-                if ty == types::I32 && self.cx.has_zbb && self.cx.choices.is(AvoidQemuCtzw::On) =>
+                if ty == types::I32
+                    && self.cx.has_feature("has_zbb")
+                    && self.cx.choices.is(AvoidQemuCtzw::On) =>
             {
                 let x = self.with_clean_register(x);
                 self.ins().ctz(x)

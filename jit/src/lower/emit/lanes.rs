@@ -46,14 +46,18 @@ impl Emitter<'_> {
             (Target::Riscv64, Opcode::Trunc) => self.cx.choices.is(AvoidQemuVectorTrunc::On),
             _ => false,
         };
-        self.cx.has_vectors && ty != types::I128 && !is_ruled_out
+        self.has_vector_of(ty) && !is_ruled_out
+    }
+
+    fn has_vector_of(&self, lane: Type) -> bool {
+        self.cx.has_vectors && lane.bits() < 128 && lane != types::F16
     }
 
     /// The vector that the value was taken from, so that a chain of operations stays in vectors.
     fn source_vector(&self, value: Value, lane: u8) -> Option<Value> {
         match self.definition(value)? {
             InstructionData::BinaryImm8 { opcode: Opcode::Extractlane, arg, imm } => {
-                (imm == lane).then_some(arg)
+                (imm == lane && self.type_of(arg).bits() == 128).then_some(arg)
             }
             _ => None,
         }
@@ -61,7 +65,7 @@ impl Emitter<'_> {
 
     /// The last lane of a vector in the function's constant pool, whose other lanes differ.
     pub(in crate::lower) fn pooled_constant(&mut self, ty: Type, bits: u128) -> Value {
-        if !self.cx.has_vectors || ty == types::I128 {
+        if !self.has_vector_of(ty) {
             return self.constant(ty, bits);
         }
         let count = 128 / ty.bits();

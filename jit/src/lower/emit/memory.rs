@@ -245,6 +245,68 @@ impl Emitter<'_> {
         })
     }
 
+    /// 64 bits of lanes, each extended to twice its width. `None` as for [`Self::load_extended`].
+    pub(in crate::lower) fn load_widened_lanes(
+        &mut self,
+        to: Type,
+        signed: bool,
+        address: Address,
+    ) -> Option<Value> {
+        self.fuses(to, Access::Load).then_some(())?;
+        let flags = self.flags(address, types::I64, Access::Load);
+        let (pointer, offset) = self.operands(address, types::I64);
+        Some(match (to, signed) {
+            (types::I16X8, false) => self.ins().uload8x8(flags, pointer, offset),
+            (types::I16X8, true) => self.ins().sload8x8(flags, pointer, offset),
+            (types::I32X4, false) => self.ins().uload16x4(flags, pointer, offset),
+            (types::I32X4, true) => self.ins().sload16x4(flags, pointer, offset),
+            (_, false) => self.ins().uload32x2(flags, pointer, offset),
+            (_, true) => self.ins().sload32x2(flags, pointer, offset),
+        })
+    }
+
+    /// Reverses the bytes of each lane. For a vector, only on s390x.
+    pub(in crate::lower) fn load_swapped(&mut self, ty: Type, address: Address) -> Value {
+        if self.cx.target != Target::S390x {
+            let bits = self.load(ty.as_int(), address);
+            let swapped = self.swap_bytes(bits);
+            return self.bitcast(ty, swapped);
+        }
+        let flags = little_endian(self.flags(address, ty, Access::Load));
+        let (pointer, offset) = self.operands(address, ty);
+        self.ins().load(ty, flags, pointer, offset)
+    }
+
+    /// As [`Self::load_swapped`].
+    pub(in crate::lower) fn store_swapped(&mut self, value: Value, address: Address) {
+        let ty = self.type_of(value);
+        if self.cx.target != Target::S390x {
+            let bits = self.bitcast(ty.as_int(), value);
+            let swapped = self.swap_bytes(bits);
+            return self.store(swapped, address);
+        }
+        let flags = little_endian(self.flags(address, ty, Access::Store));
+        let (pointer, offset) = self.operands(address, ty);
+        self.store_as_is(flags, value, pointer, offset);
+    }
+
+    /// With the truncation that made the value, if the settings say so.
+    fn store_as_is(&mut self, flags: MemFlagsData, value: Value, pointer: Value, offset: i32) {
+        let ty = self.type_of(value);
+        match self.truncated_from(value) {
+            Some(wide) if ty == types::I8 => self.ins().istore8(flags, wide, pointer, offset),
+            Some(wide) if ty == types::I16 => self.ins().istore16(flags, wide, pointer, offset),
+            Some(wide) => self.ins().istore32(flags, wide, pointer, offset),
+            None => self.ins().store(flags, value, pointer, offset),
+        };
+    }
+
+    fn truncated_from(&self, value: Value) -> Option<Value> {
+        let wide = self.operand_of(Opcode::Ireduce, value)?;
+        (self.type_of(wide) != types::I128 && self.fuses(self.type_of(value), Access::Store))
+            .then_some(wide)
+    }
+
     fn fuses(&self, narrow: Type, access: Access) -> bool {
         self.cx.choices.at::<NarrowAccess>(access as u32, narrow) == NarrowAccess::Fused
     }
@@ -258,19 +320,12 @@ impl Emitter<'_> {
         }
         let flags = self.flags(address, ty, Access::Store);
         let (pointer, offset) = self.operands(address, ty);
-        let wide = self.operand_of(Opcode::Ireduce, value);
-        match wide
-            .filter(|wide| self.type_of(*wide) != types::I128 && self.fuses(ty, Access::Store))
-        {
-            Some(wide) if ty == types::I8 => self.ins().istore8(flags, wide, pointer, offset),
-            Some(wide) if ty == types::I16 => self.ins().istore16(flags, wide, pointer, offset),
-            Some(wide) => self.ins().istore32(flags, wide, pointer, offset),
-            None if self.swaps_bytes(ty, Access::Store) => {
-                let swapped = self.ins().bswap(value);
-                self.ins().store(little_endian(flags), swapped, pointer, offset)
-            }
-            None => self.ins().store(flags, value, pointer, offset),
-        };
+        if self.truncated_from(value).is_none() && self.swaps_bytes(ty, Access::Store) {
+            let swapped = self.ins().bswap(value);
+            self.ins().store(little_endian(flags), swapped, pointer, offset);
+        } else {
+            self.store_as_is(flags, value, pointer, offset);
+        }
     }
 
     /// For an atomic access through a pointer that is aligned for the type.

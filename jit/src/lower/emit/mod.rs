@@ -5,7 +5,9 @@ mod cast;
 mod compare;
 mod copy;
 mod extent;
+mod filler;
 mod float;
+mod hiding;
 mod int;
 mod lanes;
 mod memory;
@@ -14,8 +16,9 @@ mod place;
 mod select;
 mod switch;
 mod unwind;
+mod vector;
 
-use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
+use cranelift_codegen::ir::immediates::{Ieee16, Ieee32, Ieee64, Ieee128};
 use cranelift_codegen::ir::{
     self, Block, FuncRef, GlobalValue, GlobalValueData, InstBuilder, InstructionData, MemFlagsData,
     Opcode, TrapCode, Type, Value, types,
@@ -27,7 +30,7 @@ use super::Cx;
 use super::abi::FnAbi;
 use super::items::Items;
 use super::shape::POINTER;
-use crate::settings::choices::{Calls, Choice, WideLiterals};
+use crate::settings::choices::{Calls, Choice, Literals, Markers, WideLiterals};
 use crate::symbol::Symbol;
 use crate::trace::Abort;
 pub(super) use call::{Argument, CallTarget};
@@ -37,7 +40,7 @@ pub(super) use place::{Leaves, Location, PlaceRef, Repr, Val};
 pub(super) use unwind::OnUnwind;
 
 /// Only undefined behaviour, or a miscompilation, reaches a trap.
-const UNDEFINED: TrapCode = TrapCode::unwrap_user(1);
+pub(super) const UNDEFINED: TrapCode = TrapCode::unwrap_user(1);
 
 pub(super) struct Emitter<'a> {
     pub(super) cx: &'a Cx<'a>,
@@ -69,6 +72,9 @@ impl<'a> Emitter<'a> {
         builder.switch_to_block(entry);
         builder.seal_block(entry);
         builder.ensure_inserted_block();
+        if let Some(loads) = abi.stack_limit {
+            builder.func.stack_limit = Some(stack_limit(&mut builder, loads));
+        }
         let (latest, functions, globals, exits) = Default::default();
         Emitter { cx, items, builder, abi, speculating: false, latest, functions, globals, exits }
     }
@@ -106,16 +112,35 @@ impl<'a> Emitter<'a> {
         self.ins().jump(block, &[]);
     }
 
+    /// An instruction without a meaning, if the settings ask for such.
+    pub(super) fn mark(&mut self) {
+        match self.cx.choices.get() {
+            Markers::Off => {}
+            Markers::Nop => drop(self.ins().nop()),
+            Markers::SequencePoint => drop(self.ins().sequence_point()),
+        }
+    }
+
     pub(super) fn unreachable(&mut self) {
+        if !self.cx.choices.is(Markers::Off) {
+            self.ins().debugtrap();
+        }
         self.ins().trap(UNDEFINED);
     }
 
-    /// An integer or float with the low bits of `bits`.
+    /// An integer, float or vector with the low bits of `bits`.
     pub(super) fn constant(&mut self, ty: Type, bits: u128) -> Value {
         match ty {
             types::F32 => self.ins().f32const(Ieee32::with_bits(bits as u32)),
             types::F64 => self.ins().f64const(Ieee64::with_bits(bits as u64)),
+            types::F16 => self.ins().f16const(Ieee16::with_bits(bits as u16)),
+            types::F128 => {
+                let pooled =
+                    self.builder.func.dfg.constants.insert(Ieee128::with_bits(bits).into());
+                self.ins().f128const(pooled)
+            }
             types::I128 => self.wide_constant(bits),
+            _ if ty.is_vector() => self.vector_constant(ty, bits),
             _ => self.ins().iconst(ty, (bits & mask(ty)) as i64),
         }
     }
@@ -132,6 +157,11 @@ impl<'a> Emitter<'a> {
             let high = self.constant(types::I64, bits >> 64);
             self.ins().iconcat(low, high)
         }
+    }
+
+    pub(super) fn splat_constant(&mut self, ty: Type, bits: u128) -> Value {
+        let lane = self.constant(ty.lane_type(), bits);
+        self.ins().splat(ty, lane)
     }
 
     pub(super) fn word(&mut self, value: u64) -> Value {
@@ -183,13 +213,26 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    /// Reinterprets the bits as another type of the same size.
+    /// Reinterprets the bits as another type of the same size, as a store and a load would.
     pub(super) fn bitcast(&mut self, ty: Type, value: Value) -> Value {
-        if self.type_of(value) == ty {
-            value
-        } else {
-            self.ins().bitcast(ty, MemFlagsData::new(), value)
+        let from = self.type_of(value);
+        if from == ty {
+            return value;
         }
+        if !from.is_vector() && !ty.is_vector() {
+            return self.ins().bitcast(ty, MemFlagsData::new(), value);
+        }
+        if [from, ty].contains(&types::F128) {
+            let bits = self.bitcast(types::I128, value);
+            return self.bitcast(ty, bits);
+        }
+        if let Some(bits) = self.known_integer(value)
+            && self.cx.choices.at::<Literals>(0, ty) != Literals::Loaded
+        {
+            return self.vector_of_bits(ty, bits);
+        }
+        let flags = MemFlagsData::new().with_endianness(self.cx.isa.endianness());
+        self.ins().bitcast(ty, flags, value)
     }
 
     fn external_name(&mut self, symbol: Symbol) -> ir::ExternalName {
@@ -257,12 +300,27 @@ impl<'a> Emitter<'a> {
     }
 }
 
+/// The `vmctx` parameter, or what that points to.
+fn stack_limit(builder: &mut FunctionBuilder, is_loaded: bool) -> GlobalValue {
+    let base = builder.create_global_value(GlobalValueData::VMContext);
+    if !is_loaded {
+        return base;
+    }
+    let flags = builder.func.dfg.mem_flags.insert_unchecked(MemFlagsData::trusted());
+    builder.create_global_value(GlobalValueData::Load {
+        base,
+        offset: 8.into(),
+        global_type: POINTER,
+        flags,
+    })
+}
+
 /// All of an integer type's bits set.
 fn mask(ty: Type) -> u128 {
     u128::MAX >> (128 - ty.bits())
 }
 
 /// The bit patterns of the least and the greatest value.
-fn bounds(ty: Type, signed: bool) -> (u128, u128) {
+pub(super) fn bounds(ty: Type, signed: bool) -> (u128, u128) {
     if signed { (!(mask(ty) >> 1), mask(ty) >> 1) } else { (0, mask(ty)) }
 }

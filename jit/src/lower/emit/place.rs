@@ -8,6 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::{Address, Emitter};
 use crate::lower::shape::{Leaf, int_of_size};
+use crate::settings::choices::StackMaps;
 
 pub(in crate::lower) type Leaves = SmallVec<[Value; 4]>;
 
@@ -107,7 +108,14 @@ impl<'a> Emitter<'a> {
         let Some(whole) = self.cx.shapes.leaves(ty) else {
             return PlaceRef::in_memory(ty, self.slot_for(ty));
         };
-        let declared = whole.iter().map(|leaf| self.builder.declare_var(leaf.ty).as_u32());
+        let is_mapped = self.cx.choices.is(StackMaps::Variables);
+        let declared = whole.iter().map(|leaf| {
+            let variable = self.builder.declare_var(leaf.ty);
+            if is_mapped {
+                self.builder.declare_var_needs_stack_map(variable);
+            }
+            variable.as_u32()
+        });
         let first = declared.min().unwrap_or(0);
         PlaceRef { ty, location: Location::Variables { first, whole, offset: 0 }, metadata: None }
     }

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Type, Value, t
 use mirdiff_mir::Target;
 
 use super::{Emitter, mask};
+use crate::lower::shape::int_of_size;
 use crate::settings::choices::{AvoidWideMinMax, Idioms, Selects};
 
 impl Emitter<'_> {
@@ -32,6 +33,12 @@ impl Emitter<'_> {
             Selects::SpectreGuard if ty.is_int() || self.cx.target != Target::Riscv64 => {
                 self.ins().select_spectre_guard(value, x, y)
             }
+            Selects::Bitselect if ty.is_vector() => {
+                let lane = self.ins().bmask(ty.lane_type().as_int(), value);
+                let mask = self.ins().splat(ty.as_int(), lane);
+                let mask = self.bitcast(ty, mask);
+                self.ins().bitselect(mask, x, y)
+            }
             Selects::Bitselect if self.has_bitselect(ty) => {
                 let mask = self.ins().bmask(ty.as_int(), value);
                 let mask = self.bitcast(ty, mask);
@@ -54,7 +61,7 @@ impl Emitter<'_> {
     /// constant. The witness must not be zero unless the value is.
     pub(in crate::lower) fn opaque(&mut self, value: Value, witness: Value) -> Value {
         let ty = self.type_of(value);
-        let bits = self.bitcast(ty.as_int(), value);
+        let bits = self.bitcast(int_of_size(ty.bytes().into()), value);
         let zero = self.like(bits, 0);
         let hidden = self.ins().select_spectre_guard(witness, bits, zero);
         self.bitcast(ty, hidden)
@@ -75,13 +82,13 @@ impl Emitter<'_> {
         self.load(types::I8, address)
     }
 
-    pub(super) fn has_min_max(&self, ty: Type) -> bool {
+    pub(in crate::lower) fn has_min_max(&self, ty: Type) -> bool {
         ty != types::I128 || matches!(self.cx.target, Target::Riscv64 | Target::S390x)
     }
 
-    fn has_bitselect(&self, ty: Type) -> bool {
+    pub(in crate::lower) fn has_bitselect(&self, ty: Type) -> bool {
         match self.cx.target {
-            Target::X86_64 => true,
+            Target::X86_64 => ty != types::F16 && ty != types::F128,
             Target::S390x => ty.is_int(),
             Target::Aarch64 | Target::Riscv64 => ty.is_int() && ty != types::I128,
         }

@@ -66,6 +66,14 @@ impl Emitter<'_> {
             self.enter(block);
             if let Some(reason) = exit {
                 self.abort(reason);
+            } else if self.cx.returns_to_handlers {
+                let args =
+                    [self.ins().get_frame_pointer(POINTER), self.ins().get_return_address(POINTER)];
+                self.call_helper(Helper::ReturnToHandler, &args);
+                let returns = &self.abi.signature.returns;
+                let values: Values = returns.iter().map(|param| self.filler(param)).collect();
+                self.ins().return_(&values);
+                continue;
             } else if self.cx.throws {
                 let throw = CallTarget::Symbol(self.items.function(Item::Throw));
                 self.call(throw, &FnAbi::of_throw(self.cx), &[], None, OnUnwind::Continue);
@@ -102,7 +110,8 @@ impl Emitter<'_> {
         args: &[Value],
         on_unwind: OnUnwind,
     ) -> Values {
-        if !abi.unwinds || self.cx.throws && matches!(on_unwind, OnUnwind::Continue) {
+        let skips_frames = self.cx.throws && !self.cx.returns_to_handlers;
+        if !abi.unwinds || skips_frames && matches!(on_unwind, OnUnwind::Continue) {
             return self.plain_call(callee, args);
         }
         let landing = self.landing(on_unwind);

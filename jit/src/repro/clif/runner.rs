@@ -73,6 +73,7 @@ pub(super) fn linked(test: &FileTest) -> Result<Lowered, String> {
         data: Vec::new(),
         start: 0,
         sabotaged: false,
+        traps: false,
     };
     for function in &test.functions {
         let mut function = function.clone();

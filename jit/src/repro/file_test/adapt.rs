@@ -2,8 +2,8 @@
 
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::ir::{
-    AbiParam, Block, Function, GlobalValueData, Inst, InstBuilder, InstructionData, MemFlagsData,
-    Opcode, Type, Value, types,
+    AbiParam, Block, Endianness, Function, GlobalValueData, Inst, InstBuilder, InstructionData,
+    MemFlagsData, Opcode, Type, Value, types,
 };
 use rustc_hash::FxHashMap;
 
@@ -66,7 +66,9 @@ fn address_data(function: &mut Function, state: Value, offsets: &FxHashMap<u32, 
             function.replace(inst).iadd(state, offset);
         }
     }
-    function.global_values.clear();
+    // Those for the stack limit come first.
+    let kept = function.stack_limit.map_or(0, |limit| limit.as_u32() as usize + 1);
+    function.global_values = function.global_values.values().take(kept).cloned().collect();
 }
 
 /// The runtime ends a run with `longjmp`. Here each function on the stack returns instead.
@@ -119,6 +121,10 @@ fn zero(cursor: &mut FuncCursor, ty: Type) -> Value {
             let half = cursor.ins().iconst(types::I64, 0);
             cursor.ins().iconcat(half, half)
         }
-        _ => cursor.ins().iconst(ty, 0),
+        _ if ty.is_int() => cursor.ins().iconst(ty, 0),
+        _ => {
+            let bits = zero(cursor, Type::int(ty.bits() as u16).expect("it has at most 128 bits"));
+            cursor.ins().bitcast(ty, MemFlagsData::new().with_endianness(Endianness::Little), bits)
+        }
     }
 }

@@ -162,7 +162,7 @@ impl Code {
                 let high = self.value(format_args!("ushr {value}, {shift}"));
                 [value, &high].map(|it| self.value(format_args!("ireduce.i64 {it}"))).into()
             }
-            types::F32 | types::F64 => {
+            _ if ty.is_float() => {
                 let int = self.value(format_args!("bitcast.{} {value}", ty.as_int()));
                 self.words(&int, ty.as_int())
             }

@@ -12,15 +12,15 @@ pub(super) mod listing;
 use std::fmt::Write;
 
 use cranelift_codegen::data_value::DataValue;
-use cranelift_codegen::ir::immediates::{Ieee32, Ieee64};
-use cranelift_codegen::ir::{ArgumentPurpose, Function, GlobalValueData, Type, types};
-use mirdiff_mir::{Ending, FloatTy, Image, Program, Scalar, ScalarTy, Settings, TerminatorKind};
+use cranelift_codegen::ir::immediates::{Ieee16, Ieee32, Ieee64, Ieee128};
+use cranelift_codegen::ir::{ArgumentPurpose, Function, GlobalValueData, types};
+use mirdiff_mir::{Ending, Image, Program, Scalar, Settings, TerminatorKind};
 
 use self::harness::Harness;
 use super::references::{references, symbol};
 use super::{CRANELIFT_VERSION, Expectation, Stage, at_stage, flags};
 use crate::CompileError;
-use crate::lower::{Annotate, Lowered, lower};
+use crate::lower::{Annotate, Lowered, clif_type, lower};
 use crate::settings::choices::{Chaos, Inlining};
 use crate::symbol::Symbol;
 
@@ -47,6 +47,10 @@ pub(super) fn write(
     }
     Ok(match runs {
         [] => test.without_running("compile"),
+        _ if runs.iter().any(|run| run.trace.ending.is_trap()) => {
+            test.notes.push("A file test cannot expect a trap, so this only compiles.".into());
+            test.without_running("compile")
+        }
         _ => test.called_directly(runs).unwrap_or_else(|| test.in_harness(runs)),
     })
 }
@@ -266,18 +270,12 @@ impl<'a> Test<'a> {
     }
 }
 
-fn clif_type(ty: ScalarTy) -> Type {
-    match ty {
-        ScalarTy::Float(FloatTy::F32) => types::F32,
-        ScalarTy::Float(FloatTy::F64) => types::F64,
-        _ => Type::int_with_byte_size(ty.size() as u16).expect("a scalar has 1 to 16 bytes"),
-    }
-}
-
 fn literals(values: &[Scalar]) -> String {
     let literal = |value: &Scalar| match clif_type(value.ty) {
         types::F32 => DataValue::F32(Ieee32::with_bits(value.bits as u32)),
         types::F64 => DataValue::F64(Ieee64::with_bits(value.bits as u64)),
+        types::F16 => DataValue::F16(Ieee16::with_bits(value.bits as u16)),
+        types::F128 => DataValue::F128(Ieee128::with_bits(value.bits)),
         ty => DataValue::from_integer(value.bits as i128, ty).expect("it is an integer type"),
     };
     values.iter().map(|value| literal(value).to_string()).collect::<Vec<_>>().join(", ")

@@ -13,14 +13,14 @@ use cranelift_codegen::ir::{
 };
 use cranelift_interpreter::instruction::DfgInstructionContext;
 use cranelift_interpreter::state::State;
-use cranelift_interpreter::step::{ControlFlow, step};
+use cranelift_interpreter::step::{ControlFlow, CraneliftTrap, step};
 use mirdiff_mir::{Program, Scalar};
 
 pub(super) use self::record::{Record, World};
 use self::state::Machine;
 use super::references::symbol;
 use super::{Reply, Stage};
-use crate::lower::Lowered;
+use crate::lower::{Lowered, is_outcome};
 use crate::symbol::Symbol;
 use crate::{panics, trace};
 
@@ -28,6 +28,7 @@ use crate::{panics, trace};
 const FUEL: u32 = 1 << 20;
 const RECORDING_FUEL: u32 = 1 << 15;
 const MAX_DEPTH: usize = 500;
+const NO_STACK_MAPS: &str = "it reads a stack map";
 
 /// Why a run does not return.
 enum Halt {
@@ -144,6 +145,7 @@ fn run_body<'a>(
                 after_call(machine, function, inst, results)
             }
             Opcode::GetFramePointer => return unable("it unwinds through `try_call`"),
+            Opcode::GetStackPointer => return unable(NO_STACK_MAPS),
             _ => step(machine, DfgInstructionContext::new(inst, &function.dfg)).or_else(unable)?,
         };
         machine.check()?;
@@ -159,6 +161,10 @@ fn run_body<'a>(
             }
             ControlFlow::ContinueAt(block, args) => jump(machine, function, block, args.to_vec()),
             ControlFlow::Return(values) => return Ok(Exit::Return(values.to_vec())),
+            ControlFlow::Trap(CraneliftTrap::User(code)) if machine.traps && is_outcome(code) => {
+                runtime::record(machine, trace::Event::Trapped as u8, code.as_raw().get().into());
+                return Err(Halt::Finished);
+            }
             ControlFlow::Trap(cause) => return trap(cause),
             ControlFlow::Call(..) | ControlFlow::ReturnCall(..) => unreachable!("handled above"),
         };

@@ -3,7 +3,7 @@
 use cranelift_codegen::data_value::DataValue;
 
 use super::state::{Machine, bits};
-use super::{Halt, trap, unable};
+use super::{Halt, NO_STACK_MAPS, trap, unable};
 use crate::symbol::{Helper, Import};
 use crate::trace::unpack_types;
 
@@ -23,7 +23,7 @@ pub(super) fn call(
     }
 }
 
-fn record(machine: &mut Machine, kind: u8, value: u128) {
+pub(super) fn record(machine: &mut Machine, kind: u8, value: u128) {
     machine.records.push(kind);
     machine.records.extend(value.to_le_bytes());
 }
@@ -50,7 +50,8 @@ fn run_helper(
             return Err(Halt::Finished);
         }
         Helper::ObserveStored => observe_stored(machine, word(0), word(1), word(2))?,
-        Helper::Unwind => return unable("it unwinds through `try_call`"),
+        Helper::Unwind | Helper::ReturnToHandler => return unable("it unwinds through `try_call`"),
+        Helper::InvertMapped => return unable(NO_STACK_MAPS),
         Helper::HeapAlloc | Helper::HeapAllocZeroed => {
             let start = machine.allocate(word(0), word(1))?;
             if helper == Helper::HeapAllocZeroed {
@@ -99,6 +100,8 @@ fn arithmetic(helper: Helper, args: &[DataValue]) -> Option<DataValue> {
         | Helper::Finish
         | Helper::ObserveStored
         | Helper::Unwind
+        | Helper::ReturnToHandler
+        | Helper::InvertMapped
         | Helper::HeapAlloc
         | Helper::HeapAllocZeroed
         | Helper::HeapRealloc

@@ -30,6 +30,8 @@ const MAX_MEMORY: usize = 1 << 28;
 const FIRST_FUNCTION: u64 = 1 << 40;
 
 pub(super) struct Machine<'a> {
+    /// As [`Lowered::traps`].
+    pub traps: bool,
     pub functions: &'a [Function],
     pub records: Vec<u8>,
     pub steps: u32,
@@ -72,6 +74,7 @@ impl<'a> Machine<'a> {
         world: World,
     ) -> Result<Self, Halt> {
         let mut machine = Machine {
+            traps: lowered.traps,
             functions,
             records: Vec::new(),
             steps: 0,

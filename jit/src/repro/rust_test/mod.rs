@@ -23,6 +23,8 @@ use crate::{CompileError, codegen, compat, inline, panics};
 const EXITED: u128 = 1 << 32;
 const PANICKED: u128 = 2 << 32;
 
+const NEED_TABLES: [Helper; 2] = [Helper::ReturnToHandler, Helper::InvertMapped];
+
 /// Without a run, the test only compiles and links the program.
 pub fn rust_test(
     program: &Program,
@@ -37,6 +39,13 @@ pub fn rust_test(
         .iter()
         .filter_map(|it| if let Symbol::Import(it) = it { Some(*it) } else { None })
         .collect();
+    let needs_tables =
+        imports.iter().any(|it| matches!(it, Import::Helper(it) if NEED_TABLES.contains(it)));
+    if needs_tables || run.is_some_and(|run| run.trace.ending.is_trap()) {
+        return Err(CompileError::Resources(
+            "a test has no tables of traps, stack maps or such handlers".into(),
+        ));
+    }
     let mut text = introduction(lowered);
     let _ = writeln!(
         text,
@@ -260,7 +269,7 @@ fn all_parts() -> impl Iterator<Item = (&'static str, &'static str)> {
 #[test]
 fn every_helper_has_its_part() {
     use strum::VariantArray;
-    for helper in Helper::VARIANTS {
+    for helper in Helper::VARIANTS.iter().filter(|helper| !NEED_TABLES.contains(helper)) {
         assert!(all_parts().any(|(name, _)| name == helper.to_string()), "{helper}");
     }
 }

@@ -2,9 +2,14 @@
 
 use mirdiff_mir::{CType, FloatTy, Native, NativeKind, ScalarTy};
 
-/// `char` is no type of C's.
+/// What C has no type for comes as its bits.
 fn spelled(ty: ScalarTy) -> String {
-    if ty == ScalarTy::Char { "u32".into() } else { ty.to_string() }
+    match ty {
+        ScalarTy::Char | ScalarTy::Float(FloatTy::F16 | FloatTy::F128) => {
+            format!("u{}", 8 * ty.size())
+        }
+        _ => ty.to_string(),
+    }
 }
 
 /// A statement that observes `value`.

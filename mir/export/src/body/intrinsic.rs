@@ -1,11 +1,11 @@
 //! Calls to intrinsics.
 
-use mirdiff_mir::{Access, AtomicOp, Intrinsic, Mutability, Operand, Place, TyKind};
+use mirdiff_mir::{Access, AtomicOp, Intrinsic, Mutability, Operand, Place, SimdOp, Ty, TyKind};
 
 use super::Writer;
 use super::terminator::Edges;
 use crate::list;
-use crate::runtime::Helper;
+use crate::runtime::{Helper, spelled_out};
 use crate::types::raw_pointer;
 
 const SEQ_CST: &str = "{ intrinsics::AtomicOrdering::SeqCst }";
@@ -18,14 +18,18 @@ impl Writer<'_> {
         destination: &Place,
         edges: Edges,
     ) {
-        let function = self.intrinsic_path(intrinsic, args);
+        let result = self.context.program.place_ty(self.body, destination);
+        let function = self.intrinsic_path(intrinsic, args, result);
         let values = args.iter().enumerate().map(|(i, arg)| match (intrinsic, i) {
             _ if i < const_pointers(intrinsic) => self.as_pointer(arg, true, Mutability::Not),
             (Intrinsic::CatchUnwind, 0) => self.as_unsafe_function(arg),
             _ => self.operand(arg),
         });
-        let values: Vec<String> = values.collect();
-        let result = self.context.program.place_ty(self.body, destination);
+        let mut values: Vec<String> = values.collect();
+        if intrinsic == Intrinsic::Simd(SimdOp::Shuffle) {
+            let (wrapper, indices) = (self.runtime.path(Helper::Indices), values.split_off(2));
+            values.push(format!("const {{ {wrapper}([{}]) }}", list(indices)));
+        }
         let destination = self.place(destination, Access::Write).text;
         match (intrinsic, self.kind(result)) {
             (Intrinsic::Assume, _) => self.line(format!("{function}({});", list(values))),
@@ -48,7 +52,7 @@ impl Writer<'_> {
         self.computed(&ty, &format!("CastTransmute({value})"))
     }
 
-    fn intrinsic_path(&mut self, intrinsic: Intrinsic, args: &[Operand]) -> String {
+    fn intrinsic_path(&mut self, intrinsic: Intrinsic, args: &[Operand], result: Ty) -> String {
         use Intrinsic::*;
         let first = args.first().map_or("", |arg| self.spell(self.operand_ty(arg)));
         let type_arg = intrinsic.type_arg().map(|ty| format!("::<{}>", self.spell(ty)));
@@ -71,6 +75,14 @@ impl Writer<'_> {
             Fabs => format!("{first}::abs"),
             Minnum => format!("{first}::min"),
             Maxnum => format!("{first}::max"),
+            Minimum | Maximum => format!("intrinsics::{intrinsic}{first}"),
+            Simd(op) if op.is_in_rustc() => format!("intrinsics::simd::{intrinsic}"),
+            Simd(_) | ReadSwapped | WriteSwapped | TrapIf | TrappingDiv | TrappingRem
+            | TrappingAdd | TrappingCast => {
+                let given: Vec<Ty> = args.iter().map(|arg| self.operand_ty(arg)).collect();
+                let source = spelled_out::function(self.context, intrinsic, &given, result);
+                self.runtime.define(intrinsic, source)
+            }
             Fma => format!("{first}::mul_add"),
             AtomicFence => format!("intrinsics::{intrinsic}::<{SEQ_CST}>"),
             AtomicCxchg => format!("intrinsics::{intrinsic}::<_, {SEQ_CST}, {SEQ_CST}>"),
@@ -101,7 +113,7 @@ fn const_pointers(intrinsic: Intrinsic) -> usize {
     match intrinsic {
         PtrOffsetFrom => 2,
         Copy | CopyNonoverlapping | VolatileLoad | ReadUnaligned | ArithOffset | SizeOfVal
-        | AlignOfVal | AtomicLoad | WithAddr => 1,
+        | AlignOfVal | AtomicLoad | WithAddr | ReadSwapped => 1,
         _ => 0,
     }
 }

@@ -33,6 +33,8 @@ pub(crate) enum Helper {
     Shared,
     #[strum(to_string = "Unaligned")]
     Unaligned,
+    #[strum(to_string = "Indices")]
+    Indices,
 }
 
 impl Helper {
@@ -77,6 +79,7 @@ impl Helper {
             (Helper::ConstFreeze, _) => CONST_FREEZE,
             (Helper::Shared, _) => SHARED,
             (Helper::Unaligned, _) => UNALIGNED,
+            (Helper::Indices, _) => INDICES,
         };
         source.to_owned()
     }
@@ -130,6 +133,15 @@ macro_rules! println {
 const SHOW_TEXT: &str = r#"pub fn show<T: std::fmt::Debug>(value: &T) {
     match std::any::type_name::<T>() {
         "bool" | "char" => print!("{value:?}"),
+        ty @ ("f16" | "f128") => match unsafe {
+            match ty {
+                "f16" => { let x: f16 = std::mem::transmute_copy(value); (x.is_nan(), x.to_bits() as u128) }
+                _ => { let x: f128 = std::mem::transmute_copy(value); (x.is_nan(), x.to_bits()) }
+            }
+        } {
+            (true, _) => print!("NaN_{ty}"),
+            (false, bits) => print!("bits({bits:#x})_{ty}"),
+        },
         ty => print!("{value:?}_{ty}"),
     }
 }"#;
@@ -320,3 +332,6 @@ unsafe impl<T> Sync for Shared<T> {}"#;
 
 const UNALIGNED: &str = r#"#[repr(C, packed)]
 pub struct Unaligned<T>(pub T);"#;
+
+const INDICES: &str = r#"#[repr(simd)]
+pub struct Indices<const N: usize>(pub [u32; N]);"#;

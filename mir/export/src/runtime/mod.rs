@@ -1,8 +1,11 @@
 //! The module `rt` of ordinary Rust that exported code calls, and the crate's attributes.
 
 mod helpers;
+pub(crate) mod spelled_out;
 
 use std::collections::BTreeSet;
+
+use mirdiff_mir::Intrinsic;
 
 pub(crate) use self::helpers::Helper;
 use crate::{indent, list, literal};
@@ -29,6 +32,8 @@ pub(crate) struct Runtime {
     features: BTreeSet<&'static str>,
     /// The parameters and the `format!` arguments of each function that raises a panic.
     panics: Vec<(String, String)>,
+    /// Each with its source, from the generic parameters on.
+    spelled_out: Vec<(Intrinsic, String)>,
     longest_sequence: usize,
 }
 
@@ -37,8 +42,9 @@ impl Runtime {
         Runtime {
             output,
             helpers: BTreeSet::new(),
-            features: ["core_intrinsics", "custom_mir", "never_type"].into(),
+            features: ["core_intrinsics", "custom_mir", "f16", "f128", "never_type"].into(),
             panics: Vec::new(),
+            spelled_out: Vec::new(),
             longest_sequence: 0,
         }
     }
@@ -70,6 +76,20 @@ impl Runtime {
         });
         self.path(Helper::Raise);
         format!("rt::panic{index}")
+    }
+
+    /// The path to a function of [`spelled_out`].
+    pub(crate) fn define(&mut self, intrinsic: Intrinsic, source: String) -> String {
+        if intrinsic.can_trap() {
+            self.path(Helper::Panicked);
+        }
+        let function = (intrinsic, source);
+        let index = self.spelled_out.iter().position(|known| *known == function);
+        let index = index.unwrap_or_else(|| {
+            self.spelled_out.push(function);
+            self.spelled_out.len() - 1
+        });
+        format!("rt::{intrinsic}{index}")
     }
 
     pub(crate) fn can_panic(&self) -> bool {
@@ -105,7 +125,9 @@ impl Runtime {
         let panics = self.panics.iter().enumerate().map(|(index, (params, message))| {
             format!("#[cold]\npub fn panic{index}({params}) -> ! {{\n    raise(format_args!({message}))\n}}\n")
         });
-        let items = helpers.chain(panics).collect::<Vec<_>>().join("\n");
+        let spelled_out = (self.spelled_out.iter().enumerate())
+            .map(|(index, (intrinsic, source))| format!("pub fn {intrinsic}{index}{source}"));
+        let items = helpers.chain(panics).chain(spelled_out).collect::<Vec<_>>().join("\n");
         if items.is_empty() { items } else { format!("mod rt {{\n{}}}\n", indent(&items)) }
     }
 }

@@ -76,7 +76,7 @@ static BY_NAME: LazyLock<FxHashMap<String, Primitive>> = LazyLock::new(|| {
 
 /// rustc's float intrinsics end in their type: `sqrtf64`, `round_ties_even_f32`.
 pub fn named(name: &str) -> Option<Primitive> {
-    let stem = name.strip_suffix("f32").or(name.strip_suffix("f64"));
+    let stem = ["f16", "f32", "f64", "f128"].iter().find_map(|ty| name.strip_suffix(ty));
     BY_NAME.get(stem.map_or(name, |stem| stem.trim_end_matches('_'))).copied()
 }
 
@@ -115,11 +115,11 @@ impl Primitive {
 pub fn check_supported<'a>(segments: impl IntoIterator<Item = &'a str>) -> Result<()> {
     for segment in segments {
         match segment {
-            "f16" | "f128" => fail!("`{segment}` is not supported"),
+            "f16" | "f128" => fail!("`{segment}` is not supported in Rust source"),
             "thread" | "LocalKey" => fail!("threads and thread-locals are not supported"),
             "future" | "Coroutine" => fail!("coroutines and `async` are not supported"),
             _ if ["simd", "Simd", "__m", "_mm"].iter().any(|it| segment.starts_with(it)) => {
-                fail!("SIMD is not supported")
+                fail!("SIMD is not supported, but for the `simd_` intrinsics in `.mir` files")
             }
             _ => {}
         }

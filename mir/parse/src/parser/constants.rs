@@ -30,16 +30,13 @@ impl<'s> Parser<'s> {
 
     fn number(&mut self, expected: Option<ScalarTy>) -> Result<Scalar> {
         let negative = !self.eat("+") && self.eat("-");
-        if self.at("NaN") && self.ahead().at("(") && !negative {
-            return self.nan_with_payload(expected);
+        if (self.at("NaN") || self.at("bits")) && self.ahead().at("(") && !negative {
+            return self.float_by_bits(expected);
         }
         if self.token != Token::Number && !is_float_word(self.text) {
             return self.expected("a literal");
         }
         let text = self.bump();
-        if !text.starts_with("0x") && (text.ends_with("f16") || text.ends_with("f128")) {
-            fail!("`f16` and `f128` are not supported");
-        }
         let (digits, suffix) = literal::split_suffix(text);
         let Some(ty) = suffix.or(expected) else {
             fail!("this number needs a type suffix, as in `1_u32` or `1.0_f64`")
@@ -47,9 +44,9 @@ impl<'s> Parser<'s> {
         literal::number(negative, digits, ty).map_err(Problem::from)
     }
 
-    /// `NaN(0xffc00001)_f32`
-    fn nan_with_payload(&mut self, expected: Option<ScalarTy>) -> Result<Scalar> {
-        self.bump();
+    /// `NaN(0xffc00001)_f32` or `bits(0x3c00)_f16`
+    fn float_by_bits(&mut self, expected: Option<ScalarTy>) -> Result<Scalar> {
+        let is_nan = self.bump() == "NaN";
         let bits = self.parenthesized(Self::integer)?;
         let suffix = self.text.strip_prefix('_').and_then(literal::scalar_ty);
         if suffix.is_some() {
@@ -57,6 +54,14 @@ impl<'s> Parser<'s> {
         }
         match suffix.or(expected).map(|ty| Scalar::new(ty, bits)) {
             Some(nan) if nan.is_nan() && nan.bits == bits => Ok(nan),
+            Some(float @ Scalar { ty: ScalarTy::Float(_), .. })
+                if !is_nan && float.bits == bits =>
+            {
+                Ok(float)
+            }
+            _ if !is_nan => {
+                fail!("expected the bits of a float and its type, as in `bits(0x3c00)_f16`")
+            }
             _ => fail!("expected the bits of a NaN and its type, as in `NaN(0xffc00001)_f32`"),
         }
     }
@@ -100,6 +105,9 @@ impl<'s> Parser<'s> {
             }
             (Token::Number | Token::Apostrophe(_), _)
             | (_, "-" | "+" | "true" | "false" | "NaN") => Constant::Scalar(self.scalar(None)?),
+            (_, "bits") if self.rest().starts_with("bits(0x") => {
+                Constant::Scalar(self.scalar(None)?)
+            }
             (_, word) if is_float_word(word) && word.contains('_') && !word.starts_with('I') => {
                 Constant::Scalar(self.scalar(None)?)
             }

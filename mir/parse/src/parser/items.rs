@@ -62,7 +62,7 @@ impl<'s> Parser<'s> {
             self.expect("[")?;
             if self.eat("repr") {
                 self.expect("(")?;
-                self.list(")", |parser| parser.repr_hint(&mut repr))?;
+                self.list(")", |parser| parser.repr_hint(&mut repr, &mut role))?;
             } else if self.eat("lang") {
                 self.expect("=")?;
                 role = self.value(|item| match item {
@@ -86,7 +86,7 @@ impl<'s> Parser<'s> {
         Ok((repr, role))
     }
 
-    fn repr_hint(&mut self, repr: &mut Repr) -> Result<()> {
+    fn repr_hint(&mut self, repr: &mut Repr, role: &mut AdtRole) -> Result<()> {
         let before = self.clone();
         match self.bump() {
             "C" => repr.c = true,
@@ -94,10 +94,12 @@ impl<'s> Parser<'s> {
             "packed" if !self.at("(") => repr.packed = Some(1),
             "packed" => repr.packed = Some(self.parenthesized(Self::integer)?),
             "align" => repr.align = Some(self.parenthesized(Self::integer)?),
-            "simd" => fail!(before.here(), "SIMD types are not supported"),
+            "simd" => *role = AdtRole::Simd,
             word => match word.parse() {
                 Ok(int) => repr.int = Some(int),
-                Err(_) => return before.expected("`C`, `packed`, `align` or an integer type"),
+                Err(_) => {
+                    return before.expected("`C`, `packed`, `align`, `simd` or an integer type");
+                }
             },
         }
         Ok(())

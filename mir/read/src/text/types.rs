@@ -1,8 +1,8 @@
 //! Types, and the declarations of types and traits.
 
 use mirdiff_mir::{
-    Adt, AdtKind, AdtRole, Field, Method, Mutability, Repr, Signature, Trait, TraitId, Ty, TyKind,
-    Variant, print,
+    Adt, AdtKind, AdtRole, Field, Method, Mutability, Repr, ScalarTy, Signature, Trait, TraitId,
+    Ty, TyKind, Variant, print,
 };
 use mirdiff_parse::ast;
 use mirdiff_parse::error::{Result, fail};
@@ -121,7 +121,13 @@ impl Resolver<'_, '_> {
     fn named_ty(&mut self, path: &ast::Path) -> Result<Ty> {
         match path.as_word() {
             Some("str") => Ok(Ty::STR),
-            Some(word) if let Some(scalar) = literal::scalar_ty(word) => Ok(Ty::scalar(scalar)),
+            Some(word) if let Some(scalar) = literal::scalar_ty(word) => Ok(match scalar {
+                // A file of format 1 may declare types of these names.
+                ScalarTy::Float(float) if !float.is_stable() => {
+                    self.adt(&path.segments)?.unwrap_or(Ty::scalar(scalar))
+                }
+                _ => Ty::scalar(scalar),
+            }),
             _ => self.adt(&path.segments)?.ok_or_else(|| unknown("type", path)),
         }
     }

@@ -273,7 +273,7 @@ impl<'d, 'a> Drawing<'d, 'a> {
     pub(super) fn other_size(&mut self, class: Class) -> Class {
         match class {
             Class::Float(FloatTy::F32) => Class::Float(FloatTy::F64),
-            Class::Float(FloatTy::F64) => Class::Float(FloatTy::F32),
+            Class::Float(_) => Class::Float(FloatTy::F32),
             Class::Int(_) | Class::Bool => {
                 let neighbour = self.dice.of(&[class.width() / 2, class.width() * 2]);
                 let width = if self.dice.chance(35) { neighbour } else { self.dice.of(&WIDTHS) };

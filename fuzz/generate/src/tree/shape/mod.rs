@@ -14,14 +14,14 @@ use crate::swarm::{Swarm, int_of};
 
 /// A type without its sign.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Class {
+pub(crate) enum Class {
     Int(u32),
     Float(FloatTy),
     Bool,
 }
 
 impl Class {
-    pub(super) fn of(ty: ScalarTy) -> Option<Class> {
+    pub(crate) fn of(ty: ScalarTy) -> Option<Class> {
         match ty {
             ScalarTy::Int(int) => Some(Class::Int(int.bits())),
             ScalarTy::Float(float) => Some(Class::Float(float)),

@@ -63,6 +63,7 @@ const PACKAGES: [(&str, &str, &str); 4] = [
         mirdiff-mir = { path = "../../mir", package = "mirdiff-mir-KEY" }
         log = "0.4"
         postcard = { version = "1", default-features = false, features = ["use-std"] }
+        rustc-hash = "2"
         rustix = { version = "1", features = ["mm", "process", "stdio"] }
         serde = "1""#,
     ),

@@ -1,0 +1,87 @@
+//! Constants for the leaves of terms.
+
+use mirdiff_mir::BinOp;
+
+use super::opcodes::Opcode;
+use super::types::Type;
+use crate::dice::Dice;
+use crate::literals::{self, mask};
+use crate::tree::{Op, constants};
+
+/// A constant that suits its `user`, which works on lanes of the given width, or answers an
+/// `earlier` constant of the term.
+pub(crate) fn constant_for(
+    dice: &mut Dice,
+    ty: Type,
+    user: Option<(Opcode, u32)>,
+    earlier: Option<u128>,
+) -> u128 {
+    if ty.is_vector() {
+        return match dice.below(10) {
+            0 | 1 => 0,
+            2 => mask(ty.bits()),
+            3..=6 => repeated(ty, constant_for(dice, ty.lane(), user, None)),
+            7 => (0..ty.lanes)
+                .map(|lane| dice.of(&[0, mask(ty.lane_bits)]) << (lane * ty.lane_bits))
+                .sum(),
+            _ => edge_lanes(dice, ty, earlier),
+        };
+    }
+    if ty.is_float {
+        return literals::edge(dice, ty.lane_ty(false)).bits;
+    }
+    use Opcode::*;
+    let width = ty.bits();
+    let op = match user {
+        Some((Ishl | Ushr | Sshr | Rotl | Rotr, of)) if dice.chance(85) => {
+            let (near, whole) = (u128::from(literals::position(dice, of)), u128::from(of));
+            let before = earlier.unwrap_or(near);
+            let choices = [
+                near,
+                near,
+                near,
+                near,
+                before,
+                whole.wrapping_sub(before),
+                whole,
+                whole + near,
+                near.wrapping_neg(),
+            ];
+            return dice.of(&choices) & mask(width);
+        }
+        Some((Iadd | Isub, _)) => Some(Op::Binary(BinOp::Add)),
+        Some((Imul, _)) => Some(Op::Binary(BinOp::Mul)),
+        Some((Udiv | Sdiv | Urem | Srem, _)) => Some(Op::Binary(BinOp::Div)),
+        Some((Band | Bor | Bxor, _)) => Some(Op::Binary(BinOp::BitAnd)),
+        Some((Icmp | Smin | Smax | Umin | Umax, _)) => Some(Op::Min),
+        _ => None,
+    };
+    let bits = match (earlier, op) {
+        (Some(earlier), _) if dice.chance(30) => {
+            let is_distance = earlier < width.into() && dice.flip();
+            Some(constants::answer(dice, earlier, is_distance, width))
+        }
+        (_, Some(op)) if dice.chance(35) => constants::usual(dice, op, width),
+        _ => None,
+    };
+    bits.unwrap_or_else(|| literals::edge_int(dice, width)) & mask(width)
+}
+
+pub(crate) fn repeated(ty: Type, lane: u128) -> u128 {
+    mask(ty.bits()) / mask(ty.lane_bits) * (lane & mask(ty.lane_bits))
+}
+
+/// Each lane at an edge of its own, or at or beside the same lane of `other`.
+pub(super) fn edge_lanes(dice: &mut Dice, ty: Type, other: Option<u128>) -> u128 {
+    let lane = |dice: &mut Dice, shift: u32| match (other, dice.below(10)) {
+        (Some(other), 0 | 1) => other >> shift,
+        (Some(other), 2) if !ty.is_float => (other >> shift).wrapping_add(dice.of(&[1, u128::MAX])),
+        (_, 3..=5) => {
+            let extremes = literals::extremes(dice, ty.lane_ty(false));
+            dice.of(&extremes).bits
+        }
+        _ => literals::input(dice, ty.lane_ty(false)).bits,
+    };
+    let shifts = (0..ty.lanes).map(|index| index * ty.lane_bits);
+    shifts.map(|shift| (lane(dice, shift) & mask(ty.lane_bits)) << shift).sum()
+}

@@ -1,0 +1,131 @@
+//! The loads and stores of terms.
+//!
+//! Each has a block of the heap to itself. That ends at a guard page, so an access that grows when
+//! it is merged into another instruction faults.
+
+use mirdiff_mir::{CastKind, Intrinsic, Local, Place, Projection, Rvalue, SimdOp, Ty, VectorTy};
+
+use super::opcodes::Opcode;
+use super::types::Type;
+use super::writing::Written;
+use super::{Instruction, Term};
+use crate::builder::{Generator, copy};
+use crate::values::usize_literal;
+
+pub(super) struct Cell {
+    /// The load or store.
+    pub(super) node: usize,
+    block: Local,
+    /// One that the compiler cannot relate to the block.
+    pointer: Local,
+    ty: VectorTy,
+}
+
+impl Cell {
+    fn place(&self) -> Place {
+        Place::from(self.pointer).project(Projection::Deref)
+    }
+}
+
+fn extends_sign(opcode: Opcode) -> bool {
+    use Opcode::*;
+    matches!(opcode, Sload8 | Sload16 | Sload32 | Sload8x8 | Sload16x4 | Sload32x2)
+}
+
+impl Generator<'_> {
+    /// Makes room for each access, and stores what each load is to find.
+    pub(super) fn fill_cells(&mut self, term: &Term, written: &[Option<Written>]) -> Vec<Cell> {
+        let accesses =
+            (0..term.nodes.len()).filter_map(|node| Some((node, term.instruction(node)?)));
+        let accesses = accesses.filter(|(_, it)| it.opcode.accesses_memory());
+        let mut cells = Vec::new();
+        for (node, access) in accesses {
+            let content = access.operands[0]
+                .filter(|_| access.opcode.is_load())
+                .and_then(|operand| written[operand].clone());
+            cells.extend(self.cell(node, access, content));
+        }
+        cells
+    }
+
+    fn cell(&mut self, node: usize, access: Instruction, content: Option<Written>) -> Option<Cell> {
+        let ty = VectorTy {
+            lane: access.other.lane_ty(extends_sign(access.opcode)),
+            lanes: access.other.lanes.into(),
+        };
+        let content = content.map_or_else(|| self.variable_of(access.other), Some)?;
+        let content = self.signed_as(&content, extends_sign(access.opcode))?;
+        let (size, pointee) = (usize_literal(ty.size()), self.mir_type(ty));
+        let block = self.intrinsic(Intrinsic::Alloc, vec![size.clone(), size], Ty::BYTE_PTR)?;
+        let typed = self.pointer_cast_to(block, pointee)?;
+        if access.immediate != 0 && access.other.is_float {
+            // The bytes of a float make an interesting one only in their own order.
+            self.effect(Intrinsic::WriteSwapped, vec![copy(typed), content.operand])?;
+        } else {
+            self.assign(
+                Place::from(typed).project(Projection::Deref),
+                Rvalue::Use(content.operand),
+            )?;
+        }
+        let pointer =
+            self.intrinsic(Intrinsic::BlackBox, vec![copy(typed)], self.body().locals[typed])?;
+        Some(Cell { node, block, pointer, ty })
+    }
+
+    pub(super) fn free_cells(&mut self, cells: &[Cell]) {
+        for cell in cells {
+            let size = usize_literal(cell.ty.size());
+            self.effect(Intrinsic::Dealloc, vec![copy(cell.block), size.clone(), size]);
+        }
+    }
+
+    pub(super) fn write_load(
+        &mut self,
+        load: Instruction,
+        to: Type,
+        cell: &Cell,
+    ) -> Option<Written> {
+        let source = match (load.immediate != 0, self.dice.chance(20)) {
+            (true, _) => {
+                self.call_on(Intrinsic::ReadSwapped, vec![copy(cell.pointer)], cell.ty)?.operand
+            }
+            (false, true) => {
+                self.call_on(Intrinsic::ReadUnaligned, vec![copy(cell.pointer)], cell.ty)?.operand
+            }
+            (false, false) => copy(cell.place()),
+        };
+        let result = VectorTy { lane: to.lane_ty(extends_sign(load.opcode)), ..cell.ty };
+        let rvalue = match (load.opcode, to.is_vector()) {
+            (Opcode::Load, _) => Rvalue::Use(source),
+            (_, false) => Rvalue::Cast(CastKind::IntToInt, source),
+            (_, true) => return self.call_on(Intrinsic::Simd(SimdOp::Cast), vec![source], result),
+        };
+        let ty = self.mir_type(result);
+        let local = self.temp(ty, rvalue)?;
+        self.written(local)
+    }
+
+    /// Reads it back through the other pointer, for observation.
+    pub(super) fn write_store(
+        &mut self,
+        store: Instruction,
+        value: Written,
+        cell: &Cell,
+    ) -> Option<()> {
+        let value = match cell.ty.lanes {
+            1 => self.convert(self.scalar_of(&value)?, cell.ty.lane)?.into(),
+            _ => self.signed_as(&value, false)?,
+        };
+        let ty = self.mir_type(cell.ty);
+        let first = self.pointer_cast_to(cell.block, ty)?;
+        let read = if store.immediate == 0 {
+            self.assign(cell.place(), Rvalue::Use(value.operand))?;
+            Intrinsic::VolatileLoad
+        } else {
+            self.effect(Intrinsic::WriteSwapped, vec![copy(cell.pointer), value.operand])?;
+            if store.other.is_float { Intrinsic::ReadSwapped } else { Intrinsic::VolatileLoad }
+        };
+        let stored = self.call_on(read, vec![copy(first)], cell.ty)?;
+        self.keep_written(stored)
+    }
+}
