@@ -6,8 +6,10 @@
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
 use cranelift_codegen::flowgraph::ControlFlowGraph;
 use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::immediates::{Ieee16, Ieee128};
 use cranelift_codegen::ir::{
-    Block, Function, Inst, InstBuilder, Opcode, StackSlotData, StackSlotKind, types,
+    Block, Function, Inst, InstBuilder, MemFlagsData, Opcode, StackSlotData, StackSlotKind, Type,
+    Value, types,
 };
 use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags};
@@ -27,6 +29,9 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
             hide_stores_in_loops(&mut context.func);
             return Ok(lowered.isa.clone());
         }
+        Repair::RareFloatExtremes => return before_mid_end(context, lowered, hide_extreme_operand),
+        Repair::RareFloatXor => return before_mid_end(context, lowered, xor_as_integers),
+        Repair::SwizzleIndex => clear_above_index,
         Repair::WideMinMax => expand_wide_min_max,
         Repair::WideShiftAmounts => narrow_shift_amount,
         Repair::WideBmask => narrow_condition,
@@ -37,6 +42,71 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
     instructions(function).collect::<Vec<_>>().into_iter().for_each(|inst| rewrite(function, inst));
     *context = Context::for_function(context.func.clone());
     Ok(without_mid_end(&*lowered.isa))
+}
+
+fn before_mid_end(
+    context: &mut Context,
+    lowered: &Lowered,
+    rewrite: fn(&mut Function, Inst),
+) -> CodegenResult<OwnedTargetIsa> {
+    let function = &mut context.func;
+    instructions(function).collect::<Vec<_>>().into_iter().for_each(|inst| rewrite(function, inst));
+    Ok(lowered.isa.clone())
+}
+
+/// The operands of one of these instructions, if they are `f16` or `f128`.
+fn rare_float_operands(
+    function: &Function,
+    inst: Inst,
+    opcodes: &[Opcode],
+) -> Option<(Type, [Value; 2])> {
+    let (dfg, is_named) = (&function.dfg, opcodes.contains(&function.dfg.insts[inst].opcode()));
+    let operands: [Value; 2] = dfg.inst_args(inst).try_into().ok().filter(|_| is_named)?;
+    Some((dfg.value_type(operands[0]), operands))
+        .filter(|(ty, _)| [types::F16, types::F128].contains(ty))
+}
+
+/// Adds a negative zero, which changes no number and which the mid-end does not fold at these types.
+fn hide_extreme_operand(function: &mut Function, inst: Inst) {
+    let Some((ty, [first, _])) = rare_float_operands(function, inst, &[Opcode::Fmin, Opcode::Fmax])
+    else {
+        return;
+    };
+    let mut cursor = FuncCursor::new(function).at_inst(inst);
+    let zero = match ty {
+        types::F16 => cursor.ins().f16const(Ieee16::with_bits(1 << 15)),
+        _ => {
+            let pooled = cursor.func.dfg.constants.insert(Ieee128::with_bits(1 << 127).into());
+            cursor.ins().f128const(pooled)
+        }
+    };
+    let hidden = cursor.ins().fadd(first, zero);
+    function.dfg.inst_args_mut(inst)[0] = hidden;
+}
+
+fn xor_as_integers(function: &mut Function, inst: Inst) {
+    let Some((ty, operands)) = rare_float_operands(function, inst, &[Opcode::Bxor]) else { return };
+    let mut cursor = FuncCursor::new(function).at_inst(inst);
+    let [x, y] =
+        operands.map(|operand| cursor.ins().bitcast(ty.as_int(), MemFlagsData::new(), operand));
+    let bits = cursor.ins().bxor(x, y);
+    function.replace(inst).bitcast(ty, MemFlagsData::new(), bits);
+}
+
+/// Gives the index that a `swizzle` splats a register with nothing above its byte.
+fn clear_above_index(function: &mut Function, inst: Inst) {
+    let dfg = &function.dfg;
+    if dfg.insts[inst].opcode() == Opcode::Swizzle
+        && let Some(splat) = dfg.value_def(dfg.resolve_aliases(dfg.inst_args(inst)[1])).inst()
+        && dfg.insts[splat].opcode() == Opcode::Splat
+    {
+        let (index, mut cursor) =
+            (dfg.inst_args(splat)[0], FuncCursor::new(function).at_inst(inst));
+        let extended = cursor.ins().uextend(types::I64, index);
+        let index = cursor.ins().ireduce(types::I8, extended);
+        let indices = cursor.ins().splat(types::I8X16, index);
+        function.dfg.inst_args_mut(inst)[1] = indices;
+    }
 }
 
 fn without_mid_end(isa: &dyn TargetIsa) -> OwnedTargetIsa {

@@ -45,6 +45,10 @@ pub(crate) fn aimed_case(aim: &Aim, seed: u64, engine: Engine, pinned: &Settings
         settings.remove(OPT_LEVEL);
         settings.extend(is_optimized.then(|| (OPT_LEVEL.into(), "speed".into())));
     }
+    // Each term of a program is lost if one meets the bugs that this works around.
+    if is_optimized && random.u8(..8) > 0 {
+        settings.remove("avoid_narrow_vectors");
+    }
     if let Engine::CompileOnly(_) = engine {
         let features = probe::unrunnable_features(target)
             .filter(|_| target != Target::HOST && random.u8(..3) == 0);

@@ -67,6 +67,21 @@ pub(crate) fn minimize(
     }))
 }
 
+/// Only mirdiff minds a lost atomic as it compiles. Cranelift's runner has to be told what to look for.
+pub(crate) fn expect_atomics(test: &mut String, failure: &str) {
+    let lost =
+        failure.strip_prefix(mirdiff_jit::LOST_ATOMIC).and_then(|rest| rest.split('`').nth(1));
+    let Some(opcode) = lost else { return };
+    let checks = format!("; check: {opcode}\n");
+    let with_checks =
+        |function: &str| function.to_owned() + &checks.repeat(function.matches(opcode).count());
+    *test = test
+        .replace("test compile", "test optimize")
+        .split_inclusive("\n}\n")
+        .map(with_checks)
+        .collect();
+}
+
 struct Judge<'a> {
     runner: FileTestRunner,
     /// Present if a test has to pass there.
@@ -102,5 +117,21 @@ impl Judge<'_> {
             }
             _ => false,
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_test_for_a_lost_atomic_checks_for_each() {
+        let mut test = String::from("test compile\nfunction %f() {\nfence\nfence\n}\n");
+        expect_atomics(&mut test, "another `fence`");
+        expect_atomics(&mut test, "the optimizer has removed an `fence`");
+        assert_eq!(
+            test,
+            "test optimize\nfunction %f() {\nfence\nfence\n}\n; check: fence\n; check: fence\n"
+        );
     }
 }

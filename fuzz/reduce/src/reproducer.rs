@@ -132,6 +132,7 @@ fn minimized(
     }
     let version = oracle.cranelift()?.to_string();
     Ok(file_test::minimize(whole, case, divergence, oracle)?.map(|mut failing| {
+        file_test::expect_atomics(&mut failing.text, &divergence.failure.message);
         if failing.is_edited {
             failing.text.insert_str(
                 0,

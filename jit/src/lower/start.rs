@@ -46,7 +46,7 @@ pub(super) fn lower(emitter: &mut Emitter) {
 fn argument(emitter: &mut Emitter, ty: Ty, words: Address) -> Val {
     let clif = emitter.scalar_type(ty);
     let low = emitter.load(types::I64, words);
-    let bits = if clif == types::I128 {
+    let bits = if clif.as_int() == types::I128 {
         let high = emitter.load(types::I64, words.plus(8));
         emitter.ins().iconcat(low, high)
     } else {

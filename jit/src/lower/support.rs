@@ -140,7 +140,6 @@ impl Cx<'_> {
                 (Target::X86_64, FcvtToSintSat | FcvtToUintSat) => lane == 32,
                 (Target::X86_64, ScalarToVector) => lane > 8,
                 (Target::Aarch64, Umulhi | Smulhi | Rotl | Rotr) => false,
-                (Target::Aarch64, Fmin | Fmax) => is_full,
                 (Target::Aarch64, Popcnt) => ty == types::I8X16,
                 (
                     Target::Aarch64,
@@ -148,6 +147,7 @@ impl Cx<'_> {
                 ) => is_full,
                 (Target::Aarch64, UaddSat | SaddSat | UsubSat | SsubSat) => is_full,
                 (Target::Riscv64, Rotl | Rotr) => false,
+                (Target::S390x, SaddSat | SsubSat) => lane < 64,
                 _ => true,
             }
     }

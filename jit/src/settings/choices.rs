@@ -189,9 +189,8 @@ choices! {
     /// On RISC-V, the jump round an island can clobber `t6` in an epilogue. The bug is rare, so the
     /// cure serves only to recognise it.
     "avoid_riscv_island" AvoidRiscvIsland { Off "false" 1, On "true" 0 };
-    /// Some rules of the mid-end make a constant, or an instruction, that 64-bit vectors lack. The
-    /// cure does without such vectors, so it serves only to recognise the bugs.
-    "avoid_narrow_vectors" AvoidNarrowVectors { Off "false" 1, On "true" 0 };
+    /// The mid-end panics where it makes a constant vector of 64 bits, and AArch64 on some uses of one.
+    "avoid_narrow_vectors" AvoidNarrowVectors { On "true" 1, Off "false" 2 };
 
     /// qemu 7.2 lets `ctzw` count into the upper half of its register.
     "avoid_qemu_ctzw" AvoidQemuCtzw { On "true" 1, Off "false" 0 };
@@ -199,7 +198,7 @@ choices! {
     "avoid_qemu_vector_trunc" AvoidQemuVectorTrunc { On "true" 1, Off "false" 0 };
 
     /// A rewrite that takes away the cause of one known bug, and so serves to recognise it.
-    "repair" Repair { None "none" 1, StoresInLoops "stores_in_loops" 0, WideMinMax "wide_min_max" 0, WideShiftAmounts "wide_shift_amounts" 0, WideBmask "wide_bmask" 0 };
+    "repair" Repair { None "none" 1, StoresInLoops "stores_in_loops" 0, WideMinMax "wide_min_max" 0, WideShiftAmounts "wide_shift_amounts" 0, WideBmask "wide_bmask" 0, SwizzleIndex "swizzle_index" 0, RareFloatExtremes "rare_float_extremes" 0, RareFloatXor "rare_float_xor" 0 };
 
     /// A deliberate fault, for tests of the harness.
     "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };

@@ -15,6 +15,7 @@ mod header;
 mod inline;
 mod integers;
 mod items;
+mod lanes;
 mod observe;
 mod operands;
 mod operators;
@@ -96,6 +97,7 @@ pub(crate) const POLISH: &[Pass] = &[
     fields::default_repr,
     signatures::use_rust_abi,
     operators::simplify,
+    lanes::keep_one,
     integers::change_type,
     constants::shrink,
 ];

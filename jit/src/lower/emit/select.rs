@@ -33,7 +33,7 @@ impl Emitter<'_> {
             Selects::SpectreGuard if ty.is_int() || self.cx.target != Target::Riscv64 => {
                 self.ins().select_spectre_guard(value, x, y)
             }
-            Selects::Bitselect if ty.is_vector() => {
+            Selects::Bitselect if ty.is_vector() && self.cx.supports(Opcode::Bitselect, ty) => {
                 let lane = self.ins().bmask(ty.lane_type().as_int(), value);
                 let mask = self.ins().splat(ty.as_int(), lane);
                 let mask = self.bitcast(ty, mask);

@@ -54,6 +54,7 @@ pub(super) fn lower(emit: &mut Emitter, call: &Call) -> Option<Value> {
         Xor if let Some(inverted) = complemented(emit, x, y) => not(emit, inverted),
         And | Or | Xor => emit.bitwise(opcode, x, y),
         Fma => emit.ins().fma(x, y, operands[2]),
+        Fmin | Fmax if !cx.supports(Opcode::Bitselect, ty) => return None,
         Fmin | Fmax => number_extreme(emit, opcode, x, y),
         ReduceAll | ReduceAny => reduce_mask(emit, call.op == ReduceAll, x),
         ReduceAddOrdered | ReduceMulOrdered if call.is_float() => return None,
