@@ -53,6 +53,9 @@ pub(crate) fn aimed_case(aim: &Aim, seed: u64, engine: Engine, pinned: &Settings
         let features = probe::unrunnable_features(target)
             .filter(|_| target != Target::HOST && random.u8(..3) == 0);
         settings.extend(features.map(|name| (name.into(), "true".into())));
+        settings.extend(
+            (target == Target::Riscv64).then(|| ("avoid_qemu_vector_trunc".into(), "false".into())),
+        );
     }
     settings.extend(pinned.clone());
     let bytes = mirdiff_generate::seed_bytes(seed);

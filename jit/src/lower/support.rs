@@ -123,9 +123,12 @@ impl Cx<'_> {
             FvpromoteLow | Fvdemote => is_full,
             SqmulRoundSat => is_full && matches!(lane, 16 | 32),
             IaddPairwise | SwidenLow | SwidenHigh | UwidenLow | UwidenHigh => {
-                lane < 64 && (is_full || opcode == IaddPairwise && ty.bits() == 64)
+                lane < 64
+                    && (is_full
+                        || opcode == IaddPairwise
+                        || self.target == Target::Aarch64 && ty.lane_count() > 2)
             }
-            Snarrow | Unarrow | Uunarrow => is_full,
+            Snarrow | Unarrow | Uunarrow => is_full || self.target == Target::Aarch64,
             Sdiv | Udiv | Srem | Urem | Bswap | Bitrev | Clz | Ctz => false,
             _ => true,
         };
@@ -146,7 +149,7 @@ impl Cx<'_> {
                     AvgRound | VhighBits | Ishl | Ushr | Sshr | Bitselect | ScalarToVector,
                 ) => is_full,
                 (Target::Aarch64, UaddSat | SaddSat | UsubSat | SsubSat) => is_full,
-                (Target::Riscv64, Rotl | Rotr) => false,
+                (Target::Riscv64, Rotl | Rotr) => self.has_feature("has_zvbb"),
                 (Target::S390x, SaddSat | SsubSat) => lane < 64,
                 _ => true,
             }

@@ -52,7 +52,8 @@ struct TargetRules<'b> {
 struct Experience {
     hits: u32,
     misses: u32,
-    kept: Vec<Arc<Term>>,
+    /// Each for the target that it was made for, as another may lack its types.
+    kept: Vec<(Target, Arc<Term>)>,
     /// Whether the kept terms were made for this rule, or only met with it.
     are_its_own: bool,
     settings_seed: Option<u64>,
@@ -60,6 +61,7 @@ struct Experience {
 
 /// What one program is made of.
 pub(crate) struct Aim {
+    target: Target,
     pub terms: Vec<Term>,
     /// One for each term.
     rules: Vec<RuleId>,
@@ -114,6 +116,7 @@ impl<'b> Guide<'b> {
         let candidates = Some(if is_at_mid_end { mid_end } else { back_end })
             .filter(|rules| !rules.is_empty())?;
         let mut aim = Aim {
+            target,
             terms: Vec::new(),
             rules: Vec::new(),
             unsolved: Vec::new(),
@@ -123,7 +126,7 @@ impl<'b> Guide<'b> {
 
         let experience = (self.is_focused || number >= FEEDBACK_START).then(|| self.experience());
         let picks: Vec<_> = (0..TERMS_PER_PROGRAM[mode])
-            .map(|_| pick(candidates, experience.as_ref().map(|it| &it[..]), random))
+            .map(|_| pick(candidates, target, experience.as_ref().map(|it| &it[..]), random))
             .collect();
         let proven_settings =
             experience.and_then(|all| picks.iter().find_map(|(rule, _)| all[*rule].settings_seed));
@@ -163,7 +166,7 @@ impl<'b> Guide<'b> {
         for (rule, term) in aim.rules.iter().zip(&aim.terms) {
             let experience = &mut experience[*rule];
             if fired.contains(rule) {
-                experience.keep(term, aim.settings_seed);
+                experience.keep(term, aim);
             } else {
                 experience.misses = experience.misses.saturating_add(1);
             }
@@ -173,8 +176,11 @@ impl<'b> Guide<'b> {
             let experience = &mut experience[*rule];
             let is_on_this_side = (self.book.rules()[*rule].set() == MID_END) == aim.is_at_mid_end;
             if experience.hits < RARE && experience.kept.is_empty() && is_on_this_side {
-                let all_terms = all_terms
-                    .get_or_insert_with(|| Vec::from_iter(aim.terms.iter().cloned().map(Arc::new)));
+                let all_terms = all_terms.get_or_insert_with(|| {
+                    Vec::from_iter(
+                        aim.terms.iter().map(|term| (aim.target, Arc::new(term.clone()))),
+                    )
+                });
                 experience.kept.clone_from(all_terms);
                 experience.settings_seed = Some(aim.settings_seed);
             }
@@ -187,21 +193,22 @@ impl Experience {
         self.hits.saturating_add(self.misses / MISSES_PER_HIT)
     }
 
-    fn keep(&mut self, term: &Term, settings_seed: u64) {
+    fn keep(&mut self, term: &Term, aim: &Aim) {
         if !std::mem::replace(&mut self.are_its_own, true) {
             self.kept.clear();
         }
         if self.kept.len() == KEPT_PER_RULE {
             self.kept.remove(0);
         }
-        self.kept.push(Arc::new(term.clone()));
-        self.settings_seed = Some(settings_seed);
+        self.kept.push((aim.target, Arc::new(term.clone())));
+        self.settings_seed = Some(aim.settings_seed);
     }
 }
 
 /// A rule, and one of the terms that are kept for it.
 fn pick(
     candidates: &[RuleId],
+    target: Target,
     experience: Option<&[Experience]>,
     random: &mut Rng,
 ) -> (RuleId, Option<Arc<Term>>) {
@@ -212,5 +219,6 @@ fn pick(
         .into_iter()
         .min_by_key(|rule| experience[*rule].attention())
         .expect("there are some");
-    (rule, random.choice(&experience[rule].kept).cloned())
+    let kept = random.choice(&experience[rule].kept).filter(|(own, _)| *own == target);
+    (rule, kept.map(|(_, term)| term.clone()))
 }

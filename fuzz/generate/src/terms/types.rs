@@ -22,12 +22,11 @@ pub(crate) const fn float(lane_bits: u32, lanes: u32) -> Type {
 }
 
 #[rustfmt::skip]
-pub(crate) const TYPES: [Type; 22] = [
+pub(crate) const TYPES: [Type; 19] = [
     int(8, 1), int(16, 1), int(32, 1), int(64, 1), int(128, 1),
     float(16, 1), float(32, 1), float(64, 1), float(128, 1),
     int(8, 16), int(16, 8), int(32, 4), int(64, 2), float(32, 4), float(64, 2),
     int(8, 8), int(16, 4), int(32, 2), float(32, 2),
-    int(8, 4), int(16, 2), int(8, 2),
 ];
 
 impl Type {
@@ -82,7 +81,7 @@ impl Type {
             _ if !self.is_vector() => true,
             128 => true,
             64 => matches!(target, Target::Aarch64 | Target::Riscv64),
-            _ => target == Target::Riscv64,
+            _ => false,
         }
     }
 

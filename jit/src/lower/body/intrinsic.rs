@@ -1,7 +1,7 @@
 //! Intrinsics.
 
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, Opcode, Value, types};
+use cranelift_codegen::ir::{AtomicRmwOp, InstBuilder, MemFlagsData, Opcode, Value, types};
 use mirdiff_mir::{Abi, AtomicOp, BlockId, Intrinsic, Target, Ty, TyKind};
 
 use super::Lowering;
@@ -9,7 +9,7 @@ use crate::lower::abi::FnAbi;
 use crate::lower::emit::{Address, CallTarget, Checked, OnUnwind, PlaceRef, Repr, Val};
 use crate::lower::shape::{POINTER, clif_type};
 use crate::lower::zeroed::is_zero_valid;
-use crate::settings::choices::{AvoidAarch64AtomicMinMax, AvoidAarch64Cas, BlackBox};
+use crate::settings::choices::{AvoidAarch64AtomicMinMax, AvoidAarch64Cas, BlackBox, Markers};
 use crate::symbol::Helper;
 use crate::trace::{Abort, Event};
 
@@ -98,12 +98,14 @@ impl<'a> Lowering<'a, '_> {
 
             AtomicLoad => {
                 let ty = emit.scalar_type(destination.ty);
-                let flags = emit.atomic_flags(arg(0), ty);
-                emit.ins().atomic_load(ty, flags, arg(0))
+                let flags = emit.atomic_flags(arg(0), ty, true);
+                let loaded = emit.ins().atomic_load(ty, flags, arg(0));
+                emit.in_order_of(flags, loaded)
             }
             AtomicStore => {
-                let flags = emit.atomic_flags(arg(0), emit.type_of(arg(1)));
-                emit.ins().atomic_store(flags, arg(1), arg(0));
+                let flags = emit.atomic_flags(arg(0), emit.type_of(arg(1)), true);
+                let stored = emit.in_order_of(flags, arg(1));
+                emit.ins().atomic_store(flags, stored, arg(0));
                 return;
             }
             AtomicRmw(op) => self.read_modify_write(op, arg(0), arg(1)),
@@ -161,8 +163,10 @@ impl<'a> Lowering<'a, '_> {
         if (cx.target, ty) == (Target::Aarch64, types::I32) && cx.choices.is(AvoidAarch64Cas::On) {
             expected = self.emit.with_clean_register(expected);
         }
-        let flags = self.emit.atomic_flags(pointer, ty);
-        let old = self.emit.ins().atomic_cas(flags, pointer, expected, new);
+        let flags = self.emit.atomic_flags(pointer, ty, true);
+        let [before, after] = [expected, new].map(|value| self.emit.in_order_of(flags, value));
+        let old = self.emit.ins().atomic_cas(flags, pointer, before, after);
+        let old = self.emit.in_order_of(flags, old);
         let swapped = self.emit.compare(IntCC::Equal, old, expected);
         self.write_pair(destination, [old, swapped]);
     }
@@ -176,8 +180,11 @@ impl<'a> Lowering<'a, '_> {
         {
             operand = self.emit.with_clean_register(operand);
         }
-        let flags = self.emit.atomic_flags(pointer, ty);
-        self.emit.ins().atomic_rmw(ty, flags, rmw_op(op), pointer, operand)
+        use AtomicOp::{And, Nand, Or, Xchg, Xor};
+        let flags = self.emit.atomic_flags(pointer, ty, matches!(op, Xchg | And | Nand | Or | Xor));
+        let operand = self.emit.in_order_of(flags, operand);
+        let old = self.emit.ins().atomic_rmw(ty, flags, rmw_op(op), pointer, operand);
+        self.emit.in_order_of(flags, old)
     }
 
     fn black_box(&mut self, value: &Val, destination: PlaceRef) {
@@ -191,6 +198,16 @@ impl<'a> Lowering<'a, '_> {
             return self.emit.write(destination, &Val::new(value.ty, &[hidden]));
         }
         let hidden = match self.emit.cx.choices.at(0, first.unwrap_or(POINTER)) {
+            BlackBox::Identity
+                if self.emit.cx.choices.is(Markers::Nop)
+                    && self.emit.cx.types.as_scalar(value.ty).is_some() =>
+            {
+                let same = self.emit.type_of(value.scalar());
+                Val::new(
+                    value.ty,
+                    &[self.emit.ins().bitcast(same, MemFlagsData::new(), value.scalar())],
+                )
+            }
             BlackBox::Identity => value.clone(),
             BlackBox::SpectreGuard if first.is_some() => {
                 let one = self.emit.opaque_true();

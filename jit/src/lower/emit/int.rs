@@ -138,7 +138,9 @@ impl Emitter<'_> {
             (false, true) => (Opcode::Urem, Helper::UnsignedRem),
         };
         let ty = self.type_of(x);
-        if ty == types::I128 {
+        if ty == types::I128 && self.cx.has_feature("has_vxrs_ext3") {
+            return self.plain(opcode, x, y);
+        } else if ty == types::I128 {
             return self.helper_result(helper, &[x, y]);
         }
         let wide = self.widened(opcode, x).unwrap_or(ty);

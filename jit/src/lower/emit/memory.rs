@@ -328,9 +328,21 @@ impl Emitter<'_> {
         }
     }
 
-    /// For an atomic access through a pointer that is aligned for the type.
-    pub(in crate::lower) fn atomic_flags(&mut self, pointer: Value, ty: Type) -> MemFlagsData {
-        self.flags(Address::new(pointer, ty.bytes().into()), ty, Access::Store)
+    /// For an atomic access through a pointer that is aligned for the type. If it `may_swap`, the
+    /// flags can name the other byte order, and then its values need [`Self::in_order_of`].
+    pub(in crate::lower) fn atomic_flags(
+        &mut self,
+        pointer: Value,
+        ty: Type,
+        may_swap: bool,
+    ) -> MemFlagsData {
+        let flags = self.flags(Address::new(pointer, ty.bytes().into()), ty, Access::Store);
+        if may_swap && self.swaps_bytes(ty, Access::Store) { little_endian(flags) } else { flags }
+    }
+
+    pub(in crate::lower) fn in_order_of(&mut self, flags: MemFlagsData, value: Value) -> Value {
+        let native = self.cx.isa.endianness();
+        if flags.endianness(native) == native { value } else { self.ins().bswap(value) }
     }
 }
 
