@@ -50,6 +50,7 @@ pub(super) fn lower(emit: &mut Emitter, call: &Call) -> Option<Value> {
             let amount = emit.operand_of(Opcode::Splat, y)?;
             shift(emit, opcode, x, amount)
         }
+        RotateLeft | RotateRight if cx.target == Target::Riscv64 => emit.plain(opcode, x, y),
         RotateLeft | RotateRight => shift(emit, opcode, x, y),
         Xor if let Some(inverted) = complemented(emit, x, y) => not(emit, inverted),
         And | Or | Xor => emit.bitwise(opcode, x, y),
