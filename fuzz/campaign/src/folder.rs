@@ -165,11 +165,11 @@ impl Folder {
         self.replace(&self.root.join(STATE), STATE, &json)
     }
 
-    /// Keeps the rule sets that only the folder's present catalog has, and returns the whole.
-    pub(crate) fn update_catalog(&self, mut catalog: Catalog) -> Result<Catalog> {
+    /// First adds to it the rule sets that only the folder's present catalog has.
+    pub(crate) fn update_catalog(&self, catalog: &mut Catalog) -> Result<()> {
         catalog.complete_from(read_catalog(&self.root).unwrap_or_default());
         let json = serde_json::to_vec(&catalog).map_err(Error::other)?;
-        self.replace(&self.root.join(CATALOG), CATALOG, &json).map(|()| catalog)
+        self.replace(&self.root.join(CATALOG), CATALOG, &json)
     }
 
     /// Creates a finding, or gives one that exists these files and this record. See

@@ -40,7 +40,7 @@ pub fn merge(out: &Path, inputs: &[PathBuf]) -> std::result::Result<Status, Erro
         left_out.extend(take_findings(&folder, input, &taken)?);
         match folder::read_catalog(input) {
             Ok(catalog) if catalog.rules.is_empty() => {}
-            Ok(catalog) => drop(folder.update_catalog(catalog)?),
+            Ok(mut catalog) => folder.update_catalog(&mut catalog)?,
             Err(error) => left_out.push(error.to_string()),
         }
         folder.save_state(&state)?;

@@ -159,7 +159,11 @@ fn interpreted_clif_gives_what_interpreted_mir_gives() {
         case.header.settings.insert("offsets".into(), "biased".into());
         for Expectation { args, trace } in expectations(&case).into_iter().take(1) {
             match ask(&case, Question::Interpretation(Stage::Lowered, args)) {
-                Reply::Unable(reason) => assert!(reason.contains("native code"), "{reason}"),
+                Reply::Unable(reason) => {
+                    // cranelift-interpreter has no bitcast between a vector and an `i128`.
+                    let gaps = ["native code", "lanes wider than 64-bits"];
+                    assert!(gaps.iter().any(|gap| reason.contains(gap)), "{reason}");
+                }
                 reply => {
                     assert_eq!(reply, Reply::Trace(trace), "{}", print::case(&case));
                     ran += 1;

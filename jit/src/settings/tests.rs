@@ -32,6 +32,9 @@ fn drawn_settings_are_valid_and_reach_every_value_that_has_a_weight() {
         assert!(drawn.keys().filter(|name| name.starts_with("avoid_")).count() <= 1);
         seen.extend(drawn);
     }
+    // The largest filler comes once in ten thousand draws.
+    let rare = (3000..60_000).map(|seed| draw(seed, Target::HOST, &Settings::new()).0);
+    seen.extend(rare.flatten().find(|(name, value)| (&name[..], &value[..]) == ("filler", "1m")));
     for row in CHOICES.iter().chain(FLAGS) {
         for (index, (value, weight)) in row.values.iter().enumerate() {
             let was_drawn = seen.contains(&(row.name.to_string(), value.to_string()));

@@ -40,7 +40,7 @@ fn random_settings(rng: &mut fastrand::Rng, target: Target) -> Settings {
 /// The named cases of the corpus that need no interpreter to evaluate an initializer.
 fn corpus(target: Target) -> Vec<(String, Case)> {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../corpus");
-    let topics = ["arithmetic", "calls", "casts", "drop", "enums", "intrinsics", "wide"];
+    let topics = ["arithmetic", "calls", "casts", "drop", "enums", "intrinsics", "vectors", "wide"];
     let entries = topics.iter().flat_map(|topic| fs::read_dir(root.join(topic)).unwrap());
     let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.sort();

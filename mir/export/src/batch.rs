@@ -16,6 +16,7 @@ use crate::runtime::{Helper, Output, Runtime};
 /// The source of a binary crate.
 pub fn source<'a>(programs: impl IntoIterator<Item = &'a Program>) -> String {
     let mut runtime = Runtime::new(Output::Wire);
+    runtime.enable_rare_floats();
     let (mut modules, mut arms) = (String::new(), String::new());
     for (index, program) in programs.into_iter().enumerate() {
         let Module { text, start } = Module::write(program, &mut runtime);

@@ -48,7 +48,11 @@ impl Module {
         let (report, printers) = result::report(&context, runtime, &mut scope);
         items.push(start_function(&context, runtime.output, &start, &report));
         items.extend(printers);
-        Module { text: items.join("\n"), start }
+        let text = items.join("\n");
+        if text.contains("f16") || text.contains("f128") {
+            runtime.enable_rare_floats();
+        }
+        Module { text, start }
     }
 }
 

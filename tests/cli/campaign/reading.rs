@@ -128,7 +128,7 @@ fn the_report_renders_in_a_browser_with_findings_and_without() {
         assert_eq!(page["title"], format!("{verdict} · mirdiff"));
         assert!(page["verdictTop"].as_f64() < Some(100.0), "{page}");
         assert_eq!(page["overflows"], false);
-        assert_eq!([&page["plots"], &page["listings"], &page["scripts"]], [2, listings, 0]);
+        assert_eq!([&page["plots"], &page["listings"], &page["scripts"]], [3, listings, 0]);
         assert_eq!(page["shown"], listings > 0);
         // Sorted by kind, and then only the second kind. Each row stands for its first letter.
         let (rows, quoted) = if listings > 0 { (["cw", "w"], 2) } else { (["", ""], 0) };

@@ -84,11 +84,11 @@ impl<'a> Counting<'a> {
         options: &Options,
         invocation: &Invocation,
         folder: &Folder,
-        state: &State,
-    ) -> Result<Counting<'a>> {
+        state: &State, note: &mut dyn FnMut(String),
+    ) -> Counting<'a> {
         let (Source { rules, focus, vocabulary }, targets) = (source, options.targets());
         let (book, all) = (&rules.book, rules.book.rules());
-        let catalog = folder.update_catalog(Catalog {
+        let mut catalog = Catalog {
             folder: book.folder().to_owned(),
             rules: all
                 .iter()
@@ -97,7 +97,11 @@ impl<'a> Counting<'a> {
                 .collect(),
             focus: focus.iter().map(|id| all[*id].digest).collect(),
             vocabulary: vocabulary.iter().cloned().collect(),
-        })?;
+        };
+        // Findings matter more, and may still fit on the disk.
+        if let Err(error) = folder.update_catalog(&mut catalog) {
+            note(format!("{error}; `mirdiff status` will not show this run's rules"));
+        }
         let hits = |id: RuleId| {
             state
                 .ledgers
@@ -106,7 +110,7 @@ impl<'a> Counting<'a> {
                 .sum()
         };
         let guide = (!invocation.unguided).then(|| Guide::new(book, &targets, focus, hits));
-        Ok(Counting { rules, catalog: Arc::new(catalog), guide, focus })
+        Counting { rules, catalog: Arc::new(catalog), guide, focus }
     }
 
     pub(super) fn book(&self, tally: Tally, counts: &mut RuleCounts) {

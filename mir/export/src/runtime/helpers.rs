@@ -133,15 +133,6 @@ macro_rules! println {
 const SHOW_TEXT: &str = r#"pub fn show<T: std::fmt::Debug>(value: &T) {
     match std::any::type_name::<T>() {
         "bool" | "char" => print!("{value:?}"),
-        ty @ ("f16" | "f128") => match unsafe {
-            match ty {
-                "f16" => { let x: f16 = std::mem::transmute_copy(value); (x.is_nan(), x.to_bits() as u128) }
-                _ => { let x: f128 = std::mem::transmute_copy(value); (x.is_nan(), x.to_bits()) }
-            }
-        } {
-            (true, _) => print!("NaN_{ty}"),
-            (false, bits) => print!("bits({bits:#x})_{ty}"),
-        },
         ty => print!("{value:?}_{ty}"),
     }
 }"#;
@@ -335,3 +326,20 @@ pub struct Unaligned<T>(pub T);"#;
 
 const INDICES: &str = r#"#[repr(simd)]
 pub struct Indices<const N: usize>(pub [u32; N]);"#;
+
+const RARE_FLOAT_ARMS: &str = r#"        ty @ ("f16" | "f128") => match unsafe {
+            match ty {
+                "f16" => { let x: f16 = std::mem::transmute_copy(value); (x.is_nan(), x.to_bits() as u128) }
+                _ => { let x: f128 = std::mem::transmute_copy(value); (x.is_nan(), x.to_bits()) }
+            }
+        } {
+            (true, _) => print!("NaN_{ty}"),
+            (false, bits) => print!("bits({bits:#x})_{ty}"),
+        },
+"#;
+
+/// Teaches a helper that prints numbers to print `f16` and `f128`, which need their features.
+pub(super) fn with_rare_floats(source: &str) -> String {
+    const NEXT_ARM: &str = r#"        ty =>"#;
+    source.replacen(NEXT_ARM, &format!("{RARE_FLOAT_ARMS}{NEXT_ARM}"), 1)
+}

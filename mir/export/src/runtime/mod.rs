@@ -42,7 +42,7 @@ impl Runtime {
         Runtime {
             output,
             helpers: BTreeSet::new(),
-            features: ["core_intrinsics", "custom_mir", "f16", "f128", "never_type"].into(),
+            features: ["core_intrinsics", "custom_mir", "never_type"].into(),
             panics: Vec::new(),
             spelled_out: Vec::new(),
             longest_sequence: 0,
@@ -60,6 +60,11 @@ impl Runtime {
             self.enable("const_heap");
         }
         format!("rt::{helper}")
+    }
+
+    /// Only where needed, as an export without them must stay what earlier releases wrote.
+    pub(crate) fn enable_rare_floats(&mut self) {
+        self.features.extend(["f16", "f128"]);
     }
 
     pub(crate) fn enable(&mut self, feature: &'static str) {
@@ -122,6 +127,8 @@ impl Runtime {
 
     pub(crate) fn module(&self) -> String {
         let helpers = self.helpers.iter().map(|helper| helper.source(self.output) + "\n");
+        let has_rare_floats = self.features.contains("f16");
+        let helpers = helpers.map(|source| if has_rare_floats { helpers::with_rare_floats(&source) } else { source });
         let panics = self.panics.iter().enumerate().map(|(index, (params, message))| {
             format!("#[cold]\npub fn panic{index}({params}) -> ! {{\n    raise(format_args!({message}))\n}}\n")
         });

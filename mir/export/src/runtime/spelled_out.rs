@@ -89,7 +89,7 @@ fn lane(op: SimdOp, from: VectorTy, to: VectorTy) -> String {
         SimdOp::MulHigh => format!("(a[i] as {wide} * b[i] as {wide} >> {bits}) as {lane}"),
         SimdOp::RoundingAverage => format!("((a[i] as u128 + b[i] as u128 + 1) / 2) as {lane}"),
         SimdOp::RoundingMul => format!(
-            "{lane}::try_from((a[i] as i128 * b[i] as i128 + (1 << {})) >> {}).unwrap_or({lane}::MAX)",
+            "<{lane} as std::convert::TryFrom<i128>>::try_from((a[i] as i128 * b[i] as i128 + (1 << {})) >> {}).unwrap_or({lane}::MAX)",
             bits - 2,
             bits - 1
         ),
@@ -119,7 +119,7 @@ fn trapping(intrinsic: Intrinsic, from: ScalarTy, to: ScalarTy) -> String {
         Intrinsic::TrappingAdd => format!("a.checked_add(b).{or_trap}"),
         _ => format!(
             "if {from}::is_nan(a) {{ panicked(\"trap: bad_toint\") }}\n\
-             {to}::try_from(a as i128).ok().{or_trap}"
+             <{to} as std::convert::TryFrom<i128>>::try_from(a as i128).ok().{or_trap}"
         ),
     }
 }

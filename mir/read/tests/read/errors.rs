@@ -68,13 +68,12 @@ fn a_bad_declaration_is_pointed_at() {
 
 #[test]
 fn what_the_language_leaves_out_is_not_supported() {
-    for ty in ["f16", "f128", "std::simd::Simd<u8, 4>", "{coroutine@a.rs:1:1: 1:2 (#0)}"] {
+    for ty in ["std::simd::Simd<u8, 4>", "{coroutine@a.rs:1:1: 1:2 (#0)}"] {
         assert_refused(parse(&with_local(ty)), &["not supported"]);
     }
     let statements = [
         "asm!(\"nop\", options()) -> [return: bb1, unwind unreachable]; } bb1: {",
         "_0 = &/*tls*/ X;",
-        "_0 = const 1f16;",
         "_0 = std::thread::yield_now() -> bb1; } bb1: {",
     ];
     for statement in statements {
