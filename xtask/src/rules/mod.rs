@@ -11,6 +11,7 @@ use std::io::{Write, stdout};
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use rayon::prelude::*;
 
 use self::mutate::Sites;
 use crate::planted::{self, Switch, Tool, workspace};
@@ -139,18 +140,19 @@ impl Bench<'_> {
     }
 
     fn hunt_mutants(&self, set: &RuleSet) -> Result<()> {
-        let (sites, counts, mut killed) = (self.sites(set)?, self.counts(set)?, 0);
+        let (sites, counts) = (self.sites(set)?, self.counts(set)?);
         let limit = ["--programs".to_owned(), self.options.per_mutant.to_string()];
-        for (&slot, mutant) in &sites.mutants {
+        let kills = sites.mutants.par_iter().map(|(&slot, mutant)| {
             let fate = match counts[slot] {
                 0 => "unreached",
                 _ if self.seconds_to_kill(set, slot, &limit)?.is_some() => "killed",
                 _ => "survived",
             };
-            killed += usize::from(fate == "killed");
             let (reached, rule, change) = (counts[slot], &mutant.rule, &mutant.change);
             writeln!(stdout(), "  {fate:10}{slot:>6}{reached:>9}  {rule}  {change}")?;
-        }
+            Ok(usize::from(fate == "killed"))
+        });
+        let killed = kills.sum::<Result<usize>>()?;
         let (name, drawn, pool) = (set.name, sites.mutants.len(), sites.pool);
         Ok(writeln!(stdout(), "{name}: {killed} of {drawn} mutants killed, drawn from {pool}")?)
     }

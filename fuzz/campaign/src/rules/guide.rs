@@ -22,12 +22,14 @@ const ORDINARY_START: u64 = 128;
 const FEEDBACK_START: u64 = 512;
 /// Out of a hundred programs, without and with a focus. The others test what no rule covers, such as
 /// calls, memory and the register allocator.
-const AIMED_PERCENT: [u32; 2] = [35, 90];
+const AIMED_PERCENT: [u32; 2] = [40, 90];
 /// Without and with a focus, where a small program is reduced sooner.
-const TERMS_PER_PROGRAM: [usize; 2] = [30, 12];
+const TERMS_PER_PROGRAM: [usize; 2] = [48, 12];
 /// Of the aimed programs.
-const MID_END_PERCENT: u32 = 35;
+const MID_END_PERCENT: u32 = 40;
 const TOURNAMENT: usize = 6;
+/// Of the rules, those drawn without one. A common rule needs its near misses too.
+const UNCONTESTED_PERCENT: u32 = 20;
 const MISSES_PER_HIT: u32 = 3;
 /// A rule that has fired in fewer programs is rare.
 const RARE: u32 = 4;
@@ -212,13 +214,11 @@ fn pick(
     experience: Option<&[Experience]>,
     random: &mut Rng,
 ) -> (RuleId, Option<Arc<Term>>) {
+    let rivals = if random.u32(..100) < UNCONTESTED_PERCENT { 1 } else { TOURNAMENT };
     let mut any = || candidates[random.usize(..candidates.len())];
     let Some(experience) = experience else { return (any(), None) };
-    let rivals = [(); TOURNAMENT].map(|()| any());
-    let rule = rivals
-        .into_iter()
-        .min_by_key(|rule| experience[*rule].attention())
-        .expect("there are some");
+    let rivals = (0..rivals).map(|_| any());
+    let rule = rivals.min_by_key(|rule| experience[*rule].attention()).expect("there are some");
     let kept = random.choice(&experience[rule].kept).filter(|(own, _)| *own == target);
     (rule, kept.map(|(_, term)| term.clone()))
 }

@@ -84,7 +84,8 @@ impl<'a> Counting<'a> {
         options: &Options,
         invocation: &Invocation,
         folder: &Folder,
-        state: &State, note: &mut dyn FnMut(String),
+        state: &State,
+        note: &mut dyn FnMut(String),
     ) -> Counting<'a> {
         let (Source { rules, focus, vocabulary }, targets) = (source, options.targets());
         let (book, all) = (&rules.book, rules.book.rules());

@@ -66,8 +66,11 @@ pub fn run_with(
         state.options.clone_from(&invocation.remembered);
         folder.save_state(&state)?;
     }
-    let counting =
-        rules.as_ref().map(|rules| Counting::new(rules, options, invocation, &folder, &state, &mut |note| tell(Event::Note(note))));
+    let counting = rules.as_ref().map(|rules| {
+        Counting::new(rules, options, invocation, &folder, &state, &mut |note| {
+            tell(Event::Note(note))
+        })
+    });
     let shared = &Shared::new(subject, counting, stop, Arc::new(folder), &mut state)?;
     let mut monitor = Monitor::new(shared, state, tell);
     shared.check(recheck::recheck_all(shared, &mut oracle));

@@ -10,7 +10,7 @@ use crate::literals::mask;
 use crate::terms::opcodes::{FLOAT_CONDITIONS, INT_CONDITIONS, Opcode, Slot};
 use crate::terms::types::{TYPES, Type, TypeSet};
 use crate::terms::{
-    Drawing, Instruction, Kind, Term, constant_for, immediate_for, mirrored, repeated,
+    Drawing, Instruction, Kind, Node, Term, constant_for, immediate_for, mirrored, repeated,
 };
 
 /// Draws of the constants, until the guards hold.
@@ -18,7 +18,9 @@ const ATTEMPTS: usize = 16;
 /// Unification may have tied a knot, and no rule looks deeper than this.
 const DEEPEST: u32 = 12;
 /// How often a constant just misses what the rule asks, to see that the rule then stays away.
-const NEAR_MISS_PERCENT: u32 = 7;
+const NEAR_MISS_PERCENT: u32 = 12;
+/// Of the terms for a rule that names one value twice, those in which the two differ.
+const BROKEN_REPEAT_PERCENT: u32 = 45;
 /// How often an operand that the rule leaves open is more than a variable.
 const COMPOUND_OPERAND_PERCENT: u32 = 15;
 
@@ -211,16 +213,14 @@ impl Pattern {
             types: self.unknowns.iter().map(|unknown| unknown.types).collect(),
             numbers: Vec::new(),
             nodes: Vec::new(),
+            repeats: 0,
+            broken_repeat: None,
             drawing: Drawing::new(dice, self.target),
         };
-        for _ in 0..ATTEMPTS {
-            (instance.numbers, instance.nodes) =
-                (vec![None; self.unknowns.len()], vec![None; self.unknowns.len()]);
-            instance.drawing.term = Term::default();
-            instance.node(Pattern::ROOT, None, DEEPEST)?;
-            if self.equations.iter().all(|sides| instance.may_be_equal(*sides)) {
-                break;
-            }
+        instance.search()?;
+        if instance.repeats > 0 && instance.drawing.dice.chance(BROKEN_REPEAT_PERCENT) {
+            instance.broken_repeat = Some(1 + instance.drawing.dice.below(instance.repeats));
+            instance.search()?;
         }
         Some(instance.drawing.term)
     }
@@ -232,10 +232,28 @@ struct Instance<'p, 'd, 'a> {
     types: Vec<TypeSet>,
     numbers: Vec<Option<u128>>,
     nodes: Vec<Option<usize>>,
+    /// How often the pattern has named a value again, and the one time that gets another instead.
+    repeats: usize,
+    broken_repeat: Option<usize>,
     drawing: Drawing<'d, 'a>,
 }
 
 impl Instance<'_, '_, '_> {
+    /// Draws terms until the guards may hold.
+    fn search(&mut self) -> Option<()> {
+        for _ in 0..ATTEMPTS {
+            let unknowns = self.pattern.unknowns.len();
+            (self.numbers, self.nodes, self.repeats) =
+                (vec![None; unknowns], vec![None; unknowns], 0);
+            self.drawing.term = Term::default();
+            self.node(Pattern::ROOT, None, DEEPEST)?;
+            if self.pattern.equations.iter().all(|sides| self.may_be_equal(*sides)) {
+                break;
+            }
+        }
+        Some(())
+    }
+
     fn settle(&mut self, ty: Id) -> Option<Type> {
         let ty = self.pattern.find(ty);
         let chosen = self.types[ty].draw(self.drawing.dice)?;
@@ -249,6 +267,10 @@ impl Instance<'_, '_, '_> {
     fn node(&mut self, value: Id, user: Option<(Opcode, u32)>, depth: u32) -> Option<usize> {
         let (value, pattern) = (self.pattern.find(value), self.pattern);
         if let Some(node) = self.nodes[value] {
+            self.repeats += 1;
+            if self.broken_repeat == Some(self.repeats) {
+                return Some(self.unlike(node, user));
+            }
             return Some(node);
         }
         let (ty, depth) = (self.settle(pattern[value].ty?)?, depth.checked_sub(1)?);
@@ -268,6 +290,18 @@ impl Instance<'_, '_, '_> {
         };
         self.nodes[value] = Some(node);
         Some(node)
+    }
+
+    /// Another value where the rule wants the same one again.
+    fn unlike(&mut self, node: usize, user: Option<(Opcode, u32)>) -> usize {
+        let Node { ty, kind } = self.drawing.term.nodes[node];
+        let kind = match kind {
+            Kind::Constant(bits) => {
+                Kind::Constant(constant_for(self.drawing.dice, ty, user, Some(bits)))
+            }
+            Kind::Variable | Kind::Instruction(_) => Kind::Variable,
+        };
+        self.drawing.term.push(ty, kind)
     }
 
     fn instruction(

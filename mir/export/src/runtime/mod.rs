@@ -128,7 +128,10 @@ impl Runtime {
     pub(crate) fn module(&self) -> String {
         let helpers = self.helpers.iter().map(|helper| helper.source(self.output) + "\n");
         let has_rare_floats = self.features.contains("f16");
-        let helpers = helpers.map(|source| if has_rare_floats { helpers::with_rare_floats(&source) } else { source });
+        let helpers =
+            helpers.map(
+                |source| if has_rare_floats { helpers::with_rare_floats(&source) } else { source },
+            );
         let panics = self.panics.iter().enumerate().map(|(index, (params, message))| {
             format!("#[cold]\npub fn panic{index}({params}) -> ! {{\n    raise(format_args!({message}))\n}}\n")
         });
