@@ -7,6 +7,7 @@ mod keeping;
 mod options;
 mod programs;
 mod reading;
+mod rules;
 
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};

@@ -86,3 +86,15 @@ fn a_method_that_is_not_called_goes_and_the_rest_are_renumbered() {
         with("fn a(&self) -> u8;", "a = a;", "fn a(_1: &u8) -> u8 { bb0: { unreachable; } }");
     shrinks(items::remove, &["returned 7"], &input, &with("", "", ""));
 }
+
+#[test]
+fn a_vector_becomes_the_lane_that_matters() {
+    let input = "#[repr(simd)] struct V([i32; 2]);
+        fn main() -> i32 { let _1: V; let _2: V;
+            bb0: { _1 = const 30064771075_u64 as V (Transmute); _2 = simd_mul(copy _1, copy _1) ->> bb1; }
+            bb1: { _0 = simd_extract(copy _2, const 1_u32) ->> bb2; }
+            bb2: { return; } }";
+    let expected = "fn main() -> i32 { let _1: i32; let _2: i32;
+        bb0: { _1 = const 7_i32; _2 = Mul(copy _1, copy _1); _0 = copy _2; return; } }";
+    shrinks(lanes::keep_one, &["returned 49"], input, expected);
+}
