@@ -3,7 +3,9 @@
 //! Each has a block of the heap to itself. That ends at a guard page, so an access that grows when
 //! it is merged into another instruction faults.
 
-use mirdiff_mir::{CastKind, Intrinsic, Local, Place, Projection, Rvalue, SimdOp, Ty, VectorTy};
+use mirdiff_mir::{
+    CastKind, Intrinsic, Local, Place, Projection, Rvalue, ScalarTy, SimdOp, Ty, VectorTy,
+};
 
 use super::opcodes::Opcode;
 use super::types::Type;
@@ -19,7 +21,12 @@ pub(super) struct Cell {
     /// One that the compiler cannot relate to the block.
     pointer: Local,
     ty: VectorTy,
+    /// Whether the block is that of an earlier cell.
+    is_shared: bool,
 }
+
+/// How often a store goes to where its term has loaded from, which makes a read-modify-write.
+const WRITE_BACK_PERCENT: u32 = 75;
 
 impl Cell {
     fn place(&self) -> Place {
@@ -38,8 +45,15 @@ impl Generator<'_> {
         let accesses =
             (0..term.nodes.len()).filter_map(|node| Some((node, term.instruction(node)?)));
         let accesses = accesses.filter(|(_, it)| it.opcode.accesses_memory());
-        let mut cells = Vec::new();
+        let mut cells: Vec<Cell> = Vec::new();
         for (node, access) in accesses {
+            let loaded = cells
+                .iter()
+                .find(|cell| Type::of(cell.ty) == access.other && !access.opcode.is_load());
+            if let Some(loaded) = loaded.filter(|_| self.dice.chance(WRITE_BACK_PERCENT)) {
+                cells.push(Cell { node, is_shared: true, ..*loaded });
+                continue;
+            }
             let content = access.operands[0]
                 .filter(|_| access.opcode.is_load())
                 .and_then(|operand| written[operand].clone());
@@ -69,11 +83,11 @@ impl Generator<'_> {
         }
         let pointer =
             self.intrinsic(Intrinsic::BlackBox, vec![copy(typed)], self.body().locals[typed])?;
-        Some(Cell { node, block, pointer, ty })
+        Some(Cell { node, block, pointer, ty, is_shared: false })
     }
 
     pub(super) fn free_cells(&mut self, cells: &[Cell]) {
-        for cell in cells {
+        for cell in cells.iter().filter(|cell| !cell.is_shared) {
             let size = usize_literal(cell.ty.size());
             self.effect(Intrinsic::Dealloc, vec![copy(cell.block), size.clone(), size]);
         }
@@ -114,7 +128,8 @@ impl Generator<'_> {
     ) -> Option<()> {
         let value = match cell.ty.lanes {
             1 => self.convert(self.scalar_of(&value)?, cell.ty.lane)?.into(),
-            _ => self.signed_as(&value, false)?,
+            _ => self
+                .signed_as(&value, matches!(cell.ty.lane, ScalarTy::Int(int) if int.is_signed()))?,
         };
         let ty = self.mir_type(cell.ty);
         let first = self.pointer_cast_to(cell.block, ty)?;
