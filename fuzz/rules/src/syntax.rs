@@ -9,6 +9,7 @@ pub enum Syntax {
     Variable(String),
     /// `true` and `false` are one and zero.
     Integer(i128),
+    Boolean(bool),
     /// Without its `$`.
     Constant(String),
     Term(String, Vec<Syntax>),
@@ -123,7 +124,7 @@ fn pattern(of: Pattern) -> Syntax {
         Pattern::BindPattern { var, subpat, .. } => {
             Syntax::All(vec![Syntax::Variable(var.0), pattern(*subpat)])
         }
-        Pattern::ConstBool { val, .. } => Syntax::Integer(val.into()),
+        Pattern::ConstBool { val, .. } => Syntax::Boolean(val),
         Pattern::ConstInt { val, .. } => Syntax::Integer(val),
         Pattern::ConstPrim { val, .. } => Syntax::Constant(val.0),
         Pattern::Term { sym, args, .. } => Syntax::Term(sym.0, all(args)),
@@ -135,7 +136,7 @@ fn pattern(of: Pattern) -> Syntax {
 fn expression(of: Expr) -> Syntax {
     match of {
         Expr::Var { name, .. } => Syntax::Variable(name.0),
-        Expr::ConstBool { val, .. } => Syntax::Integer(val.into()),
+        Expr::ConstBool { val, .. } => Syntax::Boolean(val),
         Expr::ConstInt { val, .. } => Syntax::Integer(val),
         Expr::ConstPrim { val, .. } => Syntax::Constant(val.0),
         Expr::Term { sym, args, .. } => {
@@ -161,7 +162,8 @@ impl Syntax {
                 bindings.iter().for_each(|(_, value)| value.visit_terms(visit));
                 body.visit_terms(visit);
             }
-            Syntax::Variable(_) | Syntax::Integer(_) | Syntax::Constant(_) => {}
+            Syntax::Variable(_) | Syntax::Integer(_) | Syntax::Boolean(_) | Syntax::Constant(_) => {
+            }
         }
     }
 }

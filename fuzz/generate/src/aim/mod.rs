@@ -78,3 +78,47 @@ impl<'b> Aimer<'b> {
         drawing.term
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+
+    use super::*;
+    use crate::terms::Kind;
+    use crate::terms::opcodes::Opcode;
+
+    /// The operands of the `isub` in each of some terms for a rule.
+    fn subtractions(rule: &str) -> Vec<(Term, [usize; 2])> {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir_all(folder.path().join("src/opts")).unwrap();
+        fs::write(folder.path().join("src/opts/new.isle"), rule).unwrap();
+        let book = Book::read(folder.path(), &[]).unwrap();
+        let aimer = Aimer::new(&book, Target::X86_64);
+        let operands = |term: Term| {
+            let root = term.instruction(term.nodes.len() - 1).unwrap();
+            assert!(matches!(root.opcode, Opcode::Isub));
+            (term, [0, 1].map(|index| root.operands[index].unwrap()))
+        };
+        (0..100).map(|seed| operands(aimer.term(0, seed).unwrap())).collect()
+    }
+
+    #[test]
+    fn a_value_that_is_named_twice_is_sometimes_two() {
+        let terms = subtractions("(rule (simplify (isub ty x x)) x)");
+        let same = terms.iter().filter(|(_, [left, right])| left == right).count();
+        assert!((30..80).contains(&same), "{same}");
+    }
+
+    #[test]
+    fn a_guard_is_met_or_just_missed_and_one_in_rust_is_no_obstacle() {
+        let terms = subtractions(
+            "(rule (simplify (isub $I32 x (iconst_u _ k)))
+                (if-let true (is_enabled 7)) (if-let true (u64_eq k 1000)) x)",
+        );
+        let count = |wanted: u128| {
+            let has_it = |(term, [_, right]): &&(Term, [usize; 2])| matches!(term.nodes[*right].kind, Kind::Constant(bits) if bits == wanted);
+            terms.iter().filter(has_it).count()
+        };
+        assert!(count(1000) > 50 && count(999) + count(1001) > 0, "{} {}", count(1000), count(999));
+    }
+}

@@ -98,10 +98,19 @@ impl<'b> Solver<'_, 'b> {
             .try_for_each(|(param, arg)| self.matches(param, *arg, &mut scope))?;
         for (pattern, expression) in &rule.guards {
             let value = self.evaluate(expression, &mut scope);
+            // A test in Rust gives a truth value, and not the operand that `evaluate` hands on.
+            if matches!(pattern, Syntax::Boolean(_)) && self.is_in_rust(expression) {
+                continue;
+            }
             self.expand(value)?;
             self.matches(pattern, value, &mut scope)?;
         }
         Some(scope)
+    }
+
+    fn is_in_rust(&self, expression: &Syntax) -> bool {
+        matches!(expression, Syntax::Term(name, _)
+            if !self.index.definitions.contains_key(name.as_str()) && Arithmetic::named(name).is_none())
     }
 
     /// A call of a term that rules define stays as it is until something looks at its result.
@@ -111,6 +120,9 @@ impl<'b> Solver<'_, 'b> {
                 return bound.1;
             }
             Syntax::Integer(value) => return self.pattern.with_form(Form::Literal(*value as u128)),
+            Syntax::Boolean(value) => {
+                return self.pattern.with_form(Form::Literal((*value).into()));
+            }
             Syntax::Constant(name) => {
                 return self.pattern.with_types(TypeSet::of(|ty| ty.name() == *name));
             }
