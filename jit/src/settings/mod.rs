@@ -122,7 +122,7 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
     if is_drawn(FILLER)
         && settings
             .get(FILLER)
-            .is_some_and(|size| seed % FILLER_ODDS[usize::from(size == "1m")] != 0)
+            .is_some_and(|size| !seed.is_multiple_of(FILLER_ODDS[usize::from(size == "1m")]))
     {
         settings.remove(FILLER);
     }

@@ -221,8 +221,7 @@ impl Lowering<'_, '_> {
             Filler::Medium => 4_500,
             Filler::Large => 80_000,
         };
-        let picked =
-            (cx.choices.seed % (1 << u16::BITS)) as usize * self.body.blocks.len() >> u16::BITS;
+        let picked = (usize::from(cx.choices.seed as u16) * self.body.blocks.len()) >> u16::BITS;
         if self.id == cx.program.entry
             && block.index() >= picked
             && !std::mem::replace(&mut self.has_filler, true)
