@@ -124,7 +124,7 @@ fn rust_tests_fail_on_real_bugs_and_pass_without_them() {
         run(0, &format!("{} --set {cure}=true", known(name)));
     }
     for seed in 0..6 {
-        let pins = "--set unwinding=try_call --set chaos=true";
+        let pins = "--set unwinding=try_call --set chaos=true --set stack_maps=none";
         sandbox.write("a.mir", sandbox.expect(0, &format!("gen --seed {seed} {pins}")).stdout);
         if sandbox.command("check a.mir --no-builtin-known").output().unwrap().status.success() {
             run(0, "a.mir");

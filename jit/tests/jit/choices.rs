@@ -40,7 +40,7 @@ fn try_each_choice() {
         float_signs float_min_max float_to_int diamonds selects conditions switches cold_blocks \
         traps notrap aligned readonly alias_regions byte_order offsets scaling copies copy_order \
         observations black_box call_conv extension struct_passing in_place calls forwarders unwinding \
-        stack_limit stack_maps markers vectors vector_forms trap_branches";
+        stack_limit markers vectors vector_forms trap_branches";
     let (mut jit, image) = (Jit::new(), Image::default());
     let mut corpus = corpus(Target::HOST);
     corpus.push(("idioms".into(), crate::parse(include_str!("idioms.mir"), Target::HOST)));

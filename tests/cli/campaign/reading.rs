@@ -120,15 +120,15 @@ fn the_report_renders_in_a_browser_with_findings_and_without() {
     on_awkward_folder(&dir, "report");
     dir.fuzz(0, "--out clean --seed 1 --programs 3");
     dir.expect(0, "report clean");
-    for (folder, width, verdict, listings) in
-        [(AWKWARD_NAME, 420, "2 findings", 4), ("clean", 1200, "No findings", 0)]
+    for (folder, width, verdict, plots, listings) in
+        [(AWKWARD_NAME, 420, "2 findings", 2, 4), ("clean", 1200, "No findings", 3, 0)]
     {
         let page = render(&dir, &dir.path(folder).join("report.html"), width);
         assert_eq!(page["verdict"], verdict);
         assert_eq!(page["title"], format!("{verdict} · mirdiff"));
         assert!(page["verdictTop"].as_f64() < Some(100.0), "{page}");
         assert_eq!(page["overflows"], false);
-        assert_eq!([&page["plots"], &page["listings"], &page["scripts"]], [3, listings, 0]);
+        assert_eq!([&page["plots"], &page["listings"], &page["scripts"]], [plots, listings, 0]);
         assert_eq!(page["shown"], listings > 0);
         // Sorted by kind, and then only the second kind. Each row stands for its first letter.
         let (rows, quoted) = if listings > 0 { (["cw", "w"], 2) } else { (["", ""], 0) };

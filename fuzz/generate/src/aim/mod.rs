@@ -87,12 +87,16 @@ mod tests {
     use crate::terms::Kind;
     use crate::terms::opcodes::Opcode;
 
-    /// The operands of the `isub` in each of some terms for a rule.
-    fn subtractions(rule: &str) -> Vec<(Term, [usize; 2])> {
+    fn book(rule: &str) -> Book {
         let folder = tempfile::tempdir().unwrap();
         fs::create_dir_all(folder.path().join("src/opts")).unwrap();
         fs::write(folder.path().join("src/opts/new.isle"), rule).unwrap();
-        let book = Book::read(folder.path(), &[]).unwrap();
+        Book::read(folder.path(), &[]).unwrap()
+    }
+
+    /// The operands of the `isub` in each of some terms for a rule.
+    fn subtractions(rule: &str) -> Vec<(Term, [usize; 2])> {
+        let book = book(rule);
         let aimer = Aimer::new(&book, Target::X86_64);
         let operands = |term: Term| {
             let root = term.instruction(term.nodes.len() - 1).unwrap();
@@ -100,6 +104,13 @@ mod tests {
             (term, [0, 1].map(|index| root.operands[index].unwrap()))
         };
         (0..100).map(|seed| operands(aimer.term(0, seed).unwrap())).collect()
+    }
+
+    #[test]
+    fn an_extractor_that_is_misread_does_no_harm() {
+        let book = book("(rule (simplify (isub ty (width_of ty) (width_of ty))) ty)");
+        let aimer = Aimer::new(&book, Target::X86_64);
+        assert!((0..20).any(|seed| aimer.term(0, seed).is_some()));
     }
 
     #[test]

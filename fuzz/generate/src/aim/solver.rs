@@ -340,7 +340,11 @@ impl<'b> Solver<'_, 'b> {
         };
         self.pattern[a].range.merge(range);
         self.restrict(a, types)?;
-        ty.map_or(Some(()), |ty| self.has_type(a, TypeSet::ALL, Some(ty)))?;
+        // This makes no new unknown, so it ends even if a misread extractor made a value its own type.
+        match (self.pattern[a].ty, ty) {
+            (Some(ours), Some(theirs)) => self.unify(ours, theirs)?,
+            (ours, theirs) => self.pattern[a].ty = ours.or(theirs),
+        }
         let pairs = match (self.pattern[a].form.clone(), form) {
             (_, Form::Open | Form::Call(_)) => return Some(()),
             (Form::Open | Form::Call(_), form) => {

@@ -32,6 +32,12 @@ pub(crate) fn constant_for(
     }
     use Opcode::*;
     let width = ty.bits();
+    // A constant that is truncated or splatted is one that a back end tries to encode.
+    let is_moved =
+        matches!(user, Some((Ireduce | Splat | Bitcast | Insertlane | ScalarToVector, _)));
+    if dice.chance(if is_moved { 50 } else { 6 }) {
+        return in_whole_bytes(dice, width);
+    }
     let op = match user {
         Some((Ishl | Ushr | Sshr | Rotl | Rotr, of)) if dice.chance(85) => {
             let (near, whole) = (u128::from(literals::position(dice, of)), u128::from(of));
@@ -65,6 +71,19 @@ pub(crate) fn constant_for(
         _ => None,
     };
     bits.unwrap_or_else(|| literals::edge_int(dice, width)) & mask(width)
+}
+
+/// As vector instructions encode immediates: a mask of bytes, or one byte among zeros or ones.
+fn in_whole_bytes(dice: &mut Dice, width: u32) -> u128 {
+    let shift = 8 * dice.below(width as usize / 8) as u32;
+    let byte = dice.bits(8) << shift;
+    let bits = match dice.below(6) {
+        0 => byte,
+        1 => !byte,
+        2 => byte | ((1 << shift) - 1),
+        _ => (0..width / 8).map(|index| dice.of(&[0, 0xff]) << (8 * index)).sum(),
+    };
+    bits & mask(width)
 }
 
 pub(crate) fn repeated(ty: Type, lane: u128) -> u128 {

@@ -3,7 +3,7 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, Opcode, Type, Value, types};
 use cranelift_frontend::Variable;
-use mirdiff_mir::{Tag, TagEncoding, Ty};
+use mirdiff_mir::{Tag, TagEncoding, Target, Ty};
 use smallvec::{SmallVec, smallvec};
 
 use super::{Address, Emitter};
@@ -111,7 +111,9 @@ impl<'a> Emitter<'a> {
         let is_mapped = self.cx.choices.is(StackMaps::Variables);
         let declared = whole.iter().map(|leaf| {
             let variable = self.builder.declare_var(leaf.ty);
-            if is_mapped {
+            // cranelift-frontend would align its slot above the stack's own alignment.
+            let is_overaligned = self.cx.target == Target::S390x && leaf.ty.bytes() > 8;
+            if is_mapped && !is_overaligned {
                 self.builder.declare_var_needs_stack_map(variable);
             }
             variable.as_u32()
