@@ -142,7 +142,8 @@ pub(crate) fn atomic(g: &mut Generator) -> Option<()> {
     let int = g.program.types.as_int(spot.ty).filter(|int| int.bits() <= 64)?;
     let ty = ScalarTy::Int(int);
     let (greatest, least) = if int.is_signed() { (Max, Min) } else { (Umax, Umin) };
-    let result = match g.dice.below(12) {
+    let result = match g.dice.below(16) {
+        12.. => return back_to_back(g, &spot, ty),
         0 => return g.effect(Intrinsic::AtomicFence, Vec::new()),
         1 | 2 => {
             return g.access_by_intrinsic(&spot, Intrinsic::AtomicLoad, Intrinsic::AtomicStore);
@@ -239,4 +240,23 @@ impl Generator<'_> {
         let loaded = self.intrinsic(load, vec![pointer], spot.ty)?;
         self.keep_local(loaded)
     }
+}
+
+/// Accesses through one pointer with nothing between them, which tempt the optimizer to drop one.
+fn back_to_back(g: &mut Generator, spot: &Spot, ty: ScalarTy) -> Option<()> {
+    let pointer = g.raw_pointer(spot)?;
+    let (values, mut loaded) = ([g.any_value(ty)?, g.any_value(ty)?, g.any_value(ty)?], Vec::new());
+    for value in values {
+        match g.dice.below(6) {
+            0 | 1 => g.effect(Intrinsic::AtomicStore, vec![copy(pointer), value.into()])?,
+            2 | 3 => g.assign(
+                Place::from(pointer).project(Projection::Deref),
+                Rvalue::Use(value.into()),
+            )?,
+            4 => loaded.push(g.intrinsic(Intrinsic::AtomicLoad, vec![copy(pointer)], spot.ty)?),
+            _ => g.effect(Intrinsic::AtomicFence, Vec::new())?,
+        }
+    }
+    g.scope.backlog.push(spot.place.clone());
+    loaded.into_iter().try_for_each(|local| g.keep_local(local))
 }
