@@ -31,6 +31,7 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
         }
         Repair::RareFloatExtremes => return before_mid_end(context, lowered, hide_extreme_operand),
         Repair::RareFloatXor => return before_mid_end(context, lowered, xor_as_integers),
+        Repair::AtomicStores => return before_mid_end(context, lowered, hide_stored_value),
         Repair::SwizzleIndex => clear_above_index,
         Repair::WideMinMax => expand_wide_min_max,
         Repair::WideShiftAmounts => narrow_shift_amount,
@@ -81,6 +82,24 @@ fn hide_extreme_operand(function: &mut Function, inst: Inst) {
         }
     };
     let hidden = cursor.ins().fadd(first, zero);
+    function.dfg.inst_args_mut(inst)[0] = hidden;
+}
+
+/// Xors it with a zero of its own, so that no two atomic stores seem to store the same value.
+fn hide_stored_value(function: &mut Function, inst: Inst) {
+    if function.dfg.insts[inst].opcode() != Opcode::AtomicStore {
+        return;
+    }
+    let slot =
+        function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 1, 0));
+    let value = function.dfg.inst_args(inst)[0];
+    let (ty, mut cursor) =
+        (function.dfg.value_type(value), FuncCursor::new(function).at_inst(inst));
+    let (stack, sign) =
+        (cursor.ins().stack_addr(types::I64, slot, 0), cursor.ins().iconst(types::I64, 63));
+    let zero = cursor.ins().ushr(stack, sign);
+    let zero = if ty == types::I64 { zero } else { cursor.ins().ireduce(ty, zero) };
+    let hidden = cursor.ins().bxor(value, zero);
     function.dfg.inst_args_mut(inst)[0] = hidden;
 }
 

@@ -186,6 +186,9 @@ impl Inquiry<'_> {
                 return Ok(culprit);
             }
         }
+        if self.divergence.failure.message.starts_with(mirdiff_jit::LOST_ATOMIC) {
+            return Ok(Culprit::MidEnd);
+        }
         let file = self.divergence.failure.file().unwrap_or_default();
         if LINKERS.iter().any(|linker| file.starts_with(linker)) {
             self.evidence.push("it fails in linking, on what any stage may have produced".into());

@@ -198,7 +198,7 @@ choices! {
     "avoid_qemu_vector_trunc" AvoidQemuVectorTrunc { On "true" 1, Off "false" 0 };
 
     /// A rewrite that takes away the cause of one known bug, and so serves to recognise it.
-    "repair" Repair { None "none" 1, StoresInLoops "stores_in_loops" 0, WideMinMax "wide_min_max" 0, WideShiftAmounts "wide_shift_amounts" 0, WideBmask "wide_bmask" 0, SwizzleIndex "swizzle_index" 0, RareFloatExtremes "rare_float_extremes" 0, RareFloatXor "rare_float_xor" 0 };
+    "repair" Repair { None "none" 1, StoresInLoops "stores_in_loops" 0, WideMinMax "wide_min_max" 0, WideShiftAmounts "wide_shift_amounts" 0, WideBmask "wide_bmask" 0, SwizzleIndex "swizzle_index" 0, RareFloatExtremes "rare_float_extremes" 0, RareFloatXor "rare_float_xor" 0, AtomicStores "atomic_stores" 0 };
 
     /// A deliberate fault, for tests of the harness.
     "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };
