@@ -96,7 +96,9 @@ fn every_opcode_and_type_is_emitted_unless_the_manual_says_why_not() {
         .flat_map(|row| row.split('|').nth(1).unwrap().split('`').skip(1).step_by(2))
         .collect();
     let dir = Sandbox::new();
-    let status = dir.fuzz(0, "--seed 1 --jobs 1 --programs 1200 --compile-only --target all");
+    dir.fuzz(0, "--seed 1 --jobs 1 --programs 1200 --compile-only --target all");
+    // x86's own instructions are one spelling among several, on one target of the four.
+    let status = dir.fuzz(0, "--jobs 1 --programs 300 --target x86_64 --set vector_forms=other");
     let missing: BTreeSet<&str> = status["never_emitted"]
         .as_array()
         .unwrap()

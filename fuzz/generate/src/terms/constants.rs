@@ -86,6 +86,15 @@ fn in_whole_bytes(dice: &mut Dice, width: u32) -> u128 {
     bits & mask(width)
 }
 
+/// An integer that lies halfway between two floats, or one away from that.
+pub(super) fn beside_a_tie(dice: &mut Dice, width: u32) -> u128 {
+    let precision =
+        if width > 32 && dice.chance(30) { f64::MANTISSA_DIGITS } else { f32::MANTISSA_DIGITS };
+    let lost = (width - precision).saturating_sub(dice.below(8) as u32).max(1);
+    let tie = (dice.bits(precision) | 1 << (precision - 1)) << lost | 1 << (lost - 1);
+    tie.wrapping_add(dice.of(&[0, 1, u128::MAX])) & mask(width)
+}
+
 pub(crate) fn repeated(ty: Type, lane: u128) -> u128 {
     mask(ty.bits()) / mask(ty.lane_bits) * (lane & mask(ty.lane_bits))
 }

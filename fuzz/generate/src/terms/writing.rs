@@ -1,7 +1,10 @@
 //! Writing a term as MIR, from its leaves up.
 
-use mirdiff_mir::{CastKind, Intrinsic, Local, Operand, Rvalue, ScalarTy, SimdOp, Ty, VectorTy};
+use mirdiff_mir::{
+    CastKind, Intrinsic, Local, Operand, Rvalue, Scalar, ScalarTy, SimdOp, Ty, VectorTy,
+};
 
+use super::constants::beside_a_tie;
 use super::memory::Cell;
 use super::opcodes::Opcode;
 use super::types::Type;
@@ -143,8 +146,21 @@ impl Generator<'_> {
     /// The variables and constants, by node.
     fn write_leaves(&mut self, term: &Term) -> Option<Vec<Option<Written>>> {
         let mut written: Vec<Option<Written>> = Vec::with_capacity(term.nodes.len());
-        for node in &term.nodes {
+        for (index, node) in term.nodes.iter().enumerate() {
+            let rounds = |user| {
+                term.instruction(user).is_some_and(|it| {
+                    matches!(it.opcode, Opcode::FcvtFromSint | Opcode::FcvtFromUint)
+                        && it.operands[0] == Some(index)
+                })
+            };
+            let is_rounded = node.ty.is_scalar_int()
+                && node.ty.bits() >= 32
+                && (index..term.nodes.len()).any(rounds);
             written.push(match node.kind {
+                Kind::Variable if is_rounded && self.dice.flip() => {
+                    let bits = beside_a_tie(&mut self.dice, node.ty.bits());
+                    Some(self.aim(Scalar::new(node.ty.lane_ty(false), bits), false)?.into())
+                }
                 Kind::Variable => Some(self.variable_beside(node.ty, &written)?),
                 Kind::Constant(bits) => Some(self.constant_of(node.ty, bits)?),
                 Kind::Instruction(_) => None,
