@@ -33,4 +33,7 @@ pub use error::CompileError;
 pub use host::{Compiled, STACK_SIZE};
 #[doc(hidden)]
 pub use settings::probe;
-pub use settings::{SettingsError, check_settings, draw_settings, setting_value, setting_values};
+pub use settings::{
+    SettingsError, check_settings, draw_rustc_build, draw_rustc_export, draw_settings,
+    setting_value, setting_values,
+};

@@ -19,40 +19,48 @@ use rustc_hash::FxHashSet;
 use crate::codegen::control_plane;
 use crate::lower::Lowered;
 use crate::repro::references::instructions;
-use crate::settings::choices::Repair;
+use crate::settings::choices::{
+    RepairAtomicStores, RepairRareFloatExtremes, RepairRareFloatXor, RepairStoresInLoops,
+    RepairSwizzleIndex, RepairWideBmask, RepairWideMinMax, RepairWideShiftAmounts,
+};
 
-/// Returns the ISA to compile the function with.
+/// With whether it is asked for.
+type Rewrite = (bool, fn(&mut Function, Inst));
+
+/// Returns the ISA to compile the function with. Repairs combine, as one program can meet several bugs.
 pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<OwnedTargetIsa> {
-    let rewrite = match lowered.choices.get() {
-        Repair::None => return Ok(lowered.isa.clone()),
-        Repair::StoresInLoops => {
-            hide_stores_in_loops(&mut context.func);
-            return Ok(lowered.isa.clone());
-        }
-        Repair::RareFloatExtremes => return before_mid_end(context, lowered, hide_extreme_operand),
-        Repair::RareFloatXor => return before_mid_end(context, lowered, xor_as_integers),
-        Repair::AtomicStores => return before_mid_end(context, lowered, hide_stored_value),
-        Repair::SwizzleIndex => clear_above_index,
-        Repair::WideMinMax => expand_wide_min_max,
-        Repair::WideShiftAmounts => narrow_shift_amount,
-        Repair::WideBmask => narrow_condition,
-    };
-    // The back end has to meet what the mid-end gives it, but for the one rewrite.
+    let choices = &lowered.choices;
+    let before_mid_end: [Rewrite; _] = [
+        (choices.is(RepairRareFloatExtremes::On), hide_extreme_operand),
+        (choices.is(RepairRareFloatXor::On), xor_as_integers),
+        (choices.is(RepairAtomicStores::On), hide_stored_value),
+    ];
+    let after_mid_end: [Rewrite; _] = [
+        (choices.is(RepairSwizzleIndex::On), clear_above_index),
+        (choices.is(RepairWideMinMax::On), expand_wide_min_max),
+        (choices.is(RepairWideShiftAmounts::On), narrow_shift_amount),
+        (choices.is(RepairWideBmask::On), narrow_condition),
+    ];
+    if choices.is(RepairStoresInLoops::On) {
+        hide_stores_in_loops(&mut context.func);
+    }
+    rewrite(&mut context.func, &before_mid_end);
+    if !after_mid_end.iter().any(|(is_asked, _)| *is_asked) {
+        return Ok(lowered.isa.clone());
+    }
+    // The back end has to meet what the mid-end gives it, but for these rewrites.
     context.optimize(&*lowered.isa, &mut control_plane(lowered))?;
-    let function = &mut context.func;
-    instructions(function).collect::<Vec<_>>().into_iter().for_each(|inst| rewrite(function, inst));
+    rewrite(&mut context.func, &after_mid_end);
     *context = Context::for_function(context.func.clone());
     Ok(without_mid_end(&*lowered.isa))
 }
 
-fn before_mid_end(
-    context: &mut Context,
-    lowered: &Lowered,
-    rewrite: fn(&mut Function, Inst),
-) -> CodegenResult<OwnedTargetIsa> {
-    let function = &mut context.func;
-    instructions(function).collect::<Vec<_>>().into_iter().for_each(|inst| rewrite(function, inst));
-    Ok(lowered.isa.clone())
+fn rewrite(function: &mut Function, rewrites: &[Rewrite]) {
+    for (_, rewrite) in rewrites.iter().filter(|(is_asked, _)| *is_asked) {
+        for inst in instructions(function).collect::<Vec<_>>() {
+            rewrite(function, inst);
+        }
+    }
 }
 
 /// The operands of one of these instructions, if they are `f16` or `f128`.

@@ -25,6 +25,9 @@ pub(crate) struct Args {
     /// The machine to generate for
     #[arg(long, value_parser = targets::ONE, default_value_t = Target::HOST)]
     target: Target,
+    /// Generate what a campaign gives rustc for this seed
+    #[arg(long, conflicts_with_all = ["bytes", "target"])]
+    rustc: bool,
     #[command(flatten)]
     pins: Pins,
 }
@@ -35,6 +38,9 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
         Some(file) => {
             let bytes = read(file).with_context(|| format!("cannot read {}", file.display()))?;
             mirdiff_campaign::case_from_bytes(&bytes, args.target, &pinned)
+        }
+        None if args.rustc => {
+            mirdiff_campaign::case_for_rustc(args.seed.unwrap_or_default(), &pinned)
         }
         None => {
             mirdiff_campaign::case_from_seed(args.seed.unwrap_or_default(), args.target, &pinned)

@@ -8,8 +8,9 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail, ensure};
 use mirdiff_campaign::{OutputFile, OutputKind};
-use mirdiff_mir::{Case, Target, print, validate};
-use mirdiff_oracle::{Divergence, Engine, Oracle, Verdict};
+use mirdiff_mir::{Case, Header, Target, print, validate};
+use mirdiff_oracle::{Divergence, Engine, Oracle, SourceFailure, Verdict, checked_builds};
+use mirdiff_read::RustSource;
 use mirdiff_reduce::Reduced;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
@@ -22,7 +23,8 @@ use crate::output::{self, Exit};
 pub(crate) struct Args {
     #[command(flatten)]
     input: Input,
-    /// Where to write the reduced program; never the input [default: standard output]
+    /// Where to write the reduced program, never the input; with --rustc, a name that ends in .rs asks
+    /// for Rust source to be reduced as source [default: standard output]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Stop after this long, and keep the smallest program so far
@@ -63,26 +65,34 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     for (attempt, _) in &mut attempts {
         oracle.cranelift()?.remove_missing(&mut attempt.header.settings);
     }
-    let (case, divergence) = match find_divergence(attempts, &mut oracle)? {
+    let found = find_divergence(attempts, &mut oracle)?;
+    let wants_rust = args.output.as_deref().and_then(Path::extension).is_some_and(|it| it == "rs");
+    if (found.is_err() || wants_rust)
+        && (args.engines.rustc || case.header.needs_rustc)
+        && case.program.types.target() == Target::HOST
+        && let Some(source) = args.input.entry.rust_source(&args.input.file)?
+        && let Some(failure) = oracle.source_failure(&case, &source)?
+    {
+        reduce_source(&args, &case, &source, &failure, destination, &mut oracle)?;
+        return Ok(Exit::Divergence);
+    }
+    let (case, divergence) = match found {
         Ok(found) => found,
-        Err(exit) => return Ok(exit),
+        Err((exit, reason)) => {
+            output::note(format_args!("nothing to reduce: {reason}"));
+            return Ok(exit);
+        }
     };
     output::note(format_args!("reducing: {divergence}"));
 
-    let (interrupted, started) = (on_signals()?, Instant::now());
-    let is_interrupted = || interrupted.load(Ordering::Relaxed);
-    let should_stop =
-        || is_interrupted() || args.time.is_some_and(|time| started.elapsed() >= time);
-    let reduced = mirdiff_reduce::reduce(&case, &divergence, &mut oracle, &known, &should_stop)?;
-    let text = print::case(&reduced.case);
-    if let Some(Err(error)) = destination.map(|destination| destination.write(&text)) {
-        output::text(&text)?;
-        return Err(error).context("the reduced program is on standard output");
-    } else if args.output.as_deref().is_none_or(|path| path == Path::new("-")) {
-        output::text(&text)?;
-    }
-    summarize(&case, &reduced, started.elapsed());
-    if !args.no_blame && !is_interrupted() {
+    let limit = Limit::start(args.time)?;
+    let reduced =
+        mirdiff_reduce::reduce(&case, &divergence, &mut oracle, &known, &|| limit.is_reached())?;
+    deliver(&print::case(&reduced.case), destination)?;
+    let statements = [&case, &reduced.case].map(|case| case.program.statement_count());
+    limit.report(statements, "statements", reduced.finished);
+    summarize(&reduced);
+    if !args.no_blame && !limit.is_interrupted() {
         let blame = mirdiff_reduce::blame(&reduced.case, &reduced.divergence, &mut oracle)?;
         output::note(format_args!("blame: {}", blame.culprit));
         blame.evidence.iter().for_each(|line| output::note(format_args!("  {line}")));
@@ -105,14 +115,44 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     })
 }
 
-fn summarize(original: &Case, reduced: &Reduced, elapsed: Duration) {
-    output::note(format_args!(
-        "{} -> {} statements in {:.1} s{}",
-        original.program.statement_count(),
-        reduced.case.program.statement_count(),
-        elapsed.as_secs_f64(),
-        if reduced.finished { "" } else { "; stopped early, so it may reduce further" }
-    ));
+fn reduce_source(
+    args: &Args,
+    case: &Case,
+    source: &RustSource,
+    failure: &SourceFailure,
+    destination: Option<OutputFile>,
+    oracle: &mut Oracle,
+) -> Result<()> {
+    output::note(format_args!("reducing the source: {}", failure.divergence));
+    let limit = Limit::start(args.time)?;
+    let reduced =
+        mirdiff_reduce::reduce_source(case, source, failure, oracle, &|| limit.is_reached())?;
+    deliver(&reduced.text(), destination)?;
+    limit.report(
+        [source, &reduced.source].map(|it| it.text.lines().count()),
+        "lines",
+        reduced.finished,
+    );
+    if !args.no_blame && !limit.is_interrupted() {
+        output::note("blame: rustc");
+        for (pass, why) in
+            oracle.source_passes(&reduced.case, &reduced.source, &reduced.failure)?.suspects()
+        {
+            output::note(format_args!("suspect {pass}: {why}"));
+        }
+    }
+    Ok(())
+}
+
+fn deliver(text: &str, destination: Option<OutputFile>) -> Result<()> {
+    let written = destination.map(|destination| destination.write(text));
+    if !matches!(written, Some(Ok(()))) {
+        output::text(text)?;
+    }
+    written.unwrap_or(Ok(())).context("the reduced program is on standard output")
+}
+
+fn summarize(reduced: &Reduced) {
     output::note(&reduced.divergence);
     let signature = mirdiff_reduce::signature(&reduced.case, &reduced.divergence);
     output::note(format_args!("signature: {signature}"));
@@ -121,12 +161,11 @@ fn summarize(original: &Case, reduced: &Reduced, elapsed: Duration) {
     }
 }
 
-/// The first divergence that `check` would report, with a header that pins it. Otherwise the reason
-/// has been printed.
+/// The first divergence that `check` would report, with a header that pins it. Otherwise the reason.
 fn find_divergence(
     attempts: Vec<(Case, Engine)>,
     oracle: &mut Oracle,
-) -> Result<Result<(Case, Divergence), Exit>> {
+) -> Result<Result<(Case, Divergence), (Exit, String)>> {
     let mut verdict = Exit::NoVerdict;
     let mut reason = String::new();
     for (case, engine) in attempts {
@@ -146,8 +185,7 @@ fn find_divergence(
             Verdict::Agree | Verdict::NoVerdict(_) | Verdict::Unsupported(_) => {}
         }
     }
-    output::note(format_args!("nothing to reduce: {reason}"));
-    Ok(Err(verdict))
+    Ok(Err((verdict, reason)))
 }
 
 /// Each engine to try, with the case as that engine needs it.
@@ -179,20 +217,53 @@ fn attempts(case: &Case, engines: &Engines) -> Result<Vec<(Case, Engine)>> {
         if target == Target::HOST && (engines.rustc || case.header.needs_rustc) {
             let position = if case.header.needs_rustc { 0 } else { attempts.len() };
             case.header.needs_rustc = true;
-            attempts.splice(position..position, Engine::RUSTC.map(|engine| (case.clone(), engine)));
+            let [unoptimized, optimized] = Engine::RUSTC;
+            let builds = checked_builds(&case.header.settings).into_iter().map(|settings| {
+                (
+                    Case { header: Header { settings, ..case.header.clone() }, ..case.clone() },
+                    optimized,
+                )
+            });
+            attempts.splice(
+                position..position,
+                [(case.clone(), unoptimized)].into_iter().chain(builds),
+            );
         }
     }
     Ok(attempts)
 }
 
-/// The first signal sets the flag, and a second ends the process.
-fn on_signals() -> Result<Arc<AtomicBool>> {
-    let flag = Arc::new(AtomicBool::new(false));
-    for signal in [SIGINT, SIGTERM, SIGHUP] {
-        signal_hook::flag::register_conditional_default(signal, flag.clone())?;
-        signal_hook::flag::register(signal, flag.clone())?;
+/// What ends a reduction early: `--time`, or a signal.
+struct Limit {
+    started: Instant,
+    time: Option<Duration>,
+    interrupted: Arc<AtomicBool>,
+}
+
+impl Limit {
+    /// The first signal is noted, and a second ends the process.
+    fn start(time: Option<Duration>) -> Result<Limit> {
+        let interrupted = Arc::new(AtomicBool::new(false));
+        for signal in [SIGINT, SIGTERM, SIGHUP] {
+            signal_hook::flag::register_conditional_default(signal, interrupted.clone())?;
+            signal_hook::flag::register(signal, interrupted.clone())?;
+        }
+        Ok(Limit { started: Instant::now(), time, interrupted })
     }
-    Ok(flag)
+
+    fn is_interrupted(&self) -> bool {
+        self.interrupted.load(Ordering::Relaxed)
+    }
+
+    fn is_reached(&self) -> bool {
+        self.is_interrupted() || self.time.is_some_and(|time| self.started.elapsed() >= time)
+    }
+
+    fn report(&self, [before, after]: [usize; 2], unit: &str, finished: bool) {
+        let remark = if finished { "" } else { "; stopped early, so it may reduce further" };
+        let seconds = self.started.elapsed().as_secs_f64();
+        output::note(format_args!("{before} -> {after} {unit} in {seconds:.1} s{remark}"));
+    }
 }
 
 /// Opened before the work, so that a bad path costs none of it.

@@ -94,6 +94,27 @@ pub fn case_from_seed(seed: u64, target: Target, pinned: &Settings) -> Case {
     draw(&mirdiff_generate::seed_bytes(seed), target, pinned)
 }
 
+/// The flags of rustc for the batch of this seed, and the settings that are pinned.
+pub(crate) fn rustc_build(seed: u64, pinned: &Settings) -> Settings {
+    let mut dice = [0; SETTINGS_BYTES];
+    fastrand::Rng::with_seed(seed).fill(&mut dice);
+    let mut settings = mirdiff_jit::draw_rustc_build(&mut Unstructured::new(&dice));
+    settings.extend(pinned.clone());
+    settings
+}
+
+/// The case of a seed as rustc gets it, which `mirdiff gen --rustc` prints.
+#[doc(hidden)]
+pub fn case_for_rustc(seed: u64, pinned: &Settings) -> Case {
+    let bytes = mirdiff_generate::seed_bytes(seed);
+    let mut bytes = Unstructured::new(&bytes);
+    let mut settings = mirdiff_jit::draw_rustc_export(&mut bytes);
+    settings.extend(pinned.clone());
+    let mut case = mirdiff_generate::generate_for_rustc(&mut bytes);
+    (case.header.settings, case.header.needs_rustc) = (settings, true);
+    case
+}
+
 /// Of a generated case, only the first run is known to be defined. What is printed has no run that
 /// the interpreter rejects, since none of those is ever compared.
 pub fn drop_undefined_runs(case: &mut Case, oracle: &mut Oracle) {

@@ -29,7 +29,7 @@ mod timeline;
 mod totals;
 mod triage;
 
-pub use draw::{case_from_bytes, case_from_seed, drop_undefined_runs};
+pub use draw::{case_for_rustc, case_from_bytes, case_from_seed, drop_undefined_runs};
 pub use error::Error;
 pub use invocation::{Invocation, remembered_options};
 pub use merge::merge;

@@ -5,12 +5,15 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use mirdiff_mir::{Settings, Target};
-use mirdiff_oracle::{Config, Engine, KnownIssues};
+use mirdiff_oracle::{Config, Engine, KnownIssues, RustcLevel};
 
 use crate::Shard;
 
 /// Generating many programs and then compiling them all is faster than taking turns.
 const BLOCK: usize = 64;
+/// Of rustc's batches, one in this many is also built without optimization. That is one build among
+/// the dozens that are drawn, and the one with the fewest bugs.
+const UNOPTIMIZED_EVERY: u64 = 8;
 
 /// The flags of `mirdiff fuzz`.
 pub struct Options {
@@ -52,9 +55,11 @@ impl Options {
     pub(crate) fn sends(&self, position: u64, engine: Engine) -> bool {
         match engine {
             Engine::Cranelift(_) | Engine::CompileOnly(_) => engine == self.cranelift(position),
-            Engine::Rustc(_) => {
+            Engine::Rustc(level) => {
                 let batch = position / engine.batch_size() as u64;
-                self.rustc_every.is_some_and(|every| batch.is_multiple_of(every.get()))
+                let odds = if level == RustcLevel::Unoptimized { UNOPTIMIZED_EVERY } else { 1 };
+                self.rustc_every
+                    .is_some_and(|every| batch.is_multiple_of(every.get().saturating_mul(odds)))
             }
         }
     }

@@ -3,7 +3,7 @@
 use crate::builder::Generator;
 use crate::dice::Dice;
 use crate::swarm::skew;
-use crate::{calls, flow, memory, terms, tree};
+use crate::{calls, dataflow, flow, memory, terms, tree};
 
 /// `None` if it came to nothing. What it wrote until then has run, and stays.
 pub(crate) type Action = fn(&mut Generator) -> Option<()>;
@@ -101,6 +101,33 @@ pub(crate) fn draw(dice: &mut Dice, vector_percent: u32) -> Vec<(u32, Action)> {
         }
     }
     drawn
+}
+
+/// For rustc. The first is the one that every program has.
+const DATAFLOW: &[(u32, Action)] = &[
+    (24, dataflow::assign),
+    (5, dataflow::object),
+    (6, dataflow::duplicate),
+    (8, dataflow::point),
+    (12, dataflow::stale_fact),
+    (6, dataflow::rebuild),
+    (4, dataflow::hide),
+    (8, dataflow::match_to_values),
+    (5, dataflow::match_and_rebuild),
+    (3, dataflow::match_pair),
+    (3, dataflow::decoy),
+    (12, dataflow::call),
+    (4, flow::branch),
+    (2, flow::counted_loop),
+    (2, memory::inspect),
+    (2, memory::choose),
+    (1, memory::cell),
+    (1, calls::new_function),
+    (2, tree::compute),
+];
+
+pub(crate) fn draw_dataflow(dice: &mut Dice) -> Vec<(u32, Action)> {
+    skew(dice, DATAFLOW, 70)
 }
 
 impl Generator<'_> {

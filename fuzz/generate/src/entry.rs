@@ -12,11 +12,7 @@ use crate::scope::{Catalog, Scope};
 use crate::swarm::Swarm;
 use crate::terms::Term;
 
-pub(crate) fn program(mut dice: Dice, target: Target, terms: &[Term]) -> Case {
-    let mut swarm = Swarm::draw(&mut dice);
-    if !terms.is_empty() {
-        swarm.suit(terms);
-    }
+pub(crate) fn program(mut dice: Dice, swarm: Swarm, target: Target, terms: &[Term]) -> Case {
     let parameters = arguments::parameters(&mut dice, &swarm);
     let args = arguments::sets(&mut dice, &parameters);
 

@@ -13,6 +13,7 @@ mod aim;
 mod arguments;
 mod builder;
 mod calls;
+mod dataflow;
 mod dice;
 mod entry;
 mod flow;
@@ -28,6 +29,8 @@ mod values;
 use arbitrary::Unstructured;
 use mirdiff_mir::{Case, Target};
 
+use crate::dice::Dice;
+use crate::swarm::Swarm;
 #[doc(hidden)]
 pub use crate::{aim::Aimer, terms::Term};
 
@@ -40,7 +43,23 @@ pub fn generate(bytes: &mut Unstructured, target: Target) -> Case {
 #[doc(hidden)]
 pub fn generate_around(bytes: &mut Unstructured, target: Target, terms: &[Term]) -> Case {
     let rest = bytes.bytes(bytes.len()).unwrap_or_default();
-    entry::program(dice::Dice::new(rest), target, terms)
+    let mut dice = Dice::new(rest);
+    let mut swarm = Swarm::draw(&mut dice);
+    if !terms.is_empty() {
+        swarm.suit(terms);
+    }
+    entry::program(dice, swarm, target, terms)
+}
+
+/// Most of these programs move values between places and functions, which is what rustc optimizes.
+#[doc(hidden)]
+pub fn generate_for_rustc(bytes: &mut Unstructured) -> Case {
+    let mut dice = Dice::new(bytes.bytes(bytes.len()).unwrap_or_default());
+    let mut swarm = Swarm::draw(&mut dice);
+    if dice.chance(dataflow::PROGRAMS_PERCENT) {
+        swarm.turn_to_dataflow(&mut dice);
+    }
+    entry::program(dice, swarm, Target::HOST, &[])
 }
 
 /// Enough random bytes for the largest program.

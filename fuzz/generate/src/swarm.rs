@@ -32,6 +32,12 @@ pub(crate) struct Swarm {
     pub(crate) load_percent: u32,
     pub(crate) storage_percent: u32,
     pub(crate) max_params: u32,
+    /// How often an aggregate has a type that the program has used before.
+    pub(crate) known_type_percent: u32,
+    /// How often a scalar that is stored or passed is a plain literal, beyond the usual share.
+    pub(crate) literal_percent: u32,
+    /// How often a place is copied to a temporary that is then moved, as rustc builds MIR.
+    pub(crate) temporary_percent: u32,
 }
 
 /// Drops some entries and boosts others. The first is kept, so that the list stays usable.
@@ -66,7 +72,26 @@ impl Swarm {
             load_percent: dice.of(&[0, 10, 25, 60]),
             storage_percent: dice.of(&[0, 0, 30, 90]),
             max_params: dice.of(&[3, 4, 6, 16]),
+            known_type_percent: 30,
+            literal_percent: 0,
+            temporary_percent: 0,
         }
+    }
+
+    /// Few types, so that most places have others of their type to be assigned from.
+    pub(crate) fn turn_to_dataflow(&mut self, dice: &mut Dice) {
+        self.actions = actions::draw_dataflow(dice);
+        self.widths = (0..dice.between(2, 3))
+            .map(|_| (1, dice.of(&[8, 8, 16, 32, 32, 64, 64, 128])))
+            .collect();
+        (self.vector_percent, self.float_percent) = (0, dice.of(&[0, 0, 0, 15]));
+        self.size = dice.of(&[40, 80, 80, 160]);
+        self.max_params = self.max_params.min(4);
+        self.backlog = dice.of(&[2, 8, 40, 40]);
+        self.checksum = dice.chance(25);
+        self.known_type_percent = dice.of(&[40, 60, 80]);
+        self.literal_percent = dice.of(&[0, 40, 80, 100]);
+        self.temporary_percent = dice.of(&[0, 20, 60]);
     }
 
     /// Gives the entry parameters of the types that the terms use, and leaves little else to do.

@@ -181,10 +181,22 @@ impl Generator<'_> {
 
     /// Something to store or pass: a value in scope, a literal or a fresh result.
     pub(crate) fn any_value(&mut self, ty: ScalarTy) -> Option<Value> {
+        if self.swarm.literal_percent > 0 && self.dice.chance(self.swarm.literal_percent) {
+            return Some(self.plain_literal(ty).into());
+        }
         match self.dice.below(10) {
             0 | 1 => Some(literals::edge(&mut self.dice, ty).into()),
             2 | 3 if ty != ScalarTy::Char => self.expression(ty, 1),
             _ => self.input(ty),
+        }
+    }
+
+    /// Zeros and repeated bytes become a `memset`, and small numbers meet the cases of a switch.
+    pub(crate) fn plain_literal(&mut self, ty: ScalarTy) -> Scalar {
+        match (ty, self.dice.below(3)) {
+            (_, 0) => Scalar::new(ty, 0),
+            (ScalarTy::Int(int), 1) => Scalar::int(int, self.dice.between(1, 4).into()),
+            _ => literals::edge(&mut self.dice, ty),
         }
     }
 

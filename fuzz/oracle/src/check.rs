@@ -4,7 +4,10 @@ use mirdiff_jit::SettingsError;
 use mirdiff_mir::{Case, Target, validate};
 use serde::Serialize;
 
-use crate::{Divergence, Engine, KnownIssue, KnownIssues, Oracle, Reference, ToolError, Verdict};
+use crate::{
+    Divergence, Engine, KnownIssue, KnownIssues, Oracle, Reference, RustcLevel, ToolError, Verdict,
+    checked_builds,
+};
 
 const OPT_LEVEL: &str = "opt_level";
 const OPT_LEVELS: [&str; 3] = ["none", "speed", "speed_and_size"];
@@ -112,10 +115,19 @@ fn with_rustc(
     all: &mut [(&mut Check, Case, Reference)],
 ) -> Result<(), ToolError> {
     for engine in Engine::RUSTC {
-        let batch: Vec<_> = all.iter().map(|(_, case, reference)| (case, reference)).collect();
+        let mut builds = Vec::new();
+        for (index, (_, case, _)) in all.iter().enumerate() {
+            let count = if engine == Engine::Rustc(RustcLevel::Optimized) { usize::MAX } else { 1 };
+            for settings in checked_builds(&case.header.settings).into_iter().take(count) {
+                let mut case = case.clone();
+                case.header.settings = settings;
+                builds.push((index, case));
+            }
+        }
+        let batch: Vec<_> = builds.iter().map(|(index, case)| (case, &all[*index].2)).collect();
         let verdicts = oracle.compare(&batch, engine)?;
-        for ((check, case, _), verdict) in all.iter_mut().zip(verdicts) {
-            check.record(oracle, case, engine, verdict)?;
+        for ((index, case), verdict) in builds.iter().zip(verdicts) {
+            all[*index].0.record(oracle, case, engine, verdict)?;
         }
     }
     Ok(())
@@ -326,11 +338,13 @@ impl<'a> Check<'a> {
 }
 
 fn describe(case: &Case, divergence: &Divergence) -> String {
-    let level = match divergence.engine {
-        Engine::Cranelift(_) | Engine::CompileOnly(_) => case.header.settings.get(OPT_LEVEL),
-        Engine::Rustc(_) => None,
+    let is_varied = |name: &str| match divergence.engine {
+        Engine::Cranelift(_) | Engine::CompileOnly(_) => name == OPT_LEVEL,
+        Engine::Rustc(_) => name.starts_with("rustc_"),
     };
-    let level = level.map(|level| format!("{OPT_LEVEL}={level}: "));
+    let varied = case.header.settings.iter().filter(|(name, _)| is_varied(name));
+    let varied: Vec<_> = varied.map(|(name, value)| format!("{name}={value}")).collect();
+    let level = (!varied.is_empty()).then(|| varied.join(" ") + ": ");
     let run =
         divergence.run.filter(|_| case.runs().len() > 1).map(|run| format!("run {}: ", run + 1));
     format!("{}{}{divergence}", level.unwrap_or_default(), run.unwrap_or_default())

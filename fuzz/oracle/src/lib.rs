@@ -30,6 +30,8 @@ pub use panics::catch_own_bug;
 pub use process::cpu_time;
 pub use reference::Reference;
 pub use rustc::RustcOptions;
+#[doc(hidden)]
+pub use rustc::{Passes, RustcReproducer, SourceFailure, checked_builds};
 pub use verdict::{Difference, Divergence, Failure, Kind, Verdict};
 #[doc(hidden)]
 pub use {mirdiff_child::protocol::Exercised, rules::Rules};

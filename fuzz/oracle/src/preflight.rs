@@ -6,7 +6,7 @@
 
 use mirdiff_mir::{Case, Settings, Target};
 
-use crate::{Divergence, Engine, Kind, Oracle, Reference, ToolError, Verdict};
+use crate::{Divergence, Engine, Kind, Oracle, Reference, RustcLevel, ToolError, Verdict};
 
 /// Has an operation for each CPU feature that an emulator may lack.
 const ARITHMETIC: &str = "//@ args: 77_u64, 5_u64, 2.5_f64
@@ -74,14 +74,21 @@ impl Oracle {
                 ));
             }
         }
-        let Engine::Rustc(_) = engine else { return Ok(Vec::new()) };
+        let Engine::Rustc(level) = engine else { return Ok(Vec::new()) };
         let verdict = self.uncounted(|it| it.judge(&probe(ARITHMETIC, Target::HOST), engine))?;
         if let Some(divergence) = verdict.divergence() {
             return cannot_work(format!("it gets a few lines of arithmetic wrong: {divergence}"));
         }
         let remark =
             format!("{engine} cannot unwind, so programs that panic are not compared with it");
-        Ok(Vec::from_iter((!self.is_able(engine, Ability::Unwinding)?).then_some(remark)))
+        let mut remarks =
+            Vec::from_iter((!self.is_able(engine, Ability::Unwinding)?).then_some(remark));
+        if let Some(gaps) = self.rustc_gaps()?.filter(|_| level == RustcLevel::Optimized) {
+            remarks.push(format!(
+                "this rustc lacks some of what Rust 1.95 has, so stand-ins are used for: {gaps}"
+            ));
+        }
+        Ok(remarks)
     }
 
     /// Why the engine could not have run this case, if it could not.

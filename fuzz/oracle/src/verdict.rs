@@ -157,6 +157,13 @@ impl Divergence {
     pub fn kind(&self) -> Kind {
         self.failure.kind
     }
+
+    /// Whether both are wrong code, which shows in many ways, or the same failure to compile.
+    pub(crate) fn is_like(&self, other: &Divergence) -> bool {
+        let (ours, theirs) = (&self.failure, &other.failure);
+        ours.kind.is_wrong_code() && theirs.kind.is_wrong_code()
+            || (ours.kind, &ours.location) == (theirs.kind, &theirs.location)
+    }
 }
 
 /// One line.

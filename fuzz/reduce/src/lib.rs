@@ -16,6 +16,7 @@ mod search;
 mod signature;
 mod site;
 mod size;
+mod source;
 mod suspects;
 mod sweep;
 mod title;
@@ -24,4 +25,6 @@ pub use blame::{Blame, Culprit, blame};
 pub use reduce::{Reduced, reduce};
 pub use reproducer::{Error, disassembly, failing_file_test, file_test, reproducers, rust_test};
 pub use signature::{early_signature, same_cause, shapes_overlap, signature};
+#[doc(hidden)]
+pub use source::reduce_source;
 pub use suspects::{Suspect, suspects};

@@ -22,8 +22,8 @@ pub(crate) enum Reproducer {
     UntriedFileTest(Result<String, String>),
     /// With the reason why a file test will not do.
     RustTest(Result<String, String>, String),
-    /// For rustc.
-    Rust(Result<String, String>),
+    /// For rustc, with the flags that show the bug.
+    Rust(Result<String, String>, Vec<String>),
 }
 
 pub(crate) struct Report<'a> {
@@ -39,9 +39,8 @@ pub(crate) struct Report<'a> {
 
 impl Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let culprit = self.blame.map(|blame| blame.culprit);
         let clif = self.file_test().map(|failing| failing.text.as_str());
-        writeln!(f, "# {}", title(self.case, self.divergence, culprit, clif))?;
+        writeln!(f, "# {}", title(self.case, self.divergence, self.blame, clif))?;
         self.test_case(f)?;
         writeln!(f, "\n### Steps to Reproduce\n\n{}", self.steps())?;
         self.results(f)?;
@@ -81,19 +80,14 @@ impl Report<'_> {
                 writeln!(f, "This is a Rust test, as no file test shows the bug: {}\n", span(why))?;
                 file(f, "test.rs", "rust", text)
             }
-            Reproducer::Rust(text) => file(f, "program.rs", "rust", text),
+            Reproducer::Rust(text, _) => file(f, "program.rs", "rust", text),
         }
     }
 
     fn steps(&self) -> String {
         let (place, cargo, arguments) = match self.reproducer {
-            Reproducer::Rust(_) => {
-                let flags =
-                    self.tool.as_deref().and_then(|tool| Some(tool.split_once(" with ")?.1));
-                let flags = flags
-                    .unwrap_or_default()
-                    .split(' ')
-                    .map(|flag| shlex::try_quote(flag).unwrap_or_default());
+            Reproducer::Rust(_, flags) => {
+                let flags = flags.iter().map(|flag| shlex::try_quote(flag).unwrap_or_default());
                 let flags = flags.collect::<Vec<_>>().join(" ");
                 return block(
                     "sh",

@@ -64,11 +64,18 @@ pub fn reproducers(
     oracle: &mut Oracle,
 ) -> Vec<(&'static str, String)> {
     let message = |error: Error| error.to_string();
-    let tool = oracle.tool_version(divergence.engine).ok().flatten();
-    let rust = catch_own_bug(|| mirdiff_export::stand_alone(case)).map_err(|it| it.message);
+    let (tool, rust, flags) = match divergence.engine {
+        Engine::Rustc(level) if let Ok(rustc) = oracle.rustc_reproducer(case, level) => {
+            (Some(rustc.version), rustc.source, rustc.flags)
+        }
+        engine => {
+            let rust = catch_own_bug(|| mirdiff_export::stand_alone(case)).map_err(|it| it.message);
+            (oracle.tool_version(engine).ok().flatten(), rust, Vec::new())
+        }
+    };
     let mut files = Vec::from_iter(rust.iter().map(|text| ("program.rs", text.clone())));
     let reproducer = match (divergence.engine, blame) {
-        (Engine::Rustc(_), _) => Reproducer::Rust(rust),
+        (Engine::Rustc(_), _) => Reproducer::Rust(rust, flags),
         (_, None) => {
             Reproducer::UntriedFileTest(whole_file_test(case, divergence, oracle).map_err(message))
         }
@@ -98,7 +105,7 @@ pub fn reproducers(
         Reproducer::RustTest(Ok(text), _) => files.push(("test.rs", text.clone())),
         Reproducer::UntriedFileTest(Err(_))
         | Reproducer::RustTest(Err(_), _)
-        | Reproducer::Rust(_) => {}
+        | Reproducer::Rust(..) => {}
     }
     let cranelift = oracle.cranelift().ok();
     let report =

@@ -11,7 +11,7 @@ use std::fmt;
 
 use arbitrary::Unstructured;
 use mirdiff_mir::{Case, validate};
-use mirdiff_oracle::{Divergence, Engine, Oracle, Rules, ToolError, Verdict};
+use mirdiff_oracle::{Divergence, Engine, Oracle, Passes, Rules, ToolError, Verdict};
 use mirdiff_rules::{Clause, MID_END, RuleId};
 
 use crate::judge::is_same;
@@ -25,13 +25,15 @@ const STRANGERS: u64 = 48;
 /// What a stranger counts for beside a neighbour. A wrong result is often masked in a large program.
 const STRANGER_WEIGHT: f64 = 0.05;
 const MOST_SUSPECTS: usize = 5;
+/// Starts the line of a suspect among the evidence.
+pub(crate) const SUSPECT: &str = "suspect ";
 
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Suspect {
-    /// `FILE:LINE`, from the root of Wasmtime's repository.
+    /// `FILE:LINE`, from the root of Wasmtime's repository; or a pass of rustc.
     pub location: String,
-    /// On one line, without comments.
+    /// The rule on one line, without comments; or what speaks against the pass.
     pub text: String,
     /// Whether the baseline lacks it, or without one, the commit that the checkout branched from.
     pub is_changed: bool,
@@ -40,7 +42,8 @@ pub struct Suspect {
 impl fmt::Display for Suspect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let changed = if self.is_changed { ", which you changed" } else { "" };
-        write!(f, "suspect {}{changed}: `{}`", self.location, self.text)
+        let quote = if self.location.contains(".isle:") { "`" } else { "" };
+        write!(f, "{SUSPECT}{}{changed}: {quote}{}{quote}", self.location, self.text)
     }
 }
 
@@ -52,15 +55,17 @@ pub fn suspects(
     culprit: Culprit,
     oracle: &mut Oracle,
 ) -> Result<Vec<Suspect>, ToolError> {
+    if let Engine::Rustc(_) = divergence.engine {
+        let is_rustc =
+            matches!(culprit, Culprit::Rustc | Culprit::RustcOrExport | Culprit::Undetermined);
+        let passes = is_rustc.then(|| oracle.rustc_passes(case, divergence)).transpose()?;
+        let suspect = |(location, text)| Suspect { location, text, is_changed: false };
+        return Ok(passes.iter().flat_map(Passes::suspects).map(suspect).collect());
+    }
     let wants_mid_end = match culprit {
         Culprit::MidEnd => Some(true),
         Culprit::BackEnd | Culprit::BackEndOrEmulator => Some(false),
-        Culprit::Undetermined
-            if divergence.kind().is_wrong_code()
-                && !matches!(divergence.engine, Engine::Rustc(_)) =>
-        {
-            None
-        }
+        Culprit::Undetermined if divergence.kind().is_wrong_code() => None,
         _ => return Ok(Vec::new()),
     };
     let target = divergence.engine.target();

@@ -3,7 +3,8 @@
 use mirdiff_mir::Case;
 use mirdiff_oracle::{Divergence, Engine, Kind};
 
-use crate::Culprit;
+use crate::suspects::SUSPECT;
+use crate::{Blame, Culprit};
 
 /// A test with more kinds of instruction than this is not about any one of them.
 const MOST_OPCODES: usize = 5;
@@ -25,7 +26,7 @@ const TYPES: [&str; 7] = ["i8", "i16", "i32", "i64", "i128", "f32", "f64"];
 pub(crate) fn title(
     case: &Case,
     divergence: &Divergence,
-    culprit: Option<Culprit>,
+    blame: Option<&Blame>,
     clif: Option<&str>,
 ) -> String {
     let symptom = match divergence.kind() {
@@ -41,9 +42,13 @@ pub(crate) fn title(
         Kind::OwnBug => return "mirdiff: a bug of its own".into(),
     };
     if let Engine::Rustc(_) = divergence.engine {
-        return format!("{}: {symptom}", divergence.engine);
+        let evidence = blame.iter().flat_map(|blame| &blame.evidence);
+        let pass =
+            { evidence }.find_map(|line| Some(line.strip_prefix(SUSPECT)?.split_once(": ")?.0));
+        let pass = pass.map_or(String::new(), |pass| format!(" with the {pass}"));
+        return format!("{}: {symptom}{pass}", divergence.engine);
     }
-    let subject = match culprit {
+    let subject = match blame.map(|blame| blame.culprit) {
         Some(Culprit::Inliner) => " after inlining".into(),
         _ => clif.and_then(instructions).unwrap_or_default(),
     };

@@ -197,8 +197,23 @@ choices! {
     /// qemu 7.2 can abort on the `vfcvt.rtz` in RISC-V's vector `trunc`.
     "avoid_qemu_vector_trunc" AvoidQemuVectorTrunc { On "true" 1, Off "false" 0 };
 
-    /// A rewrite that takes away the cause of one known bug, and so serves to recognise it.
-    "repair" Repair { None "none" 1, StoresInLoops "stores_in_loops" 0, WideMinMax "wide_min_max" 0, WideShiftAmounts "wide_shift_amounts" 0, WideBmask "wide_bmask" 0, SwizzleIndex "swizzle_index" 0, RareFloatExtremes "rare_float_extremes" 0, RareFloatXor "rare_float_xor" 0, AtomicStores "atomic_stores" 0 };
+    /// Hides the address of each store in a loop. Like the other repairs, it takes away the cause of
+    /// one known bug, and so serves to recognise it.
+    "repair_stores_in_loops" RepairStoresInLoops { Off "false" 1, On "true" 0 };
+    /// Keeps `fmin` and `fmax` on `f16` and `f128` from being folded.
+    "repair_rare_float_extremes" RepairRareFloatExtremes { Off "false" 1, On "true" 0 };
+    /// Does the `bxor` of `f16` and `f128` on integers.
+    "repair_rare_float_xor" RepairRareFloatXor { Off "false" 1, On "true" 0 };
+    /// Hides the value of each atomic store.
+    "repair_atomic_stores" RepairAtomicStores { Off "false" 1, On "true" 0 };
+    /// Extends the index that a `swizzle` splats.
+    "repair_swizzle_index" RepairSwizzleIndex { Off "false" 1, On "true" 0 };
+    /// Spells an `i128` minimum or maximum as a select.
+    "repair_wide_min_max" RepairWideMinMax { Off "false" 1, On "true" 0 };
+    /// Narrows an `i128` shift amount.
+    "repair_wide_shift_amounts" RepairWideShiftAmounts { Off "false" 1, On "true" 0 };
+    /// Tests a value in place of its extension to `i128`.
+    "repair_wide_bmask" RepairWideBmask { Off "false" 1, On "true" 0 };
 
     /// A deliberate fault, for tests of the harness.
     "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };

@@ -1,8 +1,9 @@
-//! Cranelift settings, CPU features and lowering choices: one table, drawn per program.
+//! Cranelift's and rustc's settings, CPU features and lowering choices: one table, drawn per program.
 
 pub(crate) mod choices;
 mod cranelift;
 pub mod probe;
+mod rustc;
 #[cfg(test)]
 mod tests;
 
@@ -17,11 +18,12 @@ use serde::{Deserialize, Serialize};
 use choices::{CHOICES, Choice};
 use cranelift::{FEATURES, FLAGS};
 pub(crate) use cranelift::{build_isa, check_host_features};
+pub use rustc::{draw_rustc_build, draw_rustc_export};
 
 /// Drives `mixed` choices and chaos mode. The only setting that is a number and not a list.
 const SEED: &str = "seed";
-/// Is for recognising known issues, and takes no part in a draw.
-const REPAIR: &str = "repair";
+/// Starts the names of settings that are for recognising known issues, and take no part in a draw.
+const REPAIR: &str = "repair_";
 const MIXED: &str = "mixed";
 const FILLER: &str = "filler";
 /// One draw in this many keeps its filler, and its largest. A weight cannot be small enough, and
@@ -66,7 +68,8 @@ fn bad_value(name: &str, value: &str, expected: &str) -> SettingsError {
 }
 
 fn rows() -> impl Iterator<Item = &'static Row> {
-    CHOICES.iter().chain(FLAGS).chain(FEATURES.iter().map(|feature| &feature.row))
+    let features = FEATURES.iter().map(|feature| &feature.row);
+    CHOICES.iter().chain(FLAGS).chain(features).chain(rustc::rows())
 }
 
 /// With its index among [`rows`].
@@ -110,7 +113,7 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
     let is_workaround = |name: &str| name.starts_with("avoid_");
     let all_on =
         |drawn: &Settings| drawn.iter().all(|(name, on)| !is_workaround(name) || on == "true");
-    for row in CHOICES.iter().chain(FLAGS).filter(|row| row.name != REPAIR) {
+    for row in CHOICES.iter().chain(FLAGS).filter(|row| !row.name.starts_with(REPAIR)) {
         let is_free = || !(is_plain && RESPELLINGS.contains(&row.name));
         draw(row, &|settings| is_free() && (!is_workaround(row.name) || all_on(settings)));
     }

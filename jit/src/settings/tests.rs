@@ -124,7 +124,7 @@ fn the_manual_lists_every_setting_with_its_values() {
             .unwrap();
     let quoted =
         |row: &Row| row.values.iter().map(|(value, _)| format!("`{value}`")).collect::<Vec<_>>();
-    for row in CHOICES.iter().chain(FLAGS) {
+    for row in CHOICES.iter().chain(FLAGS).chain(rustc::rows()) {
         let start = format!("| `{}` | {} |", row.name, quoted(row).join(", "));
         assert!(
             manual.lines().any(|line| line.starts_with(&start)),

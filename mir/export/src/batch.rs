@@ -7,19 +7,29 @@
 //! - `exited CODE`;
 //! - `panicked`, followed on that line by the code of each character of the message.
 
-use mirdiff_mir::{Ending, Program, Scalar, ScalarTy, Trace};
+use mirdiff_mir::{Ending, Program, Scalar, ScalarTy, Settings, Trace};
 
-use crate::list;
 use crate::module::Module;
 use crate::runtime::{Helper, Output, Runtime};
+use crate::{Dialect, list};
 
 /// The source of a binary crate.
 pub fn source<'a>(programs: impl IntoIterator<Item = &'a Program>) -> String {
-    let mut runtime = Runtime::new(Output::Wire);
+    static DEFAULTS: Settings = Settings::new();
+    source_for(programs.into_iter().map(|program| (program, &DEFAULTS)), &Dialect::default())
+}
+
+/// As [`source`], with each program's settings, and for one rustc.
+#[doc(hidden)]
+pub fn source_for<'a>(
+    programs: impl IntoIterator<Item = (&'a Program, &'a Settings)>,
+    dialect: &Dialect,
+) -> String {
+    let mut runtime = Runtime::new(Output::Wire, dialect.clone());
     runtime.enable_rare_floats();
     let (mut modules, mut arms) = (String::new(), String::new());
-    for (index, program) in programs.into_iter().enumerate() {
-        let Module { text, start } = Module::write(program, &mut runtime);
+    for (index, (program, settings)) in programs.into_iter().enumerate() {
+        let Module { text, start } = Module::write(program, settings, &mut runtime);
         modules += &format!("mod program{index} {{\nuse crate::rt;\n{text}}}\n\n");
         let args = (0..program.entry_body().arg_count).map(|i| format!("rt::argument(args[{i}])"));
         arms += &format!("        {index} => program{index}::{start}({}),\n", list(args));

@@ -6,9 +6,11 @@
 //!
 //! Programs must be valid. The output builds in any edition with `RUSTC_BOOTSTRAP=1`.
 
+mod attributes;
 pub mod batch;
 mod body;
 mod declarations;
+mod dialect;
 pub mod driver;
 mod globals;
 mod literal;
@@ -21,6 +23,8 @@ mod types;
 
 use mirdiff_mir::{Case, Program, Scalar};
 
+#[doc(hidden)]
+pub use crate::dialect::Dialect;
 use crate::module::Module;
 use crate::runtime::{Helper, Output, Runtime};
 
@@ -38,13 +42,24 @@ pub fn stand_alone(case: &Case) -> String {
     let [unoptimized, optimized] = [UNOPTIMIZED, OPTIMIZED].map(|flags| flags.join(" "));
     let builds =
         format!("\n// mirdiff builds it with `{unoptimized}`\n// and with `{optimized}`.\n");
-    origin::append(rust(case).replacen('\n', &builds, 1), case)
+    origin::append(rust(case, &Dialect::default()).replacen('\n', &builds, 1), case)
 }
 
-fn rust(case: &Case) -> String {
-    let mut runtime =
-        Runtime::new(if case.program.prints_text() { Output::Printed } else { Output::Text });
-    let module = Module::write(&case.program, &mut runtime);
+/// As [`stand_alone`], for one rustc and the flags with which it fails.
+#[doc(hidden)]
+pub fn reproducer(case: &Case, dialect: &Dialect, flags: &[String]) -> String {
+    let flags = flags.join(" ").replace(char::is_control, " ");
+    let build = format!(
+        "\n// It fails with `{flags}`,\n// and the reference is `{}`.\n",
+        UNOPTIMIZED.join(" ")
+    );
+    origin::append(rust(case, dialect).replacen('\n', &build, 1), case)
+}
+
+fn rust(case: &Case, dialect: &Dialect) -> String {
+    let output = if case.program.prints_text() { Output::Printed } else { Output::Text };
+    let mut runtime = Runtime::new(output, dialect.clone());
+    let module = Module::write(&case.program, &case.header.settings, &mut runtime);
     let main = main(case, &module.start, &mut runtime);
     format!(
         "{}\n{}\n{}\n{main}\n{}",

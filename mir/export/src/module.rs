@@ -1,13 +1,13 @@
 //! One program as a list of Rust items.
 
 use index_vec::IndexVec;
-use mirdiff_mir::{Abi, Body, Callee, FnId, Native, Program, TerminatorKind, Ty};
+use mirdiff_mir::{Abi, Body, Callee, FnId, Native, Program, Settings, TerminatorKind, Ty};
 
 use crate::globals::Globals;
 use crate::names::Scope;
 use crate::runtime::{Output, Runtime};
 use crate::types::{RustTypes, qualifier};
-use crate::{body, declarations, indent, list, result};
+use crate::{attributes, body, declarations, indent, list, result};
 
 pub(crate) struct Module {
     pub(crate) text: String,
@@ -26,20 +26,30 @@ pub(crate) struct Context<'a> {
 }
 
 impl Module {
-    pub(crate) fn write(program: &Program, runtime: &mut Runtime) -> Module {
+    pub(crate) fn write(program: &Program, settings: &Settings, runtime: &mut Runtime) -> Module {
         let mut scope = Scope::of_items();
         let context = Context::new(program, &mut scope);
-        let mut items = vec!["use std::intrinsics::{self, mir::*};\n".to_owned()];
+        let mut items = vec![format!("use {}::{{self, mir::*}};\n", runtime.intrinsics())];
         items.extend(declarations::all(&context, runtime));
         items.extend(context.globals.items(&context, runtime));
         let has_cleanup = has_cleanup(program);
+        // A closure between two tail calls would make the stack grow.
+        let has_tail_calls =
+            has_terminator(program, |it| matches!(it, TerminatorKind::TailCall { .. }));
         for (id, function) in program.functions.iter_enumerated() {
             let (mut name, mut abi) = (context.functions[id].clone(), function.abi);
-            let mut attribute = "";
+            let mut attribute = attributes::inline(settings, &function.name);
             if abi == Abi::C && has_cleanup {
                 let inner = scope.claim(&format!("{name}_body"));
                 items.push(boundary(&context, &function.body, &name, &inner));
                 (name, abi, attribute) = (inner, Abi::Rust, "#[inline(never)]\n");
+            } else if abi == Abi::Rust
+                && attributes::is_closure(settings, &function.name)
+                && !has_tail_calls
+            {
+                let inner = scope.claim(&format!("{name}_body"));
+                items.push(through_closure(&context, &function.body, [&name, &inner], attribute));
+                (name, attribute) = (inner, "#[inline(always)]\n");
             }
             let head = format!("{attribute}{}", head(&context, &function.body, &name, abi));
             items.push(body::function(&context, runtime, &head, &function.body, abi));
@@ -65,6 +75,13 @@ fn forwarded_arguments(body: &Body) -> String {
     list((1..=body.arg_count).map(|i| format!("_{i}")))
 }
 
+pub(crate) fn has_terminator(
+    program: &Program,
+    is_wanted: impl Fn(&TerminatorKind) -> bool,
+) -> bool {
+    program.bodies().flat_map(|body| &body.blocks).any(|block| is_wanted(&block.terminator.kind))
+}
+
 fn has_cleanup(program: &Program) -> bool {
     let mut blocks = program.bodies().flat_map(|body| &body.blocks);
     !program.destructors.is_empty() || blocks.any(|block| block.is_cleanup)
@@ -78,6 +95,31 @@ fn has_cleanup(program: &Program) -> bool {
 fn boundary(context: &Context, body: &Body, name: &str, inner: &str) -> String {
     let head = head(context, body, name, Abi::C);
     format!("{head} {{\n    {inner}({})\n}}\n", forwarded_arguments(body))
+}
+
+/// A function that calls `inner` from a closure with this attribute. The call is generic, as rustc
+/// passes the arguments as one tuple only through the traits of closures.
+fn through_closure(
+    context: &Context,
+    body: &Body,
+    [name, inner]: [&str; 2],
+    attribute: &str,
+) -> String {
+    let (params, args) = (context.types.params(body.params()), forwarded_arguments(body));
+    let types = list(body.params().iter().map(|ty| context.types.spell(*ty).to_owned()));
+    let arrow = context.types.arrow(body.return_ty());
+    let closure = format!("closure: impl FnOnce({types}){arrow}");
+    let statements = format!(
+        "#[inline(always)]\nfn call({}){arrow} {{ closure({args}) }}\ncall({}|{}| {inner}({args}), {args})",
+        list([closure].into_iter().chain(params.iter().cloned())),
+        attribute.replace('\n', " "),
+        list(params),
+    );
+    format!(
+        "#[inline(always)]\n{} {{\n{}}}\n",
+        head(context, body, name, Abi::Rust),
+        indent(&statements)
+    )
 }
 
 fn start_function(context: &Context, output: Output, name: &str, report: &str) -> String {

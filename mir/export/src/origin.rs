@@ -38,7 +38,7 @@ pub fn of(file: &str) -> Origin {
 
 /// Whether a [bare](Origin::Bare) file is what the case exports to.
 pub fn is_export_of(file: &str, case: &Case) -> bool {
-    checksum(file) == checksum(&crate::rust(case))
+    checksum(file) == checksum(&crate::rust(case, &Default::default()))
 }
 
 pub(crate) fn append(rust: String, case: &Case) -> String {
@@ -49,11 +49,15 @@ pub(crate) fn append(rust: String, case: &Case) -> String {
     file
 }
 
-/// FNV-1a, which is the same in every release. Indentation and empty lines do not count.
+/// Indentation and empty lines do not count.
 fn checksum(rust: &str) -> String {
+    let lines = rust.lines().map(str::trim).filter(|line| !line.is_empty());
+    format!("{:016x}", fnv(lines.flat_map(|line| line.bytes().chain([b'\n']))))
+}
+
+/// FNV-1a, which is the same in every release.
+pub(crate) fn fnv(bytes: impl Iterator<Item = u8>) -> u64 {
     const BASIS: u64 = 0xcbf2_9ce4_8422_2325;
     const PRIME: u64 = 0x0100_0000_01b3;
-    let lines = rust.lines().map(str::trim).filter(|line| !line.is_empty());
-    let bytes = lines.flat_map(|line| line.bytes().chain([b'\n']));
-    format!("{:016x}", bytes.fold(BASIS, |sum, byte| (sum ^ u64::from(byte)).wrapping_mul(PRIME)))
+    bytes.fold(BASIS, |sum, byte| (sum ^ u64::from(byte)).wrapping_mul(PRIME))
 }

@@ -5,9 +5,10 @@ use std::collections::HashSet;
 use index_vec::IndexVec;
 use mirdiff_mir::{
     Abi, Adt, AdtId, AdtKind, AdtRole, Mutability, Program, Rvalue, Signature, StatementKind,
-    TraitId, Ty, TyKind,
+    TerminatorKind, TraitId, Ty, TyKind,
 };
 
+use crate::module::has_terminator;
 use crate::names::Scope;
 use crate::{list, tuple};
 
@@ -17,6 +18,8 @@ pub(crate) struct RustTypes<'a> {
     pub(crate) traits: IndexVec<TraitId, TraitNames>,
     spellings: IndexVec<Ty, String>,
     copyable: IndexVec<Ty, Option<bool>>,
+    /// Only `Box` itself gets `noalias`. It would free its target in a drop, and is no constant.
+    has_real_boxes: bool,
 }
 
 pub(crate) struct AdtNames {
@@ -60,6 +63,9 @@ impl<'a> RustTypes<'a> {
             traits: traits.collect(),
             spellings: IndexVec::new(),
             copyable,
+            has_real_boxes: program.globals.is_empty()
+                && program.destructors.is_empty()
+                && !has_terminator(program, |it| matches!(it, TerminatorKind::Drop { .. })),
         };
         for ty in program.types.kinds().indices() {
             types.find_copyable(ty);
@@ -155,6 +161,9 @@ impl<'a> RustTypes<'a> {
             (AdtRole::NonZero, None) => Some(format!("std::num::NonZero<{spelled}>")),
             (AdtRole::NonZero, Some(to)) => Some(format!("std::ptr::NonNull<{}>", self.spell(to))),
             (AdtRole::ManuallyDrop, _) => Some(format!("std::mem::ManuallyDrop<{spelled}>")),
+            (AdtRole::Box, Some(to)) if self.has_real_boxes && self.program.types.is_sized(to) => {
+                Some(format!("std::boxed::Box<{}>", self.spell(to)))
+            }
             (AdtRole::Box | AdtRole::Pinned | AdtRole::MaybeUnsized | AdtRole::Simd, _) => None,
             (AdtRole::Plain, _) => (adt.kind == AdtKind::Union && !self.is_copyable(field))
                 .then(|| format!("std::mem::ManuallyDrop<{spelled}>")),
@@ -174,8 +183,10 @@ impl<'a> RustTypes<'a> {
         let is_allowed = match program.types.kind(ty) {
             TyKind::Ref(mutability, _) => *mutability == Mutability::Not,
             TyKind::Adt(id) => {
+                let role = program.types.adts()[*id].role;
                 !program.destructors.contains_key(id)
-                    && program.types.adts()[*id].role != AdtRole::UnsafeCell
+                    && role != AdtRole::UnsafeCell
+                    && !(role == AdtRole::Box && self.has_real_boxes)
             }
             _ => true,
         };

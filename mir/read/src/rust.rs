@@ -39,6 +39,23 @@ impl RustSource {
         let editions = editions.into_iter().map(String::from).collect();
         Ok(Some(RustSource { path: path.into(), text, entry, editions }))
     }
+
+    /// The case of its text and entry, which need not be those of the file any more.
+    #[doc(hidden)]
+    pub fn read(&self) -> Result<Case, Error> {
+        let options = Options { entry: Some(self.entry.clone()), target: None };
+        let edition = self.editions.first().filter(|_| self.editions.len() == 1);
+        let name = self.path.to_string_lossy();
+        Ok(read_in(
+            edition.map(String::as_str),
+            &self.path,
+            &name,
+            &self.text,
+            &options,
+            Purpose::Run,
+        )?
+        .case)
+    }
 }
 
 pub(crate) fn has_extension(path: &Path) -> bool {
@@ -58,13 +75,25 @@ pub(crate) fn read(
     options: &Options,
     purpose: Purpose,
 ) -> Result<Reading, Error> {
+    read_in(None, path, name, text, options, purpose)
+}
+
+/// Without an edition here or in the header, each is tried.
+fn read_in(
+    edition: Option<&str>,
+    path: &Path,
+    name: &str,
+    text: &str,
+    options: &Options,
+    purpose: Purpose,
+) -> Result<Reading, Error> {
     let locate = |problem: Problem| problem.locate(name, text);
     let directives = Directives::read(text, Language::Rust).map_err(locate)?;
     let mut program = mirdiff_import::program(&mirdiff_import::Request {
         path,
         name,
         text,
-        edition: directives.edition,
+        edition: directives.edition.or(edition),
         entry: &entry_name(&directives, options),
         target: directives.header.target.or(options.target).unwrap_or(Target::HOST),
     })?;

@@ -63,12 +63,17 @@ impl<'a> Subject<'a> {
     }
 
     /// The command that prints the program of a seed, with the settings that it ran with.
-    pub(super) fn gen_command(&self, seed: u64, target: Target, case: Option<&Case>) -> String {
-        let mut command = format!("mirdiff gen --seed {seed}");
+    pub(super) fn gen_command(&self, seed: u64, engine: Engine, case: Option<&Case>) -> String {
+        let (mut command, target) = (format!("mirdiff gen --seed {seed}"), engine.target());
         if target != Target::HOST {
             command += &format!(" --target {target}");
         }
         let mut pinned = self.options.pinned.clone();
+        if let Engine::Rustc(_) = engine {
+            command += " --rustc";
+            // The flags were drawn for the batch, and not from this seed.
+            pinned.extend(case.iter().flat_map(|case| case.header.settings.clone()));
+        }
         // Pinning one workaround off keeps the others from being drawn off, so all are named.
         if let Some(case) = case.filter(|_| self.needless_workarounds(target).next().is_some()) {
             let workarounds = case.header.settings.iter().filter(|it| it.0.starts_with("avoid_"));

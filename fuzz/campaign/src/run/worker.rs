@@ -13,7 +13,7 @@ use mirdiff_rules::RuleId;
 use super::counting::Tally;
 use super::example::{self, Printed, own_bug};
 use super::shared::Shared;
-use crate::draw::{aimed_case, drop_undefined_runs};
+use crate::draw::{aimed_case, case_for_rustc, drop_undefined_runs, rustc_build};
 use crate::error::{Error, Result};
 use crate::finding::{self, BYTES, Files, Finding, ORIGINAL, PROGRAM, Stage};
 use crate::rules::{Aim, Guide};
@@ -75,7 +75,7 @@ struct Trial {
 }
 
 impl Trial {
-    /// rustc sees programs that Cranelift sees too, and they count once.
+    /// rustc's program has the seed of one of Cranelift's, and they count once.
     fn is_counted(&self) -> bool {
         !matches!(self.engine, Engine::Rustc(_))
     }
@@ -148,6 +148,13 @@ impl<'a> Worker<'a> {
             trial.aim = guide.and_then(|guide| guide.aim(number, seed, engine.target()));
             let drawn = match &trial.aim {
                 Some(aim) => aimed_case(aim, seed, engine, pinned),
+                None if !trial.is_counted() => {
+                    let first = position - position % engine.batch_size() as u64;
+                    case_for_rustc(
+                        seed,
+                        &rustc_build(mix(self.shared.stream.program_seed(first)), pinned),
+                    )
+                }
                 None => (self.draw)(seed, engine.target(), pinned),
             };
             let case = trial.case.insert(drawn);
@@ -328,7 +335,7 @@ impl<'a> Worker<'a> {
         let kind = divergence.kind();
         let origin = match trial.aim {
             Some(_) => format!("a program of seed {}, aimed at rules", trial.seed),
-            None => subject.gen_command(trial.seed, engine.target(), trial.case.as_ref()),
+            None => subject.gen_command(trial.seed, engine, trial.case.as_ref()),
         };
         let name =
             format!("{origin} {engine}").bytes().fold(0, |hash, it| mix(hash ^ u64::from(it)));

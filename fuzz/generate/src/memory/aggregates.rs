@@ -149,7 +149,7 @@ impl Generator<'_> {
     }
 
     /// Which variant or union field to build, and the types of its operands.
-    pub(super) fn draw_form(&mut self, ty: Ty) -> Option<(AggregateKind, Vec<Ty>)> {
+    pub(crate) fn draw_form(&mut self, ty: Ty) -> Option<(AggregateKind, Vec<Ty>)> {
         let types = &self.program.types;
         let fields = |variant| types.fields(ty, variant).collect::<Vec<_>>();
         Some(match types.as_adt(ty).map(|adt| adt.kind) {

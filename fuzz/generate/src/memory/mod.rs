@@ -15,6 +15,6 @@ pub(crate) use accesses::{
 pub(crate) use aggregates::{cell, choose, inspect, large_array, object, overwrite, reinterpret};
 pub(crate) use buffers::{Buffer, buffer, bulk, indexed_view, reallocate, unaligned, view};
 pub(crate) use globals::global;
-pub(crate) use places::Spot;
+pub(crate) use places::{Spot, element};
 pub(crate) use pointers::{borrow, measure, pointer_arithmetic, slice};
 pub(crate) use types::Contents;

@@ -157,6 +157,6 @@ impl Generator<'_> {
     }
 }
 
-pub(super) fn element(offset: u64) -> Projection {
+pub(crate) fn element(offset: u64) -> Projection {
     Projection::ConstantIndex { offset, min_length: offset + 1, from_end: false }
 }

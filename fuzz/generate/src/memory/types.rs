@@ -35,7 +35,9 @@ impl Generator<'_> {
             return self.draw_term_type();
         }
         let known = self.catalog.types.iter().filter(|known| known.0 <= contents);
-        if let Some(&(_, ty)) = self.dice.among(known).filter(|_| self.dice.chance(30)) {
+        if let Some(&(_, ty)) =
+            self.dice.among(known).filter(|_| self.dice.chance(self.swarm.known_type_percent))
+        {
             return ty;
         }
         let kinds = match contents {
@@ -122,7 +124,7 @@ impl Generator<'_> {
         )
     }
 
-    fn draw_enum(&mut self, depth: u32, contents: Contents) -> Ty {
+    pub(crate) fn draw_enum(&mut self, depth: u32, contents: Contents) -> Ty {
         match self.dice.below(10) {
             0..=3 => {
                 // One variant with spare bit patterns, and room for the others' tags in them.

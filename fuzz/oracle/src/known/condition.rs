@@ -108,8 +108,9 @@ impl Condition {
 
     /// Whether this cures one bug only. `opt_level=none` would cure every bug of the mid-end.
     pub(super) fn is_specific_cure(&self) -> bool {
-        let is_specific =
-            |name: &String| is_workaround(name) || ["repair", "sabotage"].contains(&name.as_str());
+        let is_specific = |name: &String| {
+            is_workaround(name) || name.starts_with("repair_") || name == "sabotage"
+        };
         matches!(self, Condition::CuredBy(settings) if settings.keys().all(is_specific))
     }
 
@@ -129,7 +130,7 @@ impl Condition {
         }
     }
 
-    /// `others` may explain what is left after a cure, since one program can hit two known bugs.
+    /// `others` may explain what is left after a cure, since one program can hit several known bugs.
     pub(super) fn holds(
         &self,
         case: &Case,
@@ -174,7 +175,10 @@ impl Condition {
                         true
                     }
                     Verdict::Diverge(left) => {
-                        first_match(others.iter(), &[], &cured, &left, oracle)?.is_some()
+                        // Without the issues that have this cure, or two could cure each other without end.
+                        let untried = others.iter().filter(|issue| !issue.is_cured_by(settings));
+                        let untried: Vec<KnownIssue> = untried.cloned().collect();
+                        first_match(untried.iter(), &untried, &cured, &left, oracle)?.is_some()
                     }
                     Verdict::NoVerdict(_) => false,
                     Verdict::Unsupported(_) => return Ok(Holds::Untested),

@@ -13,7 +13,7 @@ mod witness;
 use std::fmt;
 use std::sync::Arc;
 
-use mirdiff_mir::{Case, Target};
+use mirdiff_mir::{Case, Settings, Target};
 
 use self::condition::{Condition, Holds, LARGEST_SHAPE};
 pub(crate) use self::location::crate_file;
@@ -172,6 +172,10 @@ impl KnownIssue {
                 }
                 _ => true,
             })
+    }
+
+    fn is_cured_by(&self, settings: &Settings) -> bool {
+        self.conditions.iter().any(|it| matches!(it, Condition::CuredBy(cure) if cure == settings))
     }
 
     fn needs_reduction(&self) -> bool {

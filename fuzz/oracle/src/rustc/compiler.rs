@@ -1,31 +1,38 @@
 //! Running rustc on one crate.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
+use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use mirdiff_export::batch;
+use mirdiff_export::{Dialect, batch};
+use mirdiff_mir::Settings;
 use rustix::process::{Pid, Resource, Rlimit, prlimit};
+use tempfile::TempDir;
 
-use super::{RustcOptions, diagnosis};
+use super::{RustcOptions, diagnosis, flags};
 use crate::{Failure, Kind, RustcLevel, ToolError, process};
 
 const REMEDY: &str = "install Rust from https://rustup.rs";
-const POLL: Duration = Duration::from_millis(10);
+const POLL: Duration = Duration::from_millis(5);
 /// A rustc that uses no CPU time is stuck once it has been waited for this many times its budget.
 /// Polls are counted, not the clock, so that being suspended is no hang.
 const BLOCKED_FACTOR: u32 = 20;
 const EMPTY_CRATE_BUDGET: Duration = Duration::from_secs(60);
 
+/// In the folder of a build: rustc's messages.
+pub(super) const LOG: &str = "log";
+
 pub(super) struct Compiler {
-    options: RustcOptions,
+    pub(super) options: RustcOptions,
     level: RustcLevel,
-    version: String,
-    /// Whether these options have been seen to build anything.
-    is_proven: bool,
+    pub(super) version: String,
+    /// For each list of flags that has been tried on an empty program, why it fails.
+    refusals: BTreeMap<Vec<String>, Option<String>>,
 }
 
 impl Compiler {
@@ -37,37 +44,48 @@ impl Compiler {
             ))));
         }
         let version = String::from_utf8_lossy(&output.stdout).trim().to_owned();
-        check_cpu_features(options)?;
-        Ok(Compiler { options: options.clone(), level, version, is_proven: false })
+        if let Some(lack) = missing_cpu_feature(options, &options.flags)? {
+            return Err(tool_failure(lack));
+        }
+        Ok(Compiler { options: options.clone(), level, version, refusals: BTreeMap::new() })
     }
 
-    /// The version, and the flags that decide what code it makes.
-    pub(super) fn describe(&self) -> String {
-        let flags: Vec<&str> = self.flags().collect();
-        format!("{} with {}", self.version, flags.join(" "))
+    pub(super) fn flags(&self, settings: &Settings) -> Vec<String> {
+        [flags::of(self.level, settings), self.options.flags.clone()].concat()
     }
 
-    fn flags(&self) -> impl Iterator<Item = &str> {
-        let own = match self.level {
-            RustcLevel::Unoptimized => mirdiff_export::UNOPTIMIZED,
-            RustcLevel::Optimized => mirdiff_export::OPTIMIZED,
-        };
-        own.iter().copied().chain(self.options.flags.iter().map(String::as_str))
+    /// Probing takes up to a second, so all workers share the result.
+    pub(super) fn dialect(&self) -> Result<Dialect, ToolError> {
+        static PROBED: Mutex<Vec<(RustcOptions, Dialect)>> = Mutex::new(Vec::new());
+        let mut probed = PROBED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some((_, dialect)) = probed.iter().find(|(options, _)| *options == self.options) {
+            return Ok(dialect.clone());
+        }
+        let folder = temporary_folder()?;
+        let dialect = Dialect::probe(|source| {
+            let flags = &self.options.flags;
+            Ok(self.compile(source, "obj", flags, folder.path(), EMPTY_CRATE_BUDGET)?.is_ok())
+        })?;
+        probed.push((self.options.clone(), dialect.clone()));
+        Ok(dialect)
     }
 
     /// The binary, or how rustc failed on this source. If it fails on any source, that is an error.
     pub(super) fn build(
         &mut self,
         source: &str,
+        flags: &[String],
         folder: &Path,
         budget: Duration,
     ) -> Result<Result<PathBuf, Failure>, ToolError> {
-        let mut built = self.compile(source, "link", folder, budget)?;
+        let mut built = self.compile(source, "link", flags, folder, budget)?;
         if let Err(failure) = &mut built {
-            self.prove(folder)?;
+            if let Some(why) = self.refusal(&self.flags(&Settings::new()), folder)? {
+                return Err(tool_failure(why));
+            }
             // If the front end objects, the export is at fault and not the back end.
             if failure.kind == Kind::CompileError
-                && self.compile(source, "metadata", folder, budget)?.is_err()
+                && self.compile(source, "metadata", flags, folder, budget)?.is_err()
             {
                 failure.kind = Kind::OwnBug;
                 failure.message.insert_str(0, "rustc rejects the exported program: ");
@@ -76,21 +94,27 @@ impl Compiler {
         Ok(built)
     }
 
-    fn prove(&mut self, folder: &Path) -> Result<(), ToolError> {
-        if !self.is_proven {
-            let built = self.compile(&batch::source([]), "link", folder, EMPTY_CRATE_BUDGET)?;
-            built.map_err(|failure| {
-                tool_failure(format!("it cannot build even an empty program: {}", failure.message))
-            })?;
-            self.is_proven = true;
+    /// Why no program can be built with these flags, as with LTO and some back ends.
+    pub(super) fn refusal(
+        &mut self,
+        flags: &[String],
+        folder: &Path,
+    ) -> Result<Option<String>, ToolError> {
+        if !self.refusals.contains_key(flags) {
+            let empty = batch::source_for([], &self.dialect()?);
+            let failure = self.compile(&empty, "link", flags, folder, EMPTY_CRATE_BUDGET)?.err();
+            let why =
+                failure.map(|it| format!("it cannot build even an empty program: {}", it.message));
+            self.refusals.insert(flags.to_vec(), why);
         }
-        Ok(())
+        Ok(self.refusals[flags].clone())
     }
 
-    fn compile(
+    pub(super) fn compile(
         &self,
         source: &str,
         emit: &str,
+        flags: &[String],
         folder: &Path,
         budget: Duration,
     ) -> Result<Result<PathBuf, Failure>, ToolError> {
@@ -99,8 +123,13 @@ impl Compiler {
         let mut command = bare_command(&self.options);
         command.arg(&input).arg("-o").arg(&output).arg(format!("--emit={emit}"));
         command.arg("-Cstrip=debuginfo");
-        Ok(run(command.args(self.flags()), folder, budget)?.map(|()| output))
+        Ok(run(command.args(flags), folder, budget)?.map(|()| output))
     }
+}
+
+pub(super) fn temporary_folder() -> Result<TempDir, ToolError> {
+    let folder = tempfile::Builder::new().prefix("mirdiff-rustc").tempdir();
+    folder.map_err(ToolError::io("make a temporary folder"))
 }
 
 /// Runs rustc to its end, with `folder` for its messages and temporary files.
@@ -109,7 +138,7 @@ pub(super) fn run(
     folder: &Path,
     budget: Duration,
 ) -> Result<Result<(), Failure>, ToolError> {
-    let log = folder.join("log");
+    let log = folder.join(LOG);
     process::confine(command).stdin(Stdio::null()).stdout(Stdio::null());
     command.arg("--color=never").env("TMPDIR", folder);
     for _ in 0..process::ATTEMPTS {
@@ -130,7 +159,10 @@ pub(super) fn run(
 }
 
 /// Code for a CPU that this is not would crash, and look like a miscompilation.
-fn check_cpu_features(options: &RustcOptions) -> Result<(), ToolError> {
+pub(super) fn missing_cpu_feature(
+    options: &RustcOptions,
+    flags: &[String],
+) -> Result<Option<String>, ToolError> {
     let features = |flags: &[String]| -> Result<Vec<String>, ToolError> {
         let output =
             process::run_tool(bare_command(options).arg("--print=cfg").args(flags), REMEDY)?;
@@ -138,16 +170,15 @@ fn check_cpu_features(options: &RustcOptions) -> Result<(), ToolError> {
         let names = cfg.lines().filter_map(|line| line.strip_prefix("target_feature="));
         Ok(names.map(|name| name.trim_matches('"').to_owned()).collect())
     };
-    if !options.flags.iter().any(|it| it.contains("target-cpu") || it.contains("target-feature")) {
-        return Ok(());
+    let asks_for_features = |flag: &String| {
+        flag.contains("target-cpu") && !flag.ends_with("=native") || flag.contains("target-feature")
+    };
+    if !flags.iter().any(asks_for_features) {
+        return Ok(None);
     }
-    let (asked, native) = (features(&options.flags)?, features(&["-Ctarget-cpu=native".into()])?);
-    match asked.iter().find(|name| !native.contains(name) && *name != "crt-static") {
-        Some(name) => {
-            Err(tool_failure(format!("its flags ask for `{name}`, which this CPU lacks")))
-        }
-        None => Ok(()),
-    }
+    let (asked, native) = (features(flags)?, features(&["-Ctarget-cpu=native".into()])?);
+    let missing = asked.iter().find(|name| !native.contains(name) && *name != "crt-static");
+    Ok(missing.map(|name| format!("its flags ask for `{name}`, which this CPU lacks")))
 }
 
 pub(super) fn bare_command(options: &RustcOptions) -> Command {

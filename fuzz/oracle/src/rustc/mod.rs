@@ -2,10 +2,14 @@
 
 mod compiler;
 mod diagnosis;
+mod flags;
+mod inquiry;
+mod passes;
 mod source;
 #[cfg(test)]
 mod tests;
 
+use std::collections::BTreeMap;
 use std::io::{self, ErrorKind, Read};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -15,6 +19,10 @@ use mirdiff_export::batch;
 use mirdiff_mir::{Scalar, Trace};
 
 use self::compiler::Compiler;
+pub use self::flags::checked_builds;
+pub use self::inquiry::RustcReproducer;
+pub use self::passes::Passes;
+pub use self::source::SourceFailure;
 use crate::engine::{Executor, Job, Outcome};
 use crate::process::{self, Death, Peer, Stream};
 use crate::{Failure, Kind, RustcLevel, ToolError, catch_own_bug};
@@ -48,11 +56,32 @@ impl Rustc {
         Ok(Rustc { compiler: Compiler::new(options, level)? })
     }
 
+    /// All of `jobs` have the same flags.
+    fn execute_alike(&mut self, jobs: &[Job], folder: &Path) -> Result<Vec<Outcome>, ToolError> {
+        let flags = self.flags(&jobs[0]);
+        match compiler::missing_cpu_feature(&self.compiler.options, &flags)? {
+            Some(why) => Ok(jobs.iter().map(|_| Outcome::Unsupported(why.clone())).collect()),
+            None => self.bisect(jobs, folder),
+        }
+    }
+
+    fn flags(&self, job: &Job) -> Vec<String> {
+        self.compiler.flags(&job.case.header.settings)
+    }
+
     /// Halves a batch that does not compile, until each failure is one program's.
     fn bisect(&mut self, jobs: &[Job], folder: &Path) -> Result<Vec<Outcome>, ToolError> {
         match (self.build(jobs, folder)?, jobs) {
             (Ok(binary), _) => {
                 jobs.iter().enumerate().map(|(index, job)| run_job(&binary, index, job)).collect()
+            }
+            (Err(_), _)
+                if let Some(why) = self.compiler.refusal(&self.flags(&jobs[0]), folder)? =>
+            {
+                Ok(jobs
+                    .iter()
+                    .map(|_| Outcome::Unsupported(format!("with the drawn flags, {why}")))
+                    .collect())
             }
             (Err(failure), [_]) => Ok(vec![Outcome::Failed { run: None, failure }]),
             (Err(failure), _) => {
@@ -83,13 +112,15 @@ impl Rustc {
         let mut needed = jobs.to_vec();
         for index in (0..jobs.len()).rev() {
             let fewer = [&needed[..index], &needed[index + 1..]].concat();
-            if self.build(&fewer, folder)?.is_err_and(|again| again.kind == failure.kind) {
+            if !fewer.is_empty()
+                && self.build(&fewer, folder)?.is_err_and(|again| again.kind == failure.kind)
+            {
                 needed = fewer;
             }
         }
         let first_line_end = failure.message.find('\n').unwrap_or(failure.message.len());
         failure.message.insert_str(first_line_end, " (only with several programs in one crate)");
-        let source = source(&needed).unwrap_or_default();
+        let source = self.source(&needed)?.unwrap_or_default();
         failure.message += &format!("\n\nThis is the crate:\n\n{source}");
         Ok(failure)
     }
@@ -99,28 +130,39 @@ impl Rustc {
         jobs: &[Job],
         folder: &Path,
     ) -> Result<Result<PathBuf, Failure>, ToolError> {
-        match source(jobs) {
-            Ok(source) => self.compiler.build(&source, folder, compiling_budget(jobs)),
+        match self.source(jobs)? {
+            Ok(source) => {
+                self.compiler.build(&source, &self.flags(&jobs[0]), folder, compiling_budget(jobs))
+            }
             Err(failure) => Ok(Err(failure)),
         }
     }
-}
 
-fn source(jobs: &[Job]) -> Result<String, Failure> {
-    catch_own_bug(|| batch::source(jobs.iter().map(|job| &job.case.program)))
+    fn source(&self, jobs: &[Job]) -> Result<Result<String, Failure>, ToolError> {
+        let dialect = self.compiler.dialect()?;
+        let programs = jobs.iter().map(|job| (&job.case.program, &job.case.header.settings));
+        Ok(catch_own_bug(|| batch::source_for(programs, &dialect)))
+    }
 }
 
 impl Executor for Rustc {
     fn execute(&mut self, jobs: &[Job]) -> Result<Vec<Outcome>, ToolError> {
-        if jobs.is_empty() {
-            return Ok(Vec::new());
+        let mut crates = BTreeMap::<_, Vec<usize>>::new();
+        for (index, job) in jobs.iter().enumerate() {
+            crates.entry(self.flags(job)).or_default().push(index);
         }
-        let folder = tempfile::Builder::new().prefix("mirdiff-rustc").tempdir();
-        self.bisect(jobs, folder.map_err(ToolError::io("make a temporary folder"))?.path())
+        let mut outcomes = BTreeMap::new();
+        for indices in crates.into_values() {
+            let alike: Vec<Job> = indices.iter().map(|index| jobs[*index]).collect();
+            let folder = compiler::temporary_folder()?;
+            outcomes.extend(indices.into_iter().zip(self.execute_alike(&alike, folder.path())?));
+        }
+        Ok(outcomes.into_values().collect())
     }
 
     fn tool_version(&self) -> Option<String> {
-        Some(self.compiler.describe())
+        let flags = self.compiler.flags(&Default::default()).join(" ");
+        Some(format!("{} with {flags}", self.compiler.version))
     }
 }
 

@@ -19,14 +19,21 @@ use mirdiff_read::RustSource;
 use rustix::process::{Pid, Resource, Rlimit, prlimit};
 use tempfile::TempDir;
 
-use super::{ENDING_BYTES, RUNNING_SLOWDOWN, RustcOptions, compiler};
+use super::{ENDING_BYTES, Passes, RUNNING_SLOWDOWN, RustcOptions, compiler, passes};
 use crate::oracle::CONFIRMING_PATIENCE;
 use crate::{
     Difference, Divergence, Engine, Failure, Kind, Oracle, Report, RustcLevel, Status, ToolError,
     process,
 };
 
-const LEVELS: [&str; 4] = ["-Copt-level=0", "-Copt-level=1", "-Copt-level=3", "-Copt-level=s"];
+const LEVELS: [&str; 6] = [
+    "-Copt-level=0",
+    "-Copt-level=1",
+    "-Copt-level=3",
+    "-Copt-level=2",
+    "-Copt-level=s",
+    "-Copt-level=z",
+];
 /// As the source is imported.
 const CHECKED: &[&str] = &["-Coverflow-checks=on", "-Cdebug-assertions=on", "-Zub-checks=no"];
 /// As in a release build. The checks keep some optimizations from applying.
@@ -34,29 +41,113 @@ const UNCHECKED: &[&str] = &["-Coverflow-checks=off", "-Cdebug-assertions=off"];
 /// How the interpreter shows `process::abort`.
 const ABORTED: Ending = Ending::Exited(128 + libc::SIGABRT);
 
+/// How a source fails whose plain build agrees with the interpreter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SourceFailure {
+    pub edition: String,
+    pub flags: Vec<String>,
+    pub divergence: Divergence,
+}
+
 impl Oracle {
     /// Adds to the report of `case` what the source does that it was read from.
     pub fn check_source(&mut self, case: &Case, source: &RustSource, report: &mut Report) {
+        let blamed = self.with_builds(case, source, |builds| {
+            let Some(failure) = builds.check(report)? else { return Ok(None) };
+            let SourceFailure { flags, divergence, .. } = &failure;
+            report.add(
+                Status::Failed,
+                format!("the source, built with `{}`: {divergence}", flags.join(" ")),
+            );
+            report.add(
+                Status::Failed,
+                "blame: rustc, since its plain build of the source agrees with the interpreter",
+            );
+            report.divergences.push(divergence.clone());
+            builds.passes(&failure).map(Some)
+        });
+        match blamed {
+            Ok(passes) => passes.iter().flat_map(Passes::suspects).for_each(|(pass, why)| {
+                report.add(Status::Failed, format!("suspect {pass}: {why}"))
+            }),
+            Err(error) => report.add(Status::Error, error),
+        }
+    }
+
+    /// The first optimized build of the source that differs from the interpreter.
+    #[doc(hidden)]
+    pub fn source_failure(
+        &mut self,
+        case: &Case,
+        source: &RustSource,
+    ) -> Result<Option<SourceFailure>, ToolError> {
+        self.with_builds(case, source, |builds| builds.check(&mut Report::default()))
+    }
+
+    /// How an edited source fails, if it is defined and rustc gets it wrong as it did the original.
+    #[doc(hidden)]
+    pub fn repeat_source_failure(
+        &mut self,
+        case: &Case,
+        source: &RustSource,
+        original: &SourceFailure,
+    ) -> Result<Option<Divergence>, ToolError> {
+        self.with_builds(case, source, |builds| {
+            let again = builds.compare(&original.edition, &original.flags)?;
+            if !again.as_ref().is_some_and(|again| again.is_like(&original.divergence)) {
+                return Ok(None);
+            }
+            let checks = if original.flags.iter().any(|it| it == UNCHECKED[0]) {
+                UNCHECKED
+            } else {
+                CHECKED
+            };
+            let plain = builds.compare(&original.edition, &[&[LEVELS[0]], checks].concat())?;
+            Ok(again.filter(|_| plain.is_none()))
+        })
+    }
+
+    #[doc(hidden)]
+    pub fn source_passes(
+        &mut self,
+        case: &Case,
+        source: &RustSource,
+        failure: &SourceFailure,
+    ) -> Result<Passes, ToolError> {
+        Ok(self
+            .with_builds(case, source, |builds| builds.passes(failure).map(Some))?
+            .unwrap_or_default())
+    }
+
+    /// `None` if the interpreter accepts no run.
+    fn with_builds<T>(
+        &mut self,
+        case: &Case,
+        source: &RustSource,
+        work: impl FnOnce(&Builds) -> Result<Option<T>, ToolError>,
+    ) -> Result<Option<T>, ToolError> {
         let reference = self.uncounted(|oracle| oracle.interpret(case));
-        let Some(job) = reference.job(case, CONFIRMING_PATIENCE) else { return };
+        let Some(job) = reference.job(case, CONFIRMING_PATIENCE) else { return Ok(None) };
         let expected: Vec<_> = (reference.ended_runs())
             .map(|(run, observed, ending)| {
                 (run, Behaviour::interpreted(&case.program, observed, ending))
             })
             .collect();
         if expected.is_empty() || case.header.ignore_aliasing {
-            return;
+            return Ok(None);
         }
-        let checked = copy_with_driver(case, source).and_then(|folder| {
-            let (compiling, running) =
-                (job.budget.compiling, job.budget.running * RUNNING_SLOWDOWN);
-            let options = &self.config().rustc;
-            Builds { program: &case.program, source, options, folder, expected, compiling, running }
-                .check(report)
-        });
-        if let Err(error) = checked {
-            report.add(Status::Error, error);
-        }
+        let (compiling, running) = (job.budget.compiling, job.budget.running * RUNNING_SLOWDOWN);
+        let (options, folder) = (&self.config().rustc, copy_with_driver(case, source)?);
+        work(&Builds {
+            program: &case.program,
+            source,
+            options,
+            folder,
+            expected,
+            compiling,
+            running,
+        })
     }
 }
 
@@ -136,8 +227,9 @@ struct Builds<'a> {
 }
 
 impl Builds<'_> {
-    fn check(&self, report: &mut Report) -> Result<(), ToolError> {
-        let Some(edition) = self.check_import(report)? else { return Ok(()) };
+    /// Adds to the report only what is no fault of rustc.
+    fn check(&self, report: &mut Report) -> Result<Option<SourceFailure>, ToolError> {
+        let Some(edition) = self.check_import(report)? else { return Ok(None) };
         // A program that overflows, or asks whether it is a debug build, means something else unchecked.
         let plain = [&[LEVELS[0]], UNCHECKED].concat();
         let checks = if self.compare(edition, &plain)?.is_none() { UNCHECKED } else { CHECKED };
@@ -156,19 +248,21 @@ impl Builds<'_> {
             let flags: Vec<&str> =
                 level.into_iter().chain(checks.iter().copied()).chain(theirs()).collect();
             if let Some(divergence) = self.compare(edition, &flags)? {
-                report.add(
-                    Status::Failed,
-                    format!("the source, built with `{}`: {divergence}", flags.join(" ")),
-                );
-                report.add(
-                    Status::Failed,
-                    "blame: rustc, since its plain build of the source agrees with the interpreter",
-                );
-                report.divergences.push(divergence);
-                break;
+                let flags = flags.into_iter().map(String::from).collect();
+                return Ok(Some(SourceFailure { edition: edition.into(), flags, divergence }));
             }
         }
-        Ok(())
+        Ok(None)
+    }
+
+    fn passes(
+        &self,
+        SourceFailure { edition, flags, divergence }: &SourceFailure,
+    ) -> Result<Passes, ToolError> {
+        passes::narrow(self.options, flags, self.folder.path(), &mut |more| {
+            let again = self.compare(edition, &[flags, more].concat())?;
+            Ok(again.is_some_and(|again| again.is_like(divergence)))
+        })
     }
 
     /// The source's edition, if its plain build does what the interpreter does.
@@ -215,8 +309,13 @@ impl Builds<'_> {
         Ok(())
     }
 
-    fn compare(&self, edition: &str, flags: &[&str]) -> Result<Option<Divergence>, ToolError> {
-        let is_plain = flags.first() == Some(&LEVELS[0]);
+    fn compare(
+        &self,
+        edition: &str,
+        flags: &[impl AsRef<str>],
+    ) -> Result<Option<Divergence>, ToolError> {
+        let flags = flags.iter().map(AsRef::as_ref);
+        let is_plain = flags.clone().next() == Some(LEVELS[0]);
         let engine =
             Engine::Rustc(if is_plain { RustcLevel::Unoptimized } else { RustcLevel::Optimized });
         let mut command = compiler::bare_command(self.options);

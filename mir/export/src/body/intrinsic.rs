@@ -4,6 +4,7 @@ use mirdiff_mir::{Access, AtomicOp, Intrinsic, Mutability, Operand, Place, SimdO
 
 use super::Writer;
 use super::terminator::Edges;
+use crate::dialect::Gap;
 use crate::list;
 use crate::runtime::{Helper, spelled_out};
 use crate::types::raw_pointer;
@@ -46,6 +47,11 @@ impl Writer<'_> {
         self.go_to(edges.target);
     }
 
+    fn rustc_has(&self, op: SimdOp) -> bool {
+        op.is_in_rustc()
+            && !(op == SimdOp::RoundTiesEven && self.runtime.dialect.lacks(Gap::SimdRoundTiesEven))
+    }
+
     fn as_unsafe_function(&mut self, operand: &Operand) -> String {
         let (ty, value) = (self.spell(self.operand_ty(operand)), self.operand(operand));
         let ty = format!("unsafe {}", ty.trim_start_matches("unsafe "));
@@ -76,7 +82,7 @@ impl Writer<'_> {
             Minnum => format!("{first}::min"),
             Maxnum => format!("{first}::max"),
             Minimum | Maximum => format!("intrinsics::{intrinsic}{first}"),
-            Simd(op) if op.is_in_rustc() => format!("intrinsics::simd::{intrinsic}"),
+            Simd(op) if self.rustc_has(op) => format!("intrinsics::simd::{intrinsic}"),
             Simd(_) | ReadSwapped | WriteSwapped | TrapIf | TrappingDiv | TrappingRem
             | TrappingAdd | TrappingCast => {
                 let given: Vec<Ty> = args.iter().map(|arg| self.operand_ty(arg)).collect();

@@ -6,6 +6,7 @@ use mirdiff_mir::{
 };
 
 use super::Writer;
+use crate::dialect::Gap;
 use crate::runtime::Helper;
 use crate::types::borrow;
 use crate::{list, tuple};
@@ -51,6 +52,9 @@ impl Writer<'_> {
             Rvalue::Ref(BorrowKind::Shared, place) => self.borrow(false, Mutability::Not, place),
             Rvalue::Ref(BorrowKind::Mut, place) => self.borrow(false, Mutability::Mut, place),
             Rvalue::RawPtr(mutability, place) => self.borrow(true, *mutability, place),
+            Rvalue::Cast(CastKind::Unsize, thin) if self.runtime.dialect.lacks(Gap::CastUnsize) => {
+                return Value::Call("intrinsics::unsize".into(), vec![self.copied(thin)]);
+            }
             Rvalue::Cast(kind, operand) => self.cast(*kind, operand, ty),
             Rvalue::BinaryOp(op, left, right) => return self.binary(*op, left, right),
             Rvalue::UnaryOp(UnOp::Not, operand) => format!("!{}", self.operand(operand)),

@@ -7,6 +7,7 @@ use mirdiff_mir::{
 
 use super::Writer;
 use crate::declarations::has_raw_receiver;
+use crate::dialect::Gap;
 use crate::runtime::Helper;
 use crate::types::raw_pointer;
 use crate::{list, literal};
@@ -43,6 +44,12 @@ impl Writer<'_> {
             }
             TerminatorKind::TailCall { ref callee, ref args } => {
                 let call = self.invocation(callee, args);
+                if self.runtime.dialect.lacks(Gap::TailCalls) {
+                    let (next, unwind) = (self.new_label(), self.unwind(Unwind::Continue));
+                    self.line(format!("Call(RET = {call}, ReturnTo({next}), {unwind})"));
+                    self.open(next);
+                    return self.ret();
+                }
                 self.line(format!("TailCall({call})"));
             }
             TerminatorKind::Drop { ref place, target, unwind } => self.drop(place, target, unwind),

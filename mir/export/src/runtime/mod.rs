@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use mirdiff_mir::Intrinsic;
 
 pub(crate) use self::helpers::Helper;
-use crate::{indent, list, literal};
+use crate::{Dialect, indent, list, literal};
 
 /// What the standard `mir!` needs beyond one level for each block or statement.
 const RECURSION_MARGIN: usize = 16;
@@ -28,6 +28,7 @@ pub(crate) enum Output {
 /// Collects what the code written so far depends on.
 pub(crate) struct Runtime {
     pub(crate) output: Output,
+    pub(crate) dialect: Dialect,
     helpers: BTreeSet<Helper>,
     features: BTreeSet<&'static str>,
     /// The parameters and the `format!` arguments of each function that raises a panic.
@@ -38,9 +39,10 @@ pub(crate) struct Runtime {
 }
 
 impl Runtime {
-    pub(crate) fn new(output: Output) -> Runtime {
+    pub(crate) fn new(output: Output, dialect: Dialect) -> Runtime {
         Runtime {
             output,
+            dialect,
             helpers: BTreeSet::new(),
             features: ["core_intrinsics", "custom_mir", "never_type"].into(),
             panics: Vec::new(),
@@ -97,6 +99,11 @@ impl Runtime {
         format!("rt::{intrinsic}{index}")
     }
 
+    /// The path of the module that has the intrinsics.
+    pub(crate) fn intrinsics(&self) -> &'static str {
+        if self.dialect.has_stand_ins() { "crate::rt::intrinsics" } else { "std::intrinsics" }
+    }
+
     pub(crate) fn can_panic(&self) -> bool {
         self.helpers.contains(&Helper::ReportPanics)
     }
@@ -113,7 +120,9 @@ impl Runtime {
     }
 
     pub(crate) fn crate_attributes(&self) -> String {
-        let features = list(self.features.iter().map(|feature| feature.to_string()));
+        let mut features = self.features.clone();
+        self.dialect.adapt_features(&mut features);
+        let features = list(features.iter().map(|feature| feature.to_string()));
         let mut text = format!("#![feature({features})]\n#![allow(warnings)]\n");
         let depth = self.longest_sequence + RECURSION_MARGIN;
         if depth > DEFAULT_RECURSION_LIMIT {
@@ -137,7 +146,10 @@ impl Runtime {
         });
         let spelled_out = (self.spelled_out.iter().enumerate())
             .map(|(index, (intrinsic, source))| format!("pub fn {intrinsic}{index}{source}"));
-        let items = helpers.chain(panics).chain(spelled_out).collect::<Vec<_>>().join("\n");
+        let adapt = |source: String| source.replace("std::intrinsics", self.intrinsics());
+        let stand_ins = self.dialect.has_stand_ins().then(|| self.dialect.intrinsics_module());
+        let items = helpers.map(adapt).chain(panics).chain(spelled_out.map(adapt)).chain(stand_ins);
+        let items = items.collect::<Vec<_>>().join("\n");
         if items.is_empty() { items } else { format!("mod rt {{\n{}}}\n", indent(&items)) }
     }
 }

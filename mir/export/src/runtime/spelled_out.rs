@@ -84,6 +84,7 @@ fn lane(op: SimdOp, from: VectorTy, to: VectorTy) -> String {
             format!("std::intrinsics::{op}imum{lane}(a[i], b[i])")
         }
         SimdOp::Min | SimdOp::Max | SimdOp::Copysign => format!("a[i].{op}(b[i])"),
+        SimdOp::RoundTiesEven => "a[i].round_ties_even()".into(),
         SimdOp::Abs => "a[i].wrapping_abs()".into(),
         SimdOp::RotateLeft | SimdOp::RotateRight => format!("a[i].{op}(b)"),
         SimdOp::MulHigh => format!("(a[i] as {wide} * b[i] as {wide} >> {bits}) as {lane}"),
