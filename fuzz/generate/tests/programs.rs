@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use arbitrary::Unstructured;
-use mirdiff_generate::{generate, seed_bytes};
+use mirdiff_generate::{generate, generate_for_rustc, seed_bytes};
 use mirdiff_interp::Options;
 use mirdiff_mir::{Case, Census, Construct, Form, Target, print, validate};
 use strum::VariantArray;
@@ -79,4 +79,22 @@ fn programs_are_defined_and_execute_every_construct() {
     let missing: Vec<_> =
         expected.map(|it| it.to_string()).filter(|it| !executed.contains(it)).collect();
     assert!(missing.is_empty(), "never executed: {missing:?}");
+}
+
+#[test]
+fn programs_for_rustc_are_defined_and_have_what_its_bugs_need() {
+    const PROGRAMS: u64 = 1000;
+    let (mut comparable, mut text) = (0, String::new());
+    for seed in 0..PROGRAMS {
+        let case = generate_for_rustc(&mut Unstructured::new(&seed_bytes(seed)));
+        validate::case(&case).unwrap_or_else(|invalid| panic!("seed {seed}: {invalid}"));
+        let run = mirdiff_interp::run(&case.program, &case.runs()[0], &Options::default());
+        comparable += u64::from(run.result.is_ok() && !run.depends_on_layout);
+        text += &print::case(&case);
+    }
+    assert!(comparable * 100 >= PROGRAMS * 98, "only {comparable} of {PROGRAMS} can be compared");
+    for wanted in ["lang = \"box\"", "switchInt(move", "(move (_", "&&", "extern \"C\"", "tailcall"]
+    {
+        assert!(text.matches(wanted).count() >= 10, "too few programs have `{wanted}`");
+    }
 }

@@ -3,6 +3,8 @@
 use mirdiff_mir::Case;
 use mirdiff_oracle::{Divergence, Kind, KnownIssues, Oracle, ToolError};
 
+use crate::moves::reads_moved_local;
+
 /// What the search asks. Cases are valid.
 pub(crate) trait Judge {
     /// How many cases are best judged at once.
@@ -25,6 +27,8 @@ pub(crate) struct SameFailure<'a> {
     pub suspect: Option<&'a str>,
     /// Whether the baseline shows the original, which then has to hold for every candidate.
     pub in_baseline: Option<bool>,
+    /// Whether a candidate may read what it has moved.
+    pub allows_moved_reads: bool,
     /// Whether each step has to repeat in a fresh process.
     pub is_wary: bool,
 }
@@ -51,6 +55,9 @@ impl Judge for SameFailure<'_> {
     }
 
     fn accept(&mut self, case: &Case, divergence: &Divergence) -> Result<bool, ToolError> {
+        if !self.allows_moved_reads && reads_moved_local(case, divergence.run.unwrap_or(0)) {
+            return Ok(false);
+        }
         let issue = self.known.matching(case, divergence, self.oracle)?.map(|issue| issue.name());
         Ok((issue == self.issue || issue.is_some() && issue == self.suspect)
             && self.oracle.is_in_baseline(case, divergence)? == self.in_baseline

@@ -3,6 +3,7 @@
 mod blame;
 mod file_test;
 mod judge;
+mod moves;
 mod pace;
 mod parameter;
 mod passes;

@@ -1,9 +1,10 @@
 //! Reducing one case from start to finish.
 
 use mirdiff_mir::{Case, print};
-use mirdiff_oracle::{Divergence, KnownIssues, Oracle, ToolError};
+use mirdiff_oracle::{Divergence, Engine, KnownIssues, Oracle, ToolError};
 
 use crate::judge::SameFailure;
+use crate::moves::reads_moved_local;
 use crate::search::{Failing, Halt, Search};
 
 #[derive(Clone, Debug)]
@@ -40,6 +41,8 @@ pub fn reduce(
         issue,
         suspect,
         in_baseline,
+        allows_moved_reads: !matches!(divergence.engine, Engine::Rustc(_))
+            || reads_moved_local(case, divergence.run.unwrap_or(0)),
         is_wary: false,
     };
     let mut start = Failing::new(case.clone(), divergence.clone());

@@ -87,8 +87,7 @@ impl Report<'_> {
     fn steps(&self) -> String {
         let (place, cargo, arguments) = match self.reproducer {
             Reproducer::Rust(_, flags) => {
-                let flags = flags.iter().map(|flag| shlex::try_quote(flag).unwrap_or_default());
-                let flags = flags.collect::<Vec<_>>().join(" ");
+                let flags = shell_words(flags);
                 return block(
                     "sh",
                     &format!("RUSTC_BOOTSTRAP=1 rustc {flags} program.rs && ./program"),
@@ -172,6 +171,13 @@ impl Report<'_> {
         };
         writeln!(f, "Architecture: {}, {machine}", engine.target())
     }
+}
+
+/// Quoted where a shell needs that, which it does not for an `=`.
+pub(crate) fn shell_words(words: &[String]) -> String {
+    let quote = |part| shlex::try_quote(part).unwrap_or_default();
+    let words = words.iter().map(|word| word.split('=').map(quote).collect::<Vec<_>>().join("="));
+    words.collect::<Vec<_>>().join(" ")
 }
 
 fn is_file_test(reproducer: &Reproducer) -> bool {

@@ -108,7 +108,9 @@ pub(crate) fn stale_fact(g: &mut Generator) -> Option<()> {
     }
     let last = facts.pop()?;
     facts.into_iter().for_each(|fact| g.scope.objects.push(fact));
-    if g.dice.chance(60) && g.attempt(|g| g.switch_to_values(&g.spot(last), true)).is_some() {
+    let is_last_use = !g.scope.backlog.iter().any(|place| place.local == last);
+    if g.dice.chance(60) && g.attempt(|g| g.switch_to_values(&g.spot(last), is_last_use)).is_some()
+    {
         return Some(());
     }
     let last = g.hold(last);

@@ -83,6 +83,14 @@ impl Rustc {
                     .map(|_| Outcome::Unsupported(format!("with the drawn flags, {why}")))
                     .collect())
             }
+            // No export can suit every older rustc, and what one of them rejects is nobody's bug.
+            (Err(failure), [_])
+                if failure.kind == Kind::OwnBug
+                    && failure.location.is_none()
+                    && self.compiler.dialect()?.gaps().is_some() =>
+            {
+                Ok(vec![Outcome::Unsupported(failure.to_string())])
+            }
             (Err(failure), [_]) => Ok(vec![Outcome::Failed { run: None, failure }]),
             (Err(failure), _) => {
                 let (first, second) = jobs.split_at(jobs.len() / 2);

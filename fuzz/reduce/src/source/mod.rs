@@ -11,6 +11,8 @@ use mirdiff_oracle::{Oracle, SourceFailure, ToolError, catch_own_bug};
 use mirdiff_read::RustSource;
 use rustc_hash::FxHashSet;
 
+use crate::report::shell_words;
+
 #[non_exhaustive]
 pub struct ReducedSource {
     /// With a `main` that prints the result, if one could be added.
@@ -25,12 +27,10 @@ impl ReducedSource {
     /// The source, under a comment that says how to see the bug.
     pub fn text(&self) -> String {
         let SourceFailure { edition, flags, divergence, .. } = &self.failure;
-        let flags: Vec<_> =
-            flags.iter().map(|flag| shlex::try_quote(flag).unwrap_or_default()).collect();
         let is_unstable =
             self.source.text.contains("#![feature") || flags.iter().any(|it| it.starts_with("-Z"));
         let bootstrap = if is_unstable { "RUSTC_BOOTSTRAP=1 " } else { "" };
-        let command = format!("{bootstrap}rustc --edition={edition} {}", flags.join(" "));
+        let command = format!("{bootstrap}rustc --edition={edition} {}", shell_words(flags));
         let outcome = match &divergence.difference {
             Some(it) => format!("Expected `{}`, got `{}`.", it.expected, it.actual),
             None => format!("It fails with: {}", divergence.failure),

@@ -41,7 +41,7 @@ impl Helper {
     pub(super) fn needs(self) -> &'static [Helper] {
         match self {
             Helper::Observe => &[Helper::Show],
-            Helper::Serve => &[Helper::Observe, Helper::OnLargeStack, Helper::ReportPanics],
+            Helper::Serve => &[Helper::Observe, Helper::ReportPanics],
             Helper::ReportPanics => &[Helper::Panicked],
             Helper::Raise | Helper::AssertInhabited | Helper::AssertZeroValid => {
                 &[Helper::ReportPanics]
@@ -200,17 +200,43 @@ const EXIT: &str = r#"pub fn exit(code: i32) -> ! {
     std::process::exit(0)
 }"#;
 
-const SERVE: &str = r#"pub fn serve(start: fn(u128, &[u128])) {
-    on_large_stack(move || {
-        for run in std::env::args().skip(1) {
-            let mut numbers = Vec::new();
-            for number in run.split(',') {
-                numbers.push(number.parse().unwrap());
+/// Without the threads and parsers of `std`: they are generic, and optimizing them would take longer
+/// than a batch of small programs does.
+const SERVE: &str = r#"type Start = fn(u128, &[u128]);
+
+unsafe extern "C" {
+    fn pthread_attr_init(attributes: *mut [u64; 16]) -> i32;
+    fn pthread_attr_setstacksize(attributes: *mut [u64; 16], bytes: usize) -> i32;
+    fn pthread_create(thread: *mut usize, attributes: *mut [u64; 16], run: extern "C" fn(Start) -> usize, start: Start) -> i32;
+    fn pthread_join(thread: usize, result: *mut usize) -> i32;
+}
+
+pub fn serve(start: Start) {
+    let (mut attributes, mut thread) = ([0; 16], 0);
+    let failed = unsafe {
+        pthread_attr_init(&mut attributes) != 0
+            || pthread_attr_setstacksize(&mut attributes, 1 << 29) != 0
+            || pthread_create(&mut thread, &mut attributes, make_runs, start) != 0
+            || pthread_join(thread, &mut 0) != 0
+    };
+    std::process::exit(failed as i32)
+}
+
+extern "C" fn make_runs(start: Start) -> usize {
+    let mut runs = std::env::args();
+    runs.next();
+    while let Some(run) = runs.next() {
+        let mut numbers = vec![0];
+        for &byte in run.as_bytes() {
+            match (byte, numbers.last_mut()) {
+                (b'0'..=b'9', Some(number)) => *number = *number * 10 + (byte - b'0') as u128,
+                _ => numbers.push(0),
             }
-            unsafe { OBSERVATIONS_LEFT = numbers[1] };
-            report_panics(|| start(numbers[0], &numbers[2..]))
         }
-    })
+        unsafe { OBSERVATIONS_LEFT = numbers[1] };
+        report_panics(|| start(numbers[0], &numbers[2..]))
+    }
+    0
 }"#;
 
 const CHOOSE_RUN: &str = r#"/// The run that the command line names. Without one, makes each in a process of its own.
