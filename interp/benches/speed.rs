@@ -38,7 +38,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn measure(name: &str, iterations: u64) -> Result<(), Box<dyn Error>> {
-    let (_, text, _) = PROGRAMS.iter().find(|it| it.0 == name).ok_or("no such program")?;
+    let (_, text, _) =
+        PROGRAMS.iter().find(|program| program.0 == name).ok_or("no such program")?;
     let program = mirdiff_read::parse(name, text, &Default::default())?.program;
     let limits = Limits { steps: u64::MAX, memory: 1 << 30, ..Limits::default() };
     let args = [Scalar::int(IntTy::U64, iterations.into())];

@@ -60,7 +60,7 @@ pub fn run_traced(
     let mut run = run_with(&mut start, program, args, |state, program| {
         let (frame, indent) = (state.top(), 2 * (state.frames.len() - 1).min(32));
         let block = &frame.code.body(program).blocks[frame.block];
-        let statement = block.statements.get(frame.statement).map(|it| &it.kind);
+        let statement = block.statements.get(frame.statement).map(|statement| &statement.kind);
         let mut line = format!("{:indent$}{}", "", describe(program, frame));
         let flow = state.step(program);
         if let (Ok(_), Some(StatementKind::Assign(place, _))) = (&flow, statement)
@@ -86,7 +86,7 @@ fn settled(program: &Program, args: &[Scalar], options: &Options) -> (Option<Sto
 
 /// The innermost place that has a line, which those in the standard library have not.
 fn own_span(program: &Program, frames: &[Frame]) -> Span {
-    let spans = frames.iter().rev().filter(|it| it.dropped_ty().is_none()).map(|frame| {
+    let spans = frames.iter().rev().filter(|frame| frame.dropped_ty().is_none()).map(|frame| {
         let block = &frame.code.body(program).blocks[frame.block];
         block.statements.get(frame.statement).map_or(block.terminator.span, |it| it.span)
     });
@@ -116,7 +116,7 @@ fn write_history(
     });
     events
         .iter()
-        .filter(|it| it.1 != 0)
+        .filter(|event| event.1 != 0)
         .try_for_each(|(what, line)| writeln!(out, "{what} at line {line}"))
 }
 

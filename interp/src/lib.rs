@@ -3,6 +3,16 @@
 //! A run that ends without a [`Stop`] is defined, and every correct compiler must produce its
 //! trace. [`run`] interprets a finished program; a [`Machine`] steps through one that is still
 //! growing. Both take valid programs only.
+//!
+//! The interpreter does not model one execution but all correct ones at once. It never picks an
+//! address or the payload of a NaN. Each word has a `mark` instead, which says what correct
+//! executions agree on: all of it, an offset from some allocation's base, or only its lowest bits.
+//! `ops` computes on bits and marks together. A run stops as non-deterministic only when something
+//! that they disagree on is about to matter.
+//!
+//! `eval` takes one statement or terminator at a time, on values that it reads from `memory` and
+//! checks against their types. `memory` owns the bytes and decides whether an access is allowed,
+//! for which `borrows` keeps the tree of Tree Borrows for each allocation.
 
 #![forbid(unsafe_code)]
 

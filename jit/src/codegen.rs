@@ -99,7 +99,8 @@ pub(crate) fn compile(
     }
 }
 
-fn thread_cpu_time() -> Duration {
+#[doc(hidden)]
+pub fn thread_cpu_time() -> Duration {
     clock_gettime(ClockId::ThreadCPUTime).try_into().unwrap_or_default()
 }
 

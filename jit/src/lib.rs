@@ -27,7 +27,7 @@ mod trace;
 
 #[doc(hidden)]
 pub use atomics::LOST_ATOMIC;
-pub use codegen::Statistics;
+pub use codegen::{Statistics, thread_cpu_time};
 pub use compiler::{Jit, clif_text};
 pub use error::CompileError;
 pub use host::{Compiled, STACK_SIZE};

@@ -11,7 +11,7 @@ use cranelift_codegen::ir::{
     Block, Function, Inst, InstBuilder, MemFlagsData, Opcode, StackSlotData, StackSlotKind, Type,
     Value, types,
 };
-use cranelift_codegen::isa::{self, OwnedTargetIsa, TargetIsa};
+use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags};
 use cranelift_codegen::{CodegenResult, Context};
 use rustc_hash::FxHashSet;
@@ -20,8 +20,9 @@ use crate::codegen::control_plane;
 use crate::lower::Lowered;
 use crate::repro::references::instructions;
 use crate::settings::choices::{
-    RepairAtomicStores, RepairRareFloatExtremes, RepairRareFloatXor, RepairStoresInLoops,
-    RepairSwizzleIndex, RepairWideBmask, RepairWideMinMax, RepairWideShiftAmounts,
+    RepairAtomicStores, RepairRareFloatExtremes, RepairRareFloatXor, RepairReturnedFloats,
+    RepairStoresInLoops, RepairSwizzleIndex, RepairWideBmask, RepairWideMinMax,
+    RepairWideShiftAmounts, RepairWinchSigning,
 };
 
 /// With whether it is asked for.
@@ -36,6 +37,7 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
         (choices.is(RepairAtomicStores::On), hide_stored_value),
     ];
     let after_mid_end: [Rewrite; _] = [
+        (choices.is(RepairReturnedFloats::On), box_returned_floats),
         (choices.is(RepairSwizzleIndex::On), clear_above_index),
         (choices.is(RepairWideMinMax::On), expand_wide_min_max),
         (choices.is(RepairWideShiftAmounts::On), narrow_shift_amount),
@@ -45,14 +47,20 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
         hide_stores_in_loops(&mut context.func);
     }
     rewrite(&mut context.func, &before_mid_end);
+    let is_winch = context.func.signature.call_conv == CallConv::Winch;
+    let isa = if is_winch && choices.is(RepairWinchSigning::On) {
+        without_signing(&*lowered.isa)
+    } else {
+        lowered.isa.clone()
+    };
     if !after_mid_end.iter().any(|(is_asked, _)| *is_asked) {
-        return Ok(lowered.isa.clone());
+        return Ok(isa);
     }
     // The back end has to meet what the mid-end gives it, but for these rewrites.
     context.optimize(&*lowered.isa, &mut control_plane(lowered))?;
     rewrite(&mut context.func, &after_mid_end);
     *context = Context::for_function(context.func.clone());
-    Ok(without_mid_end(&*lowered.isa))
+    Ok(without_mid_end(&*isa))
 }
 
 fn rewrite(function: &mut Function, rewrites: &[Rewrite]) {
@@ -136,6 +144,44 @@ fn clear_above_index(function: &mut Function, inst: Inst) {
     }
 }
 
+/// Moving a narrow float from an integer register sets the bits above it, as RISC-V requires.
+fn box_returned_floats(function: &mut Function, inst: Inst) {
+    let dfg = &function.dfg;
+    if !dfg.insts[inst].opcode().is_call() {
+        return;
+    }
+    // A `try_call` hands its results to the block that is its last destination.
+    let destinations = dfg.insts[inst].branch_destination(&dfg.jump_tables, &dfg.exception_tables);
+    let block = destinations.last().map(|call| call.block(&dfg.value_lists));
+    let results = block.map_or(dfg.inst_results(inst), |block| dfg.block_params(block)).to_vec();
+    for result in results {
+        let (ty, mut cursor) = (function.dfg.value_type(result), FuncCursor::new(function));
+        if ![types::F16, types::F32].contains(&ty) {
+            continue;
+        }
+        let returned = match block {
+            Some(block) => {
+                cursor.goto_first_insertion_point(block);
+                cursor.func.dfg.replace_block_param(result, ty)
+            }
+            None => {
+                cursor.goto_after_inst(inst);
+                cursor.func.dfg.replace_result(result, ty)
+            }
+        };
+        let bits = cursor.ins().bitcast(ty.as_int(), MemFlagsData::new(), returned);
+        let boxed = cursor.ins().bitcast(ty, MemFlagsData::new(), bits);
+        cursor.func.dfg.change_to_alias(result, boxed);
+    }
+}
+
+fn without_signing(isa: &dyn TargetIsa) -> OwnedTargetIsa {
+    let mut builder = isa::Builder::from_target_isa(isa);
+    // Only aarch64 has the flag.
+    let _ = builder.set("sign_return_address", "false");
+    builder.finish(isa.flags().clone()).expect("only one flag differs")
+}
+
 fn without_mid_end(isa: &dyn TargetIsa) -> OwnedTargetIsa {
     let mut flags = settings::builder();
     for flag in isa.flags().iter().filter(|flag| flag.name != "opt_level") {
@@ -191,7 +237,9 @@ fn hide_stores_in_loops(function: &mut Function) {
     let graph = ControlFlowGraph::with_function(function);
     let slot =
         function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 1, 0));
-    for block in function.layout.blocks().filter(|it| is_in_loop(&graph, *it)).collect::<Vec<_>>() {
+    for block in
+        function.layout.blocks().filter(|block| is_in_loop(&graph, *block)).collect::<Vec<_>>()
+    {
         for inst in function.layout.block_insts(block).collect::<Vec<_>>() {
             use Opcode::{Istore8, Istore16, Istore32, Store};
             if matches!(function.dfg.insts[inst].opcode(), Store | Istore8 | Istore16 | Istore32) {

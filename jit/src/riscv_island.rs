@@ -10,11 +10,12 @@ const T6: u16 = 31;
 pub(crate) fn interrupts_t6(code: &[u8]) -> bool {
     let halves: Vec<u16> = code.as_chunks().0.iter().copied().map(u16::from_le_bytes).collect();
     let is_jump = |half: u16| half & 0xe003 == 0xa001;
-    halves.windows(3).any(|it| {
-        let is_compressed_addi_or_lui = matches!(it[0] & 0xe003, 0x0001 | 0x6001);
-        let is_addi_or_lui = matches!(it[0] & 0x7f, 0x13 | 0x37);
-        it[0] >> 7 & 31 == T6
-            && (is_compressed_addi_or_lui && is_jump(it[1]) || is_addi_or_lui && is_jump(it[2]))
+    halves.windows(3).any(|window| {
+        let is_compressed_addi_or_lui = matches!(window[0] & 0xe003, 0x0001 | 0x6001);
+        let is_addi_or_lui = matches!(window[0] & 0x7f, 0x13 | 0x37);
+        window[0] >> 7 & 31 == T6
+            && (is_compressed_addi_or_lui && is_jump(window[1])
+                || is_addi_or_lui && is_jump(window[2]))
     })
 }
 

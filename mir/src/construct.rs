@@ -122,7 +122,10 @@ impl Census {
     pub fn add_program(&mut self, program: &Program) {
         for body in program.functions.iter().map(|function| &function.body) {
             for block in &body.blocks {
-                block.statements.iter().for_each(|it| self.add_statement(program, body, &it.kind));
+                block
+                    .statements
+                    .iter()
+                    .for_each(|statement| self.add_statement(program, body, &statement.kind));
                 self.add_terminator(program, body, &block.terminator.kind);
             }
         }

@@ -116,7 +116,9 @@ impl Program {
 
     /// An index into [`Program::impls`].
     pub fn find_impl(&self, trait_id: TraitId, self_ty: Ty) -> Option<usize> {
-        self.impls.iter().position(|it| it.trait_id == trait_id && it.self_ty == self_ty)
+        self.impls.iter().position(|implementation| {
+            implementation.trait_id == trait_id && implementation.self_ty == self_ty
+        })
     }
 
     /// Whether dropping a value of this type can run a destructor.

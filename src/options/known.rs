@@ -71,7 +71,8 @@ impl Known {
     }
 
     pub(crate) fn words(&self) -> Result<Vec<String>> {
-        let folders = self.folders.iter().map(|it| Ok(format!("--known={}", super::absolute(it)?)));
+        let folders =
+            self.folders.iter().map(|folder| Ok(format!("--known={}", super::absolute(folder)?)));
         folders.chain(self.no_builtin_known.then(|| Ok("--no-builtin-known".into()))).collect()
     }
 }

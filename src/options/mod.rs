@@ -83,7 +83,8 @@ impl Engines {
     }
 
     pub(crate) fn words(&self) -> Result<Vec<String>> {
-        let mut words: Vec<_> = self.targets().iter().map(|it| format!("--target={it}")).collect();
+        let mut words: Vec<_> =
+            self.targets().iter().map(|target| format!("--target={target}")).collect();
         words.extend(self.compile_only.then(|| "--compile-only".into()));
         words.extend(self.rustc.then(|| "--rustc".into()));
         Ok([words, self.rustc_words()?].concat())

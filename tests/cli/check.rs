@@ -39,7 +39,7 @@ fn every_optimization_level_is_tried_unless_one_is_pinned() {
         let levels = printed
             .stdout
             .lines()
-            .filter_map(|it| it.trim().strip_prefix("opt_level=")?.split_once(':'));
+            .filter_map(|line| line.trim().strip_prefix("opt_level=")?.split_once(':'));
         levels.map(|(level, _)| level.to_owned()).collect::<Vec<_>>()
     };
     assert_eq!(levels(&[]), ["none", "speed", "speed_and_size"]);

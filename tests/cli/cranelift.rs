@@ -45,7 +45,7 @@ fn another_published_version_is_built_and_tested() {
     installed.expect(0, "check witness.mir --cranelift OTHER --bisect");
     installed.expect(1, "check a.mir --cranelift OTHER --bisect");
 
-    let targets = other_targets().filter(|it| can_emulate(*it)).chain([Target::HOST]);
+    let targets = other_targets().filter(|target| can_emulate(*target)).chain([Target::HOST]);
     let targets: Vec<String> = targets.map(|target| target.to_string()).collect();
     let words = format!(
         "fuzz --json --seed 1 --programs 40 --cranelift OTHER --target {}",

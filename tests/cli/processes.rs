@@ -125,7 +125,7 @@ fn children_have_limited_memory_and_dump_no_core() {
             let limits =
                 fs::read_to_string(format!("/proc/{}/limits", child.as_raw_nonzero())).unwrap();
             let hard = |name| {
-                limits.lines().find_map(|it| it.strip_prefix(name)?.split_whitespace().nth(1))
+                limits.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().nth(1))
             };
             assert!(matches!(hard("Max core file size"), Some("0" | "1")));
             assert_ne!(hard("Max data size").unwrap(), "unlimited");

@@ -42,7 +42,7 @@ fn the_file_test_of_wrong_code_loses_its_harness() {
     }";
     let program: Vec<_> = program
         .lines()
-        .filter(|it| !it.starts_with("//@ entry") && !it.starts_with("//@ expect"))
+        .filter(|line| !line.starts_with("//@ entry") && !line.starts_with("//@ expect"))
         .collect();
     let sandbox = Sandbox::with(&["entry: outer"], &format!("{}\n{wrapper}", program.join("\n")));
     sandbox.expect(0, "emit clif a.mir --whole").says("function %run(");

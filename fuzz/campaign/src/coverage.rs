@@ -57,7 +57,8 @@ impl Coverage {
     }
 
     pub(crate) fn summary(&self) -> String {
-        let generated = self.rows.iter().filter(|it| it.cells.iter().any(|it| it.generated > 0));
+        let generated =
+            self.rows.iter().filter(|row| row.cells.iter().any(|cell| cell.generated > 0));
         format!(
             "{} generated and {} executed of {}, in a sample of {}",
             generated.count(),

@@ -211,7 +211,7 @@ impl Folder {
         let mut places =
             (1..=SAMPLES_PER_ISSUE).map(|number| folder.join(format!("{number}.mir.txt")));
         let Some((path, program)) =
-            places.find(|path| !path.exists()).and_then(|it| Some((it, program()?)))
+            places.find(|path| !path.exists()).and_then(|place| Some((place, program()?)))
         else {
             return Ok(());
         };

@@ -44,7 +44,7 @@ pub(crate) fn options_of(state: &State) -> Vec<String> {
         return options.clone();
     }
     let has_run = |engine: Engine| {
-        state.ledgers.values().any(|it| it.totals.engines.contains_key(&engine.to_string()))
+        state.ledgers.values().any(|value| value.totals.engines.contains_key(&engine.to_string()))
     };
     let targets = |engine: fn(Target) -> Engine| -> Vec<Target> {
         Target::VARIANTS.iter().copied().filter(|target| has_run(engine(*target))).collect()

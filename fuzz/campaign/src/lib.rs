@@ -2,6 +2,15 @@
 //!
 //! A campaign lives in a folder. [`run`] starts or resumes it; [`Status`], [`report`] and [`merge`]
 //! read it, also while it runs.
+//!
+//! A program is named by its position in a `stream` of seeds. A ledger records which positions are
+//! done and what came of them, so resuming needs nothing else, and folders merge by putting their
+//! ledgers side by side.
+//!
+//! Workers in `run` generate and judge, and `rules` steers them toward the rules of Cranelift that
+//! have had least attention. A divergence goes to `triage`, which keeps a frequent bug from filling
+//! the disk or hiding a rare one, and which hands the promising ones to a reducer. Only `folder`
+//! knows where anything is stored.
 
 #![forbid(unsafe_code)]
 

@@ -50,7 +50,7 @@ fn with_expectation(Loaded { case, text }: Loaded, source: &Path) -> Result<Stri
         return Err("mirdiff's interpreter fails on it".into());
     }
     if !case.header.expect.is_empty() {
-        let is_met = lines.iter().map(|it| it.trim_end()).eq(case
+        let is_met = lines.iter().map(|line| line.trim_end()).eq(case
             .header
             .expect
             .iter()
@@ -63,7 +63,7 @@ fn with_expectation(Loaded { case, text }: Loaded, source: &Path) -> Result<Stri
     let has_result = rejections.len() < case.runs().len()
         && rejections
             .first()
-            .is_none_or(|(_, stop)| lines.iter().any(|it| *it != stop.to_string()));
+            .is_none_or(|(_, stop)| lines.iter().any(|line| *line != stop.to_string()));
     if let Some((_, stop)) = rejections.first().filter(|_| !has_result) {
         return Err(format!("it has no result to expect ({stop})"));
     }

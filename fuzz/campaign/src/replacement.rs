@@ -37,10 +37,11 @@ pub(crate) fn plan(folder: &Path, new: &Files) -> Files {
         writes.push((place, bytes.clone()));
     }
     // The program that reduction replaces is usually still there, as the original.
-    let written = writes.iter().find(|(name, _)| name == ORIGINAL).map(|it| it.1.clone());
+    let written = writes.iter().find(|(name, _)| name == ORIGINAL).map(|write| write.1.clone());
     let original = written.or_else(|| present(ORIGINAL));
     copies.retain(|(_, bytes)| Some(bytes) != original.as_ref());
-    let generated = writes.iter().filter(|it| theirs.as_ref().is_none_or(|list| list.has(&it.1)));
+    let generated =
+        writes.iter().filter(|write| theirs.as_ref().is_none_or(|list| list.has(&write.1)));
     generated.for_each(|(_, bytes)| ours.add(bytes));
     [vec![(CHECKSUMS.into(), ours.to_bytes())], copies, writes].concat()
 }

@@ -104,9 +104,9 @@ impl Status {
         let mut totals = Totals::default();
         ledgers().for_each(|ledger| totals.add(&ledger.totals));
         let mut findings: Vec<_> = findings.collect();
-        findings.sort_by_key(|it| (it.found_after, it.found_at, &it.id));
+        findings.sort_by_key(|finding| (finding.found_after, finding.found_at, &finding.id));
         let (findings, closed): (Vec<_>, Vec<_>) =
-            findings.into_iter().partition(|it| it.closed.is_none());
+            findings.into_iter().partition(|finding| finding.closed.is_none());
         let newest = findings.iter().map(|finding| finding.found_at).max();
         let detail = |finding: &&Finding| Detail {
             id: finding.id.clone(),
@@ -135,7 +135,10 @@ impl Status {
             new_findings: findings.iter().filter(|finding| finding.is_new()).count() as u64,
             known: totals.known_issues.values().sum(),
             seconds_since_finding: newest.map(|time| finding::now().saturating_sub(time)),
-            seeds: ledgers().flat_map(|it| &it.streams).map(|(stream, _)| *stream).collect(),
+            seeds: ledgers()
+                .flat_map(|ledger| &ledger.streams)
+                .map(|(stream, _)| *stream)
+                .collect(),
             details: findings.iter().map(detail).collect(),
             closed: closed.iter().map(detail).collect(),
             damaged: Vec::new(),
@@ -208,7 +211,7 @@ impl Status {
     pub(crate) fn describe_seeds(&self) -> String {
         let mut seeds: Vec<_> = self.seeds.iter().map(|stream| stream.seed).collect();
         seeds.sort_unstable();
-        let describe = |same: &[u64]| match self.seeds.iter().find(|it| it.seed == same[0]) {
+        let describe = |same: &[u64]| match self.seeds.iter().find(|seed| seed.seed == same[0]) {
             Some(only) if same.len() == 1 && !only.shard.is_whole() => {
                 format!("{} (shard {})", only.seed, only.shard)
             }

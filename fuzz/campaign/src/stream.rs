@@ -143,7 +143,8 @@ mod tests {
         let whole = seeds(7, "0/1", 300);
         assert_eq!(whole.len(), 300);
         for shards in [["0/3", "1/3", "2/3"], ["1/3", "2/3", "3/3"]] {
-            let joined: BTreeSet<_> = shards.iter().flat_map(|it| seeds(7, it, 100)).collect();
+            let joined: BTreeSet<_> =
+                shards.iter().flat_map(|shard| seeds(7, shard, 100)).collect();
             assert_eq!(joined, whole);
         }
     }

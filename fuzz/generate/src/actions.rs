@@ -1,12 +1,8 @@
 //! The one table of things that a program can do next.
 
-use crate::builder::Generator;
+use crate::builder::Action;
 use crate::dice::Dice;
-use crate::swarm::skew;
 use crate::{calls, dataflow, flow, memory, terms, tree};
-
-/// `None` if it came to nothing. What it wrote until then has run, and stays.
-pub(crate) type Action = fn(&mut Generator) -> Option<()>;
 
 struct Family {
     /// The share of programs that use the family, among those with more than expressions.
@@ -15,7 +11,7 @@ struct Family {
 }
 
 const EXPRESSIONS: &[(u32, Action)] =
-    &[(18, tree::compute), (7, tree::web), (1, tree::reassign), (2, tree::fold)];
+    &[(18, tree::compute), (7, tree::compute_many), (1, tree::reassign), (2, tree::fold)];
 
 /// Their weights grow with the program's share of vectors.
 const VECTORS: &[(u32, Action)] =
@@ -49,7 +45,7 @@ const FAMILIES: &[Family] = &[
             (2, memory::bulk),
             (2, memory::pointer_arithmetic),
             (1, memory::reallocate),
-            (4, calls::writer),
+            (4, memory::writer),
             (3, memory::conditional_store),
             (3, flow::pointer_loop),
         ],
@@ -92,12 +88,12 @@ pub(crate) fn draw(dice: &mut Dice, vector_percent: u32) -> Vec<(u32, Action)> {
     drawn.extend(VECTORS.iter().map(|&(weight, action)| (weight * vector_percent / 8, action)));
     // Most of a compiler's rules are about expressions, and the rarest shapes are there.
     if dice.chance(30) {
-        drawn.push((dice.of(&[0, 30, 90]), tree::web));
+        drawn.push((dice.of(&[0, 30, 90]), tree::compute_many));
         return drawn;
     }
     for family in FAMILIES {
         if dice.chance(family.percent) {
-            drawn.extend(skew(dice, family.actions, 75).into_iter().filter(|it| it.0 > 0));
+            drawn.extend(dice.skew(family.actions, 75).into_iter().filter(|it| it.0 > 0));
         }
     }
     drawn
@@ -127,25 +123,5 @@ const DATAFLOW: &[(u32, Action)] = &[
 ];
 
 pub(crate) fn draw_dataflow(dice: &mut Dice) -> Vec<(u32, Action)> {
-    skew(dice, DATAFLOW, 70)
-}
-
-impl Generator<'_> {
-    /// Writes about `size` statements, as far as the program's own budget goes.
-    pub(crate) fn fill(&mut self, size: i32) {
-        let until = (self.fuel - size).max(0);
-        while self.fuel > until && !self.dice.is_spent() {
-            self.fuel -= 1;
-            let action = self.dice.weighted(&self.swarm.actions);
-            if action(self).is_some() {
-                self.work_off_backlog();
-            }
-        }
-    }
-
-    /// A short stretch, for the inside of a branch, loop or function.
-    pub(crate) fn fill_some(&mut self) {
-        let size = self.dice.of(&[1, 1, 6, 12, 30]);
-        self.fill(size);
-    }
+    dice.skew(DATAFLOW, 70)
 }

@@ -12,14 +12,14 @@ const EXTREME_SETS: usize = 4;
 pub(crate) struct Parameter {
     pub(crate) first: Scalar,
     /// The same in every set.
-    pub(crate) steady: bool,
+    pub(crate) is_invariant: bool,
 }
 
 pub(crate) fn parameters(dice: &mut Dice, swarm: &Swarm) -> Vec<Parameter> {
     (0..dice.between(5, 12))
         .map(|_| {
             let ty = swarm.scalar_ty(dice);
-            Parameter { first: literals::input(dice, ty), steady: dice.chance(12) }
+            Parameter { first: literals::input(dice, ty), is_invariant: dice.chance(12) }
         })
         .collect()
 }
@@ -27,9 +27,9 @@ pub(crate) fn parameters(dice: &mut Dice, swarm: &Swarm) -> Vec<Parameter> {
 /// The first set is the one that the program is written with.
 pub(crate) fn sets(dice: &mut Dice, parameters: &[Parameter]) -> Vec<Vec<Scalar>> {
     let mut sets = vec![Vec::new(); 3 + EXTREME_SETS];
-    for &Parameter { first, steady } in parameters {
+    for &Parameter { first, is_invariant } in parameters {
         let mut values = vec![first; sets.len()];
-        if !steady {
+        if !is_invariant {
             // Where the first stays, operands that were aimed with it still hit.
             values[1] = if dice.chance(25) { first } else { literals::edge(dice, first.ty) };
             values[2] = alike(dice, first.ty, &sets[2]);
@@ -66,11 +66,12 @@ mod tests {
 
     #[test]
     fn a_parameter_meets_four_extremes_unless_it_is_steady() {
-        let parameters = [false, true].map(|steady| Parameter { first: short(77), steady });
+        let parameters =
+            [false, true].map(|is_invariant| Parameter { first: short(77), is_invariant });
         for seed in 0..20 {
             let sets = sets(&mut Dice::new(&crate::seed_bytes(seed)), &parameters);
             let extremes = [0, 1, -1, i16::MIN, i16::MAX].map(short);
-            let met = extremes.iter().filter(|it| sets.iter().any(|set| set[0] == **it));
+            let met = extremes.iter().filter(|extreme| sets.iter().any(|set| set[0] == **extreme));
             assert!(met.count() >= 4, "seed {seed}");
             assert_eq!(sets[0][0], short(77));
             assert!(sets.iter().all(|set| set[1] == short(77)));

@@ -17,9 +17,14 @@ const RERUN_STEPS: u32 = 600;
 /// Steps after which nothing more is run a second time.
 const PROGRAM_STEPS: u64 = 3500;
 
+/// `None` if it came to nothing. What it wrote until then has run, and stays.
+pub(crate) type Action = fn(&mut Generator) -> Option<()>;
+
 pub(crate) struct Generator<'a> {
     pub(crate) dice: Dice<'a>,
     pub(crate) swarm: Swarm,
+    /// With their weights.
+    pub(crate) actions: Vec<(u32, Action)>,
     pub(crate) program: Program,
     /// Stands at the end of the scope's block, whose terminator is a placeholder.
     pub(crate) machine: Machine,
@@ -49,6 +54,24 @@ pub(crate) fn copy(place: impl Into<Place>) -> Operand {
 }
 
 impl Generator<'_> {
+    /// Writes about `size` statements, as far as the program's own budget goes.
+    pub(crate) fn fill(&mut self, size: i32) {
+        let until = (self.fuel - size).max(0);
+        while self.fuel > until && !self.dice.is_spent() {
+            self.fuel -= 1;
+            let action = self.dice.weighted(&self.actions);
+            if action(self).is_some() {
+                self.work_off_backlog();
+            }
+        }
+    }
+
+    /// A short stretch, for the inside of a branch, loop or function.
+    pub(crate) fn fill_some(&mut self) {
+        let size = self.dice.of(&[1, 1, 6, 12, 30]);
+        self.fill(size);
+    }
+
     pub(crate) fn body(&self) -> &Body {
         &self.program.functions[self.scope.function].body
     }
@@ -296,9 +319,19 @@ mod tests {
         let f = machine.location().function;
         let scope = Scope::new(f, machine.depth(), Local::RETURN, true);
         let mut dice = Dice::new(&[]);
-        let (swarm, catalog) = (Swarm::draw(&mut dice), Catalog::default());
-        let mut g =
-            Generator { dice, swarm, program, machine, scope, catalog, fuel: 0, nesting: 0 };
+        let ((swarm, actions), catalog) =
+            (Swarm::draw(&mut dice, |_, _| Vec::new()), Catalog::default());
+        let mut g = Generator {
+            dice,
+            swarm,
+            actions,
+            program,
+            machine,
+            scope,
+            catalog,
+            fuel: 0,
+            nesting: 0,
+        };
         g.run_to(BlockId::new(1)).is_some()
     }
 

@@ -62,6 +62,20 @@ impl<'a> Dice<'a> {
         { items }.nth(index)
     }
 
+    /// Keeps `percent` of a table's entries and boosts some. The first is kept, so that the table
+    /// stays usable.
+    pub(crate) fn skew<T: Copy>(&mut self, table: &[(u32, T)], percent: u32) -> Vec<(u32, T)> {
+        let mut skewed: Vec<(u32, T)> = table
+            .iter()
+            .map(|&(weight, item)| match self.chance(percent) {
+                true => (weight * self.of(&[1, 1, 1, 4]), item),
+                false => (0, item),
+            })
+            .collect();
+        skewed[0].0 = skewed[0].0.max(1);
+        skewed
+    }
+
     /// The first item if all weights are zero.
     pub(crate) fn weighted<T: Copy>(&mut self, items: &[(u32, T)]) -> T {
         let mut roll = self.below(items.iter().map(|item| item.0 as usize).sum()) as u32;

@@ -6,13 +6,19 @@ use mirdiff_mir::{
 };
 
 use crate::arguments;
-use crate::builder::{Generator, open_body};
+use crate::builder::{Action, Generator, open_body};
 use crate::dice::Dice;
 use crate::scope::{Catalog, Scope};
 use crate::swarm::Swarm;
 use crate::terms::Term;
 
-pub(crate) fn program(mut dice: Dice, swarm: Swarm, target: Target, terms: &[Term]) -> Case {
+pub(crate) fn program(
+    mut dice: Dice,
+    swarm: Swarm,
+    actions: Vec<(u32, Action)>,
+    target: Target,
+    terms: &[Term],
+) -> Case {
     let parameters = arguments::parameters(&mut dice, &swarm);
     let args = arguments::sets(&mut dice, &parameters);
 
@@ -26,9 +32,10 @@ pub(crate) fn program(mut dice: Dice, swarm: Swarm, target: Target, terms: &[Ter
 
     let scope = Scope::new(entry, machine.depth(), unit, false);
     let (fuel, catalog) = (swarm.size, Catalog::default());
-    let mut g = Generator { dice, swarm, program, machine, scope, catalog, fuel, nesting: 0 };
+    let mut g =
+        Generator { dice, swarm, actions, program, machine, scope, catalog, fuel, nesting: 0 };
     for (index, parameter) in parameters.iter().enumerate() {
-        let value = g.value_of(Local::new(index + 1), parameter.first.ty, parameter.steady);
+        let value = g.value_of(Local::new(index + 1), parameter.first.ty, parameter.is_invariant);
         g.scope.values.extend(value);
     }
     g.start_checksum();
@@ -47,7 +54,7 @@ fn finish(g: &mut Generator) {
     }
     if g.attempt(Generator::leave).is_none() {
         // A destructor or a release went wrong. Leaking is always defined.
-        g.scope.duties.clear();
+        g.scope.exit_actions.clear();
         let ty = g.program.types.as_scalar(g.body().return_ty()).unwrap_or(ScalarTy::Bool);
         g.observe_everything();
         g.assign(Local::RETURN, mirdiff_mir::Rvalue::Use(Scalar::new(ty, 0).into()));

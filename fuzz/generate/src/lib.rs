@@ -7,12 +7,28 @@
 //! a copy of the machine, so that other arguments can take it.
 //!
 //! Only the first set of arguments is known to be defined. The oracle drops the others that are not.
+//!
+//! The modules lie in layers, and each imports only from those below it.
+//!
+//! | Layer | Modules |
+//! |---|---|
+//! | Which actions a program has, and its entry | `actions`, `entry` |
+//! | Actions, by family | `dataflow`, `calls`, `flow`, `memory`, `terms` with `aim`, `tree` |
+//! | What every action needs | `operands`, `observe`, `regions` |
+//! | Appending, running and taking back | `builder` |
+//! | What is in scope | `scope`, `spot`, `values` |
+//! | What one program is about | `swarm`, `arguments` |
+//! | Drawing | `dice`, `literals`, `palette`, `clif_types` |
+//!
+//! Programs nest, so the methods of the `Generator` are recursive all the same: a branch is filled
+//! with further actions, and an operand may be a whole expression or aggregate.
 
 mod actions;
 mod aim;
 mod arguments;
 mod builder;
 mod calls;
+mod clif_types;
 mod dataflow;
 mod dice;
 mod entry;
@@ -20,7 +36,11 @@ mod flow;
 mod literals;
 mod memory;
 mod observe;
+mod operands;
+mod palette;
+mod regions;
 mod scope;
+mod spot;
 mod swarm;
 mod terms;
 mod tree;
@@ -44,22 +64,23 @@ pub fn generate(bytes: &mut Unstructured, target: Target) -> Case {
 pub fn generate_around(bytes: &mut Unstructured, target: Target, terms: &[Term]) -> Case {
     let rest = bytes.bytes(bytes.len()).unwrap_or_default();
     let mut dice = Dice::new(rest);
-    let mut swarm = Swarm::draw(&mut dice);
+    let (mut swarm, actions) = Swarm::draw(&mut dice, actions::draw);
     if !terms.is_empty() {
-        swarm.suit(terms);
+        swarm.suit(&Vec::from_iter(terms.iter().flat_map(|term| &term.nodes).map(|node| node.ty)));
     }
-    entry::program(dice, swarm, target, terms)
+    entry::program(dice, swarm, actions, target, terms)
 }
 
 /// Most of these programs move values between places and functions, which is what rustc optimizes.
 #[doc(hidden)]
 pub fn generate_for_rustc(bytes: &mut Unstructured) -> Case {
     let mut dice = Dice::new(bytes.bytes(bytes.len()).unwrap_or_default());
-    let mut swarm = Swarm::draw(&mut dice);
+    let (mut swarm, mut actions) = Swarm::draw(&mut dice, actions::draw);
     if dice.chance(dataflow::PROGRAMS_PERCENT) {
+        actions = actions::draw_dataflow(&mut dice);
         swarm.turn_to_dataflow(&mut dice);
     }
-    entry::program(dice, swarm, Target::HOST, &[])
+    entry::program(dice, swarm, actions, Target::HOST, &[])
 }
 
 /// Enough random bytes for the largest program.

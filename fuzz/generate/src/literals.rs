@@ -6,6 +6,13 @@ use mirdiff_mir::{FloatTy, IntTy, Scalar, ScalarTy};
 
 use crate::dice::Dice;
 
+pub(crate) const WIDTHS: [u32; 5] = [8, 16, 32, 64, 128];
+
+pub(crate) fn int_of(width: u32, signed: bool) -> IntTy {
+    let unsigned = [IntTy::U8, IntTy::U16, IntTy::U32, IntTy::U64, IntTy::U128];
+    unsigned[width.ilog2() as usize - 3].with_sign(signed)
+}
+
 pub(crate) fn mask(width: u32) -> u128 {
     u128::MAX.checked_shr(128 - width).unwrap_or(0)
 }

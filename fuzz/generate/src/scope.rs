@@ -1,12 +1,9 @@
 //! What the code being written may use: only what every path to it has set up.
 
-use mirdiff_mir::{
-    BlockId, FnId, GlobalId, Intrinsic, Local, Place, Projection, StatementKind, Ty, TyKind, Unwind,
-};
+use mirdiff_mir::{BlockId, FnId, GlobalId, Local, Place, Ty, Unwind};
 
-use crate::builder::{Generator, copy};
-use crate::memory::{Buffer, Contents, Spot};
-use crate::values::{Value, usize_literal};
+use crate::spot::Spot;
+use crate::values::Value;
 
 /// How many places are used again and again.
 const HOT_SPOTS: usize = 4;
@@ -30,7 +27,7 @@ pub(crate) struct Scope {
     pub(crate) checksum: Option<Local>,
     /// Those of the vector that was last made up, for the next to be like it.
     pub(crate) last_lanes: Option<u128>,
-    pub(crate) duties: Vec<Duty>,
+    pub(crate) exit_actions: Vec<ExitAction>,
     pub(crate) unwind: Unwind,
     /// Whether a caller catches panics, so that one does not cut the whole run short.
     pub(crate) is_caught: bool,
@@ -38,10 +35,32 @@ pub(crate) struct Scope {
 
 /// What must happen when the region that set it up ends.
 #[derive(Clone, Copy)]
-pub(crate) enum Duty {
+pub(crate) enum ExitAction {
     StorageDead(Local),
     Free(Buffer),
     Drop { guard: Local, outer: Unwind },
+}
+
+/// Initialized bytes with no padding and no invalid values.
+#[derive(Clone, Copy)]
+pub(crate) struct Buffer {
+    /// A `*mut u8` that every view derives from, so that none invalidates another.
+    pub(crate) base: Local,
+    pub(crate) size: u64,
+    pub(crate) align: u64,
+    pub(crate) writable: bool,
+    /// Where the views crowd.
+    pub(crate) focus: u64,
+}
+
+/// What a drawn type may be made of. Each allows more than the one before.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Contents {
+    /// Numbers in a layout that Rust guarantees, so its bytes may be read as another type.
+    Fixed,
+    /// No pointers, so a value may outlive the function that made it.
+    Plain,
+    Any,
 }
 
 /// What earlier code left for the whole program to use.
@@ -83,7 +102,7 @@ impl Scope {
             backlog: Vec::new(),
             checksum: None,
             last_lanes: None,
-            duties: Vec::new(),
+            exit_actions: Vec::new(),
             unwind: Unwind::Continue,
             is_caught,
         }
@@ -96,80 +115,5 @@ impl Scope {
             }
             self.hot.push(spot);
         }
-    }
-}
-
-fn predates(place: &Place, first: Local) -> bool {
-    let is_new = |p: &Projection| matches!(p, Projection::Index(index) if *index >= first);
-    place.local < first && !place.projection.iter().any(is_new)
-}
-
-impl Generator<'_> {
-    /// Makes an initialized local available to later code.
-    pub(crate) fn adopt(&mut self, local: Local) {
-        let ty = self.body().locals[local];
-        match *self.program.types.kind(ty) {
-            _ if self.is_term_type(ty) => self.scope.objects.push(local),
-            TyKind::Scalar(scalar) => {
-                self.scope.values.extend(self.value_of(local, scalar, false));
-            }
-            _ if ty == Ty::UNIT => {}
-            _ => {
-                self.scope.objects.push(local);
-                let target = self.target(local);
-                if let Some(target) = target.filter(|it| self.is_tree_type(it.ty)) {
-                    self.scope.heat(target);
-                }
-            }
-        }
-    }
-
-    /// Code that may not run: what it sets up is observed, released and forgotten at its end.
-    pub(crate) fn region(&mut self, write: impl FnOnce(&mut Self) -> Option<()>) -> Option<()> {
-        let (first, duties) = (self.body().locals.next_idx(), self.scope.duties.len());
-        let mut outer = std::mem::take(&mut self.scope.backlog);
-        write(self)?;
-        for place in std::mem::take(&mut self.scope.backlog) {
-            match predates(&place, first) && self.scope.duties.len() == duties {
-                true => outer.push(place),
-                false => self.observe(place),
-            }
-        }
-        self.discharge(duties)?;
-        let scope = &mut self.scope;
-        scope.backlog = outer;
-        scope.values.retain(|value| value.local().is_none_or(|local| local < first));
-        scope.objects.retain(|local| *local < first);
-        scope.buffers.retain(|buffer| buffer.base < first);
-        scope.hot.retain(|spot| predates(&spot.place, first));
-        Some(())
-    }
-
-    /// Carries out all duties but the first `kept`, latest first.
-    pub(crate) fn discharge(&mut self, kept: usize) -> Option<()> {
-        for duty in self.scope.duties.split_off(kept).into_iter().rev() {
-            match duty {
-                Duty::StorageDead(local) => self.emit(StatementKind::StorageDead(local))?,
-                Duty::Free(Buffer { base, size, align, .. }) => {
-                    let args = vec![copy(base), usize_literal(size), usize_literal(align)];
-                    self.effect(Intrinsic::Dealloc, args)?;
-                }
-                Duty::Drop { guard, outer } => {
-                    self.scope.unwind = outer;
-                    self.drop_place(guard.into())?;
-                }
-            }
-        }
-        Some(())
-    }
-
-    /// A local for an object, with storage statements if the program likes them.
-    pub(crate) fn storage(&mut self, ty: Ty) -> Option<Local> {
-        let local = self.local(ty);
-        if self.dice.chance(self.swarm.storage_percent) {
-            self.emit(StatementKind::StorageLive(local))?;
-            self.scope.duties.push(Duty::StorageDead(local));
-        }
-        Some(local)
     }
 }

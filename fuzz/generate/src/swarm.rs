@@ -5,17 +5,15 @@
 
 use mirdiff_mir::{FloatTy, IntTy, ScalarTy};
 
-use crate::actions::{self, Action};
+use crate::clif_types::{Type, TypeSet};
 use crate::dice::Dice;
-use crate::terms::Term;
-use crate::terms::types::TypeSet;
-use crate::tree::Palette;
+use crate::literals::int_of;
+use crate::palette::Palette;
 
 const SIZE_AROUND_TERMS: i32 = 12;
 const VECTOR_PROGRAMS_PERCENT: u32 = 20;
 
 pub(crate) struct Swarm {
-    pub(crate) actions: Vec<(u32, Action)>,
     pub(crate) palette: Palette,
     widths: Vec<(u32, u32)>,
     pub(crate) float_percent: u32,
@@ -40,31 +38,19 @@ pub(crate) struct Swarm {
     pub(crate) temporary_percent: u32,
 }
 
-/// Drops some entries and boosts others. The first is kept, so that the list stays usable.
-pub(crate) fn skew<T: Copy>(dice: &mut Dice, table: &[(u32, T)], keep: u32) -> Vec<(u32, T)> {
-    let mut skewed: Vec<(u32, T)> = table
-        .iter()
-        .map(|&(weight, item)| match dice.chance(keep) {
-            true => (weight * dice.of(&[1, 1, 1, 4]), item),
-            false => (0, item),
-        })
-        .collect();
-    skewed[0].0 = skewed[0].0.max(1);
-    skewed
-}
-
 impl Swarm {
-    pub(crate) fn draw(dice: &mut Dice) -> Swarm {
+    /// Also returns what `draw_actions` makes of the share of vectors.
+    pub(crate) fn draw<A>(dice: &mut Dice, draw_actions: fn(&mut Dice, u32) -> A) -> (Swarm, A) {
         let mut widths = [(4, 32), (4, 64), (4, 8), (4, 16), (3, 128)];
         widths.rotate_left(dice.below(5));
         let vector_percent =
             if dice.chance(VECTOR_PROGRAMS_PERCENT) { dice.of(&[15, 40, 70]) } else { 0 };
-        Swarm {
-            actions: actions::draw(dice, vector_percent),
+        let actions = draw_actions(dice, vector_percent);
+        let swarm = Swarm {
             vector_percent,
             vector_types: TypeSet((dice.bits(32) & dice.bits(32)) as u32),
             palette: Palette::draw(dice),
-            widths: skew(dice, &widths, 65),
+            widths: dice.skew(&widths, 65),
             float_percent: dice.of(&[0, 0, 0, 0, 10, 15, 40, 80]),
             size: dice.weighted(&[(4, 150), (10, 300), (5, 450), (1, 1000)]),
             backlog: dice.of(&[0, 0, 2, 2, 4, 8, 16, 40]),
@@ -75,12 +61,12 @@ impl Swarm {
             known_type_percent: 30,
             literal_percent: 0,
             temporary_percent: 0,
-        }
+        };
+        (swarm, actions)
     }
 
     /// Few types, so that most places have others of their type to be assigned from.
     pub(crate) fn turn_to_dataflow(&mut self, dice: &mut Dice) {
-        self.actions = actions::draw_dataflow(dice);
         self.widths = (0..dice.between(2, 3))
             .map(|_| (1, dice.of(&[8, 8, 16, 32, 32, 64, 64, 128])))
             .collect();
@@ -94,15 +80,14 @@ impl Swarm {
         self.temporary_percent = dice.of(&[0, 20, 60]);
     }
 
-    /// Gives the entry parameters of the types that the terms use, and leaves little else to do.
-    pub(crate) fn suit(&mut self, terms: &[Term]) {
-        let lanes = || terms.iter().flat_map(|term| &term.nodes).map(|node| node.ty);
+    /// Gives the entry parameters of the types that some terms use, and leaves little else to do.
+    pub(crate) fn suit(&mut self, types: &[Type]) {
+        let count =
+            |fits: &dyn Fn(&Type) -> bool| types.iter().filter(|ty| fits(ty)).count() as u32;
         for (weight, width) in &mut self.widths {
-            *weight =
-                1 + lanes().filter(|ty| !ty.is_float && ty.lane_bits == *width).count() as u32;
+            *weight = 1 + count(&|ty| !ty.is_float && ty.lane_bits == *width);
         }
-        self.float_percent =
-            (100 * lanes().filter(|ty| ty.is_float).count() / lanes().count().max(1)) as u32;
+        self.float_percent = 100 * count(&|ty| ty.is_float) / count(&|_| true).max(1);
         self.size = SIZE_AROUND_TERMS;
     }
 
@@ -131,11 +116,4 @@ impl Swarm {
             false => self.number_ty(dice),
         }
     }
-}
-
-pub(crate) const WIDTHS: [u32; 5] = [8, 16, 32, 64, 128];
-
-pub(crate) fn int_of(width: u32, signed: bool) -> IntTy {
-    let unsigned = [IntTy::U8, IntTy::U16, IntTy::U32, IntTy::U64, IntTy::U128];
-    unsigned[width.ilog2() as usize - 3].with_sign(signed)
 }

@@ -246,9 +246,7 @@ impl<'a> Check<'a> {
         for setting in cranelift.remove_missing(&mut case.header.settings) {
             self.report.add(Status::Skipped, format!("this Cranelift has no `{setting}`"));
         }
-        if !cranelift.assertions {
-            self.own.take_if(|own| own.needs_assertions());
-        }
+        self.own.take_if(|own| !own.can_be_in(cranelift));
         for case in at_each_level(&case) {
             let verdict = oracle.compare(&[(&case, &reference)], engine)?.remove(0);
             self.record(oracle, &case, engine, verdict)?;

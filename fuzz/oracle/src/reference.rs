@@ -3,12 +3,12 @@
 use std::time::Duration;
 
 use mirdiff_interp::{Globals, Limits, Location, Options, Run, Stop};
+use mirdiff_jit::thread_cpu_time;
 use mirdiff_mir::{
     Callee, Case, Census, Ending, Image, Intrinsic, Program, Scalar, TerminatorKind, Trace,
 };
 
 use crate::engine::{Budget, Job, Outcome};
-use crate::process::thread_cpu_time;
 use crate::{Difference, Divergence, Engine, Failure, Kind, Verdict, panics};
 
 // Compiled code is many times faster than the interpreter, and Cranelift takes some microseconds

@@ -1,4 +1,15 @@
 //! From a divergence to a bug report: reduce it, tell it from others, blame it and write it up.
+//!
+//! Reduction has three parts that do not know each other. `passes` propose edits, `search` decides
+//! which to try next, and `judge` says whether a candidate still fails in the same way. No edit has
+//! to keep the program's meaning: the interpreter gives each candidate its own expected trace, and
+//! refuses one that has become undefined. That is what keeps a reduced program from showing a bug
+//! that is not there.
+//!
+//! The rest works on the reduced program, where asking is cheap. `blame` lets other engines and the
+//! compiler's own stages vote, `suspects` names rules or passes, and `signature` says whether an
+//! earlier finding has the same cause. `file_test` reduces once more, as CLIF, and `report` writes
+//! what a maintainer gets.
 
 mod blame;
 mod file_test;

@@ -30,7 +30,7 @@ pub(crate) fn allowance(case: &Case, run: Option<usize>) -> u64 {
 pub(crate) fn ends_within(case: &Case, steps: u64) -> bool {
     results(case, steps).is_none_or(|results| {
         results.iter().any(Result::is_ok)
-            && !results.iter().any(|it| matches!(it, Err(Stop::Limit(_))))
+            && !results.iter().any(|result| matches!(result, Err(Stop::Limit(_))))
     })
 }
 

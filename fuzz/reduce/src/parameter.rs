@@ -10,7 +10,7 @@ use crate::rewrite;
 /// For each function, whether only plain calls by name depend on its signature.
 pub(crate) fn changeable(program: &Program) -> IndexVec<FnId, bool> {
     let mut changeable = index_vec![true; program.functions.len()];
-    let methods = program.impls.iter().flat_map(|it| &it.methods);
+    let methods = program.impls.iter().flat_map(|implementation| &implementation.methods);
     methods.chain(program.destructors.values()).for_each(|id| changeable[*id] = false);
     for (index, body) in program.bodies().enumerate() {
         rewrite::operands(body, |operand| {

@@ -69,7 +69,8 @@ pub fn reproducers(
             (Some(rustc.version), rustc.source, rustc.flags)
         }
         engine => {
-            let rust = catch_own_bug(|| mirdiff_export::stand_alone(case)).map_err(|it| it.message);
+            let rust =
+                catch_own_bug(|| mirdiff_export::stand_alone(case)).map_err(|error| error.message);
             (oracle.tool_version(engine).ok().flatten(), rust, Vec::new())
         }
     };
@@ -83,7 +84,7 @@ pub fn reproducers(
             let whole = whole_file_test(case, divergence, oracle).map_err(message);
             let tried = whole.clone().and_then(|whole| {
                 minimized(&whole, case, divergence, Some(blame.culprit), oracle)
-                    .map_err(|it| it.to_string())?
+                    .map_err(|error| error.to_string())?
             });
             tried.map_or_else(
                 |why| {

@@ -53,7 +53,10 @@ pub(crate) fn components(kind: &TyKind) -> Vec<Ty> {
 }
 
 pub(crate) fn is_spelled_with(types: &Types, ty: Ty, part: Ty) -> bool {
-    ty == part || components(types.kind(ty)).into_iter().any(|it| is_spelled_with(types, it, part))
+    ty == part
+        || components(types.kind(ty))
+            .into_iter()
+            .any(|component| is_spelled_with(types, component, part))
 }
 
 /// Puts `new` for `old` everywhere. `new` must not be spelled with `old`.
@@ -75,10 +78,10 @@ pub(crate) fn rebuild(
         Copier { old: &old, new: fresh, copies, replacement, traits, unfinished: Vec::new() };
     let mut copy = |ty: &mut Ty| *ty = copier.copy(*ty);
     program.bodies_mut().for_each(|body| visit_types(body, &mut copy));
-    for method in program.traits.iter_mut().flat_map(|it| &mut it.methods) {
+    for method in program.traits.iter_mut().flat_map(|declared| &mut declared.methods) {
         method.params.iter_mut().chain([&mut method.ret]).for_each(&mut copy);
     }
-    program.impls.iter_mut().for_each(|it| copy(&mut it.self_ty));
+    program.impls.iter_mut().for_each(|implementation| copy(&mut implementation.self_ty));
     copier.finish_declarations();
     let destructors = std::mem::take(&mut program.destructors).into_iter();
     program.destructors = destructors.filter_map(|(id, f)| Some((copier.adt(id)?, f))).collect();

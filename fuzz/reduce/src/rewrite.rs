@@ -8,7 +8,7 @@ use mirdiff_mir::{
 
 pub(crate) fn places(body: &Body, mut visit: impl FnMut(&Place, Access)) {
     for block in &body.blocks {
-        block.statements.iter().for_each(|it| it.kind.visit_places(&mut visit));
+        block.statements.iter().for_each(|statement| statement.kind.visit_places(&mut visit));
         block.terminator.kind.visit_places(&mut visit);
     }
 }
@@ -22,14 +22,17 @@ pub(crate) fn places_mut(body: &mut Body, mut visit: impl FnMut(&mut Place)) {
 
 pub(crate) fn operands(body: &Body, mut visit: impl FnMut(&Operand)) {
     for block in &body.blocks {
-        block.statements.iter().for_each(|it| it.kind.visit_operands(&mut visit));
+        block.statements.iter().for_each(|statement| statement.kind.visit_operands(&mut visit));
         block.terminator.kind.visit_operands(&mut visit);
     }
 }
 
 pub(crate) fn operands_mut(body: &mut Body, mut visit: impl FnMut(&mut Operand)) {
     for block in &mut body.blocks {
-        block.statements.iter_mut().for_each(|it| it.kind.visit_operands_mut(&mut visit));
+        block
+            .statements
+            .iter_mut()
+            .for_each(|statement| statement.kind.visit_operands_mut(&mut visit));
         block.terminator.kind.visit_operands_mut(&mut visit);
     }
 }

@@ -131,7 +131,7 @@ impl<'a> Search<'a> {
 
     fn shrink(&mut self, route: usize) -> Result<(), Halt> {
         let stages =
-            |passes: &[Pass], size| passes.iter().map(|it| (*it, size)).collect::<Vec<_>>();
+            |passes: &[Pass], size| passes.iter().map(|pass| (*pass, size)).collect::<Vec<_>>();
         let mut grouped = passes::IN_GROUPS.to_vec();
         grouped.rotate_left(route);
         let statements = self.current.size.statements;
@@ -259,7 +259,8 @@ impl<'a> Search<'a> {
 
     fn offer(&self, batch: &mut Batch, candidate: Case, cursor: Cursor) {
         let hash = hash(&candidate);
-        let is_new = !self.rejected.contains(&hash) && batch.notes.iter().all(|it| it.1 != hash);
+        let is_new =
+            !self.rejected.contains(&hash) && batch.notes.iter().all(|note| note.1 != hash);
         if is_new
             && validate::case(&candidate).is_ok()
             && pace::ends_within(&candidate, self.current.steps)

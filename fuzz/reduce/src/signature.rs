@@ -60,7 +60,7 @@ pub fn signature(case: &Case, divergence: &Divergence) -> String {
 pub fn same_cause(a: &str, b: &str) -> bool {
     match (a.split_once(SHAPE), b.split_once(SHAPE)) {
         (Some((a_rest, a)), Some((b_rest, b))) => {
-            let (a, b) = (Shape::new(a), Shape::new(b));
+            let (a, b) = (Vocabulary::new(a), Vocabulary::new(b));
             a_rest == b_rest && (a.is_variant_of(&b) || a.shares_context_with(&b))
         }
         _ => a == b,
@@ -74,19 +74,20 @@ pub fn shapes_overlap(a: &str, b: &str) -> bool {
         return false;
     };
     let is_instruction = |word: &str| !word.contains('=') && !["narrow", "i128"].contains(&word);
-    a_rest == b_rest && Shape::new(a).0.intersection(&Shape::new(b).0).any(|it| is_instruction(it))
+    a_rest == b_rest
+        && Vocabulary::new(a).0.intersection(&Vocabulary::new(b).0).any(|it| is_instruction(it))
 }
 
 /// The words of a shape, but for conversions, which come and go with the type of the result.
-struct Shape<'a>(BTreeSet<&'a str>);
+struct Vocabulary<'a>(BTreeSet<&'a str>);
 
-impl<'a> Shape<'a> {
-    fn new(text: &'a str) -> Shape<'a> {
-        Shape(text.split(' ').filter(|word| !["uextend", "ireduce"].contains(word)).collect())
+impl<'a> Vocabulary<'a> {
+    fn new(text: &'a str) -> Vocabulary<'a> {
+        Vocabulary(text.split(' ').filter(|word| !["uextend", "ireduce"].contains(word)).collect())
     }
 
     /// One is the other and a little more.
-    fn is_variant_of(&self, other: &Shape) -> bool {
+    fn is_variant_of(&self, other: &Vocabulary) -> bool {
         let (fewer, more) = (self.0.len().min(other.0.len()), self.0.len().max(other.0.len()));
         let agree_on = |word| self.0.contains(word) == other.0.contains(word);
         self.0.intersection(&other.0).count() == fewer
@@ -96,7 +97,7 @@ impl<'a> Shape<'a> {
 
     /// A bug in calls or memory keeps whatever code happens to fill the registers or to use a
     /// load, so two such shapes are told apart only if each has mechanisms of its own.
-    fn shares_context_with(&self, other: &Shape) -> bool {
+    fn shares_context_with(&self, other: &Vocabulary) -> bool {
         let (own, others) = (self.mechanisms(), other.mechanisms());
         self.context().is_some_and(|context| other.context() == Some(context))
             && (own.is_empty() || others.is_empty() || !own.is_disjoint(&others))

@@ -70,8 +70,8 @@ pub(crate) fn literal(scalar: Scalar) -> u64 {
 }
 
 fn items(program: &Program) -> u64 {
-    let methods: usize = program.traits.iter().map(|it| 1 + it.methods.len()).sum();
-    let foreign = program.functions.iter().filter(|it| it.abi != Abi::Rust).count();
+    let methods: usize = program.traits.iter().map(|declared| 1 + declared.methods.len()).sum();
+    let foreign = program.functions.iter().filter(|function| function.abi != Abi::Rust).count();
     let count = methods + foreign + program.impls.len() + program.destructors.len();
     PART * count as u64
         + program.types.adts().iter().map(|adt| declaration(program, adt)).sum::<u64>()
@@ -92,7 +92,10 @@ fn ty(program: &Program, of: Ty) -> u64 {
         TyKind::Scalar(ScalarTy::Float(FloatTy::F32) | ScalarTy::Char) => 14,
         TyKind::Scalar(ScalarTy::Float(_)) => 15,
         TyKind::Adt(_) | TyKind::Dyn(_) | TyKind::Str => PART,
-        kind => retype::components(kind).into_iter().map(|it| PART + ty(program, it)).sum(),
+        kind => retype::components(kind)
+            .into_iter()
+            .map(|component| PART + ty(program, component))
+            .sum(),
     }
 }
 

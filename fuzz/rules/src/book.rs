@@ -93,7 +93,7 @@ impl Book {
             let file = path.strip_prefix(folder).ok().and_then(Path::to_str).unwrap_or_default();
             let set = set_of_file(file);
             let is_used = [MID_END, PRELUDE].contains(&set)
-                || targets.iter().any(|it| set_of_target(*it) == set);
+                || targets.iter().any(|target| set_of_target(*target) == set);
             if file.ends_with(".isle") && is_used {
                 book.add_file(file, &fs::read_to_string(&path)?);
             }

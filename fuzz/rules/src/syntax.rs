@@ -106,7 +106,8 @@ impl Form {
     pub(crate) fn clause(&self) -> Option<Clause> {
         let Def::Rule(rule) = self.parse()? else { return None };
         let Syntax::Term(term, params) = pattern(rule.pattern) else { return None };
-        let guards = rule.iflets.into_iter().map(|it| (pattern(it.pattern), expression(it.expr)));
+        let guards =
+            rule.iflets.into_iter().map(|iflet| (pattern(iflet.pattern), expression(iflet.expr)));
         Some(Clause { term, params, guards: guards.collect(), result: expression(rule.expr) })
     }
 
@@ -177,7 +178,7 @@ mod tests {
         let file = "(decl a)\n(rule ;; (why\n  (f x)\n  (g x))\n(; (rule\n (c) ;) (rule (c) d)\n(rule (open";
         let forms: Vec<_> = forms(file)
             .into_iter()
-            .map(|it| (it.first_line, it.line, it.last_line, it.text))
+            .map(|form| (form.first_line, form.line, form.last_line, form.text))
             .collect();
         let expected = [
             (1, 1, 1, "(decl a)"),

@@ -36,7 +36,7 @@ impl Tree {
     pub(super) fn family(&mut self, head: usize) -> Family {
         let ancestry = |of| {
             std::iter::successors(Some(of), |it: &usize| self.nodes[*it].parent)
-                .find(|it| *it <= head)
+                .find(|successor| *successor <= head)
         };
         let mut family = Family { head, end: head, ..Family::default() };
         match self.last_family.take() {

@@ -187,7 +187,9 @@ impl Tree {
         for (candidate, tag, exposed_at) in self.exposures().skip(skipped).collect::<Vec<_>>() {
             self.focus_on(candidate);
             // A compiler may assume that a cast does not yield a `noalias` argument exposed later.
-            if exposed_at < cast_at || self.groups.iter().all(|it| it.local & it.protected == 0) {
+            if exposed_at < cast_at
+                || self.groups.iter().all(|group| group.local & group.protected == 0)
+            {
                 match self.check(range, access) {
                     Ok(changes) => return Ok((tag, changes)),
                     Err(ub) => refusal = ub,

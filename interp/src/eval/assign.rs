@@ -4,7 +4,7 @@ use mirdiff_mir::{Mutability, Operand, Place, Rvalue, Ty, TyKind};
 
 use super::Eval;
 use super::place::{Located, Usage};
-use super::value::Shape;
+use super::value::ValueKind;
 use crate::Result;
 use crate::word::Word;
 
@@ -28,7 +28,7 @@ impl Eval<'_> {
             (None, Located::Memory(found)) => self.follow(destination, Usage::Write, found)?,
             (None, Located::Register(..)) => {}
         }
-        if let Shape::Word(_) = self.shape(place.ty()) {
+        if let ValueKind::Word(_) = self.value_kind(place.ty()) {
             let mut word = self.word_rvalue(rvalue, &place)?;
             if let TyKind::Ref(mutability, pointee) = *self.types.kind(place.ty())
                 && self.is_retagged(destination, rvalue, place.ty())

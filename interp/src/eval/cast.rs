@@ -4,7 +4,7 @@ use mirdiff_mir::{CastKind, IntTy, Operand, Ty, TyKind};
 
 use super::Eval;
 use super::place::Located;
-use super::value::{Shape, Value};
+use super::value::{Value, ValueKind};
 use crate::Result;
 use crate::mark::{BaseKind, Provenance, Within};
 use crate::ops::{float, marked};
@@ -19,7 +19,9 @@ impl Eval<'_> {
         destination: &Located,
     ) -> Result<Value> {
         let (from, to) = (self.program.operand_ty(self.body, operand), destination.ty());
-        let (value, _) = if self.shape(from) == Shape::Bytes || self.shape(to) == Shape::Bytes {
+        let (value, _) = if self.value_kind(from) == ValueKind::Bytes
+            || self.value_kind(to) == ValueKind::Bytes
+        {
             self.operand_apart_from(operand, destination)?
         } else {
             self.operand(operand)?
@@ -29,7 +31,7 @@ impl Eval<'_> {
                 Ok(Value::Wide(value.word(), self.unsize_metadata(from, to)?))
             }
             (CastKind::Transmute, Value::Wide(address, metadata))
-                if self.shape(to) == Shape::Wide =>
+                if self.value_kind(to) == ValueKind::Wide =>
             {
                 self.check_wide(address, metadata, to)
             }
@@ -49,8 +51,12 @@ impl Eval<'_> {
         operand: &Operand,
         destination: &Located,
     ) -> Result<Word> {
-        let is_from_word =
-            || matches!(self.shape(self.program.operand_ty(self.body, operand)), Shape::Word(_));
+        let is_from_word = || {
+            matches!(
+                self.value_kind(self.program.operand_ty(self.body, operand)),
+                ValueKind::Word(_)
+            )
+        };
         if matches!(kind, CastKind::Transmute | CastKind::PtrToPtr) && !is_from_word() {
             return Ok(self.cast(kind, operand, destination)?.word());
         }

@@ -57,7 +57,8 @@ impl Facts {
 impl State {
     /// Saves each copy of this state the work.
     pub(crate) fn study_bodies(&mut self, program: &Program) {
-        let bodies = program.functions.iter().map(|it| Some(BodyFacts::new(program, &it.body)));
+        let bodies =
+            program.functions.iter().map(|function| Some(BodyFacts::new(program, &function.body)));
         self.facts.bodies = bodies.collect();
     }
 }
@@ -142,7 +143,7 @@ impl<'a> Eval<'a> {
         if let Some(is_dyn) = has_vtable(types, ty) {
             // Wide pointers with one kind of metadata are laid out alike, so the first stands for all.
             facts.open_core =
-                types.kinds().indices().find(|it| has_vtable(types, *it) == Some(is_dyn));
+                types.kinds().indices().find(|index| has_vtable(types, *index) == Some(is_dyn));
         }
         let adt = types.as_adt(ty);
         let variants = 0..types.layout(ty).variants.len() as u32;

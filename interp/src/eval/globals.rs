@@ -63,7 +63,7 @@ impl State {
             .as_ref()
             .map(|touched| touched.0)
             .filter(|it| self.is_pending(*it))?;
-        let global = GlobalId::new(self.globals.iter().position(|it| *it == base)?);
+        let global = GlobalId::new(self.globals.iter().position(|global| *global == base)?);
         let is_running =
             |frame: &Frame| matches!(frame.returns, Returns::Initializer(it) if it == global);
         (!self.frames.iter().any(is_running)).then_some(global)

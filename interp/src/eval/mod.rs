@@ -1,4 +1,13 @@
 //! The state of a run, and one step of it.
+//!
+//! The state holds no reference to the program, so the generator can extend the program between two
+//! steps, and clone the state to try a branch. A step joins the two in an `Eval`.
+//!
+//! A step either happens whole or stops the run. If the caller wants to go on after a stop, as the
+//! generator does, the step keeps a journal of what it overwrote and is taken back.
+//!
+//! Limits are counted in steps and not in time, so that a verdict is the same on every machine.
+//! Whatever costs more with more data is booked as work, and turned into further steps.
 
 mod assign;
 mod call;
@@ -204,12 +213,14 @@ impl State {
 
     /// The global or local that an allocation is, in words.
     pub(crate) fn owner(&self, program: &Program, base: Base) -> Option<String> {
-        if let Some(global) = self.globals.iter().position(|it| it.index == base.index) {
+        if let Some(global) = self.globals.iter().position(|global| global.index == base.index) {
             return Some(program.globals.raw[global].name.clone());
         }
         self.frames.iter().find_map(|frame| {
-            let local =
-                frame.slots.iter().position(|it| matches!(it, Slot::Memory(it) if *it == base))?;
+            let local = frame
+                .slots
+                .iter()
+                .position(|slot| matches!(slot, Slot::Memory(slot) if *slot == base))?;
             Some(format!("_{local} of {}", frame.code.name(program)))
         })
     }

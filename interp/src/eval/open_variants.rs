@@ -73,8 +73,13 @@ impl Eval<'_> {
     #[inline]
     pub(super) fn is_current(&self, pointer: Word, inside: Option<InVariant>) -> bool {
         let outer = |it: &InVariant| self.state.layout.view(it.outer)?.inside;
-        std::iter::successors(inside, outer)
-            .all(|it| self.holds(Word { bits: it.offset.into(), ..pointer }, it.ty, it.variant))
+        std::iter::successors(inside, outer).all(|successor| {
+            self.holds(
+                Word { bits: successor.offset.into(), ..pointer },
+                successor.ty,
+                successor.variant,
+            )
+        })
     }
 
     /// Looks at memory without making an access.

@@ -4,7 +4,7 @@ use mirdiff_mir::{Local, Operand, Place, Projection, Ty, TyKind};
 
 use super::Eval;
 use super::frame::Slot;
-use super::value::Shape;
+use super::value::ValueKind;
 use crate::word::Word;
 use crate::{Result, Stop, Ub};
 
@@ -95,7 +95,9 @@ impl Eval<'_> {
         let ty = self.body.locals[local];
         match self.slot(local) {
             Slot::Word(_) | Slot::Measure(_) => Ok(Located::Register(local, ty)),
-            Slot::Uninit if matches!(self.shape(ty), Shape::Word(_)) || self.size(ty) == 0 => {
+            Slot::Uninit
+                if matches!(self.value_kind(ty), ValueKind::Word(_)) || self.size(ty) == 0 =>
+            {
                 Ok(Located::Register(local, ty))
             }
             Slot::Uninit | Slot::Dead | Slot::Memory(_) => {
@@ -151,11 +153,11 @@ impl Eval<'_> {
     fn project(&mut self, place: &mut MemoryPlace, rest: &[Projection], usage: Usage) -> Result {
         match rest[0] {
             Projection::Deref => {
-                (place.pointer, place.metadata) = match self.shape(place.ty) {
-                    Shape::Word(size) => {
+                (place.pointer, place.metadata) = match self.value_kind(place.ty) {
+                    ValueKind::Word(size) => {
                         (self.read_word(place.aligned()?, size)?, Word::plain(0u8))
                     }
-                    Shape::Wide | Shape::Bytes => self.load_wide(place)?.pointer_parts(),
+                    ValueKind::Wide | ValueKind::Bytes => self.load_wide(place)?.pointer_parts(),
                 };
                 self.become_pointee(place)?;
             }

@@ -19,8 +19,10 @@ impl Eval<'_> {
     /// The next step, if it is an assignment that needs no journal because it cannot fail.
     pub(super) fn step_in_registers(&mut self) -> bool {
         let frame = self.state.top();
-        let Some(StatementKind::Assign(destination, rvalue)) =
-            self.body.blocks[frame.block].statements.get(frame.statement).map(|it| &it.kind)
+        let Some(StatementKind::Assign(destination, rvalue)) = self.body.blocks[frame.block]
+            .statements
+            .get(frame.statement)
+            .map(|statement| &statement.kind)
         else {
             return false;
         };

@@ -6,7 +6,7 @@ use mirdiff_mir::{
 
 use super::Eval;
 use super::place::{Located, Usage};
-use super::value::{Shape, Value};
+use super::value::{Value, ValueKind};
 use crate::mark::Within;
 use crate::memory::{Bytes, Member, PIECE_COST};
 use crate::ops::float::{self, FloatOp};
@@ -52,7 +52,7 @@ impl Eval<'_> {
     pub(super) fn rvalue(&mut self, rvalue: &Rvalue, destination: &Located) -> Result<Value> {
         let ty = destination.ty();
         match rvalue {
-            Rvalue::Use(operand) if self.shape(ty) == Shape::Bytes => {
+            Rvalue::Use(operand) if self.value_kind(ty) == ValueKind::Bytes => {
                 Ok(self.operand_apart_from(operand, destination)?.0)
             }
             Rvalue::Use(operand) => Ok(self.operand(operand)?.0),

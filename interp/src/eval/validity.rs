@@ -3,7 +3,7 @@
 use mirdiff_mir::{AdtKind, AdtRole, FnId, Impl, Scalar, ScalarTy, Ty, TyKind};
 
 use super::Eval;
-use super::value::{POINTER_SIZE, Shape, Value};
+use super::value::{POINTER_SIZE, Value, ValueKind};
 use super::variant::is_open_ordering;
 use crate::mark::{BaseKind, Mark, Provenance, Within};
 use crate::memory::Bytes;
@@ -79,7 +79,7 @@ impl<'a> Eval<'a> {
     }
 
     pub(super) fn decode(&mut self, bytes: &Bytes, ty: Ty) -> Result<Value> {
-        if self.shape(ty) != Shape::Bytes {
+        if self.value_kind(ty) != ValueKind::Bytes {
             return self.decode_leaf(bytes, 0, ty);
         }
         let mut valid = Bytes::uninit(bytes.len());
@@ -91,7 +91,7 @@ impl<'a> Eval<'a> {
     #[inline]
     pub(super) fn decode_leaf(&mut self, bytes: &Bytes, at: usize, ty: Ty) -> Result<Value> {
         let endian = self.endian();
-        if let Shape::Word(size) = self.shape(ty) {
+        if let ValueKind::Word(size) = self.value_kind(ty) {
             return self.check_word(bytes.word(at, size, endian)?, ty).map(Value::Word);
         }
         let address = bytes.word(at, POINTER_SIZE, endian)?;

@@ -24,7 +24,7 @@ pub(super) enum Value {
 
 /// Which kind of [`Value`] a type has.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Shape {
+pub(super) enum ValueKind {
     Word(usize),
     Wide,
     Bytes,
@@ -65,13 +65,19 @@ impl Value {
 
 impl Eval<'_> {
     #[inline(always)]
-    pub(super) fn shape(&self, ty: Ty) -> Shape {
+    pub(super) fn value_kind(&self, ty: Ty) -> ValueKind {
         match self.types.kind(ty) {
-            TyKind::Scalar(scalar) => Shape::Word(scalar.size() as usize),
-            TyKind::Ref(_, to) | TyKind::RawPtr(_, to) if !self.types.is_sized(*to) => Shape::Wide,
-            TyKind::Ref(..) | TyKind::RawPtr(..) | TyKind::FnPtr(_) => Shape::Word(POINTER_SIZE),
-            TyKind::Never | TyKind::Tuple(_) | TyKind::Array(..) | TyKind::Adt(_) => Shape::Bytes,
-            TyKind::Slice(_) | TyKind::Str | TyKind::Dyn(_) => Shape::Bytes,
+            TyKind::Scalar(scalar) => ValueKind::Word(scalar.size() as usize),
+            TyKind::Ref(_, to) | TyKind::RawPtr(_, to) if !self.types.is_sized(*to) => {
+                ValueKind::Wide
+            }
+            TyKind::Ref(..) | TyKind::RawPtr(..) | TyKind::FnPtr(_) => {
+                ValueKind::Word(POINTER_SIZE)
+            }
+            TyKind::Never | TyKind::Tuple(_) | TyKind::Array(..) | TyKind::Adt(_) => {
+                ValueKind::Bytes
+            }
+            TyKind::Slice(_) | TyKind::Str | TyKind::Dyn(_) => ValueKind::Bytes,
         }
     }
 
@@ -174,11 +180,11 @@ impl Eval<'_> {
     /// A typed copy out of a place.
     #[inline]
     pub(super) fn load(&mut self, place: &Located) -> Result<Value> {
-        match (self.shape(place.ty()), place) {
-            (Shape::Word(_), _) => self.load_word(place).map(Value::Word),
+        match (self.value_kind(place.ty()), place) {
+            (ValueKind::Word(_), _) => self.load_word(place).map(Value::Word),
             (_, Located::Register(_, ty)) => self.decode(&Bytes::default(), *ty),
-            (Shape::Wide, Located::Memory(place)) => self.load_wide(place),
-            (Shape::Bytes, Located::Memory(place)) => {
+            (ValueKind::Wide, Located::Memory(place)) => self.load_wide(place),
+            (ValueKind::Bytes, Located::Memory(place)) => {
                 let size = self.size(place.ty) as u64;
                 let bytes = self.state.memory.read(place.aligned()?, size)?;
                 self.state.layout.note_read(place.pointer, size);

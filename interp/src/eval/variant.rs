@@ -61,7 +61,7 @@ impl Eval<'_> {
     #[inline]
     fn only_variant(&self, ty: Ty) -> Result<u32> {
         let variants = &self.types.layout(ty).variants;
-        Ok(variants.iter().position(|it| !it.uninhabited).ok_or(Ub::Uninhabited)? as u32)
+        Ok(variants.iter().position(|variant| !variant.uninhabited).ok_or(Ub::Uninhabited)? as u32)
     }
 
     fn variant_of_word(&self, word: Word, tag: Tag, ty: Ty) -> Result<u32> {
@@ -90,7 +90,9 @@ impl Eval<'_> {
             TagEncoding::Direct => {
                 let variants = &self.types.as_adt(ty).expect("only an enum has a tag").variants;
                 let has_bits = |&index: &usize| {
-                    variants.get(index).is_some_and(|it| it.discriminant as u128 & mask == bits)
+                    variants
+                        .get(index)
+                        .is_some_and(|variant| variant.discriminant as u128 & mask == bits)
                 };
                 let guess = Some(bits as usize).filter(has_bits);
                 guess.or_else(|| (0..variants.len()).find(has_bits)).ok_or(Ub::InvalidTag)? as u32

@@ -1,4 +1,13 @@
 //! Allocations, their lifetimes and what they cost.
+//!
+//! A pointer names its allocation by an index into a table, and by the moment at which the
+//! allocation was made. The index is used again after a free, and the moment tells the old pointer
+//! that it dangles. So a long run needs memory only for what is live.
+//!
+//! Beside its bytes an allocation has claims: its borrows, the exposures of its address, and the
+//! places in it that are lent to a callee. `access` checks those and the bounds, and `collect`
+//! drops the borrows that no pointer can use any more, without which every access in a loop would
+//! be slower than the one before.
 
 mod access;
 mod bytes;

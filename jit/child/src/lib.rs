@@ -14,7 +14,6 @@ mod progress;
 pub mod protocol;
 mod rules;
 mod server;
-mod wire;
 
 pub use confine::confine_self;
 pub use identity::{Identity, Origin};

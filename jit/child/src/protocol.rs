@@ -12,7 +12,6 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::RuleKey;
-use crate::wire::{Reader, Writer};
 
 /// The first argument of a child.
 pub const CHILD_ARGUMENT: &str = "mirdiff_child";
@@ -44,6 +43,7 @@ pub struct Order<'a> {
 }
 
 /// An [`Order`] as it arrives.
+#[derive(Deserialize)]
 pub(crate) struct Request {
     pub(crate) task: Task,
     pub(crate) program: Program,
@@ -56,11 +56,10 @@ pub(crate) struct Request {
 
 impl Request {
     /// Takes the first request out of a [`bundle`].
-    pub(crate) fn next(bundle: &mut Reader) -> io::Result<Request> {
-        let (task, image, settings, runs, max_observations, file_test) =
-            bundle.take().map_err(garbled)?;
-        let program = bundle.program().map_err(garbled)?;
-        Ok(Request { task, program, image, settings, runs, max_observations, file_test })
+    pub(crate) fn next(bundle: &mut &[u8]) -> io::Result<Request> {
+        let request;
+        (request, *bundle) = postcard::take_from_bytes(bundle).map_err(garbled)?;
+        Ok(request)
     }
 }
 
@@ -102,32 +101,33 @@ const LENGTH_BYTES: usize = size_of::<u64>();
 /// Most requests and answers are shorter.
 const TYPICAL_BYTES: usize = 8 << 10;
 
-fn frame(capacity: usize, write: impl FnOnce(&mut Writer)) -> Vec<u8> {
+fn frame(capacity: usize, messages: impl IntoIterator<Item = impl Serialize>) -> Vec<u8> {
     let mut frame = Vec::with_capacity(capacity);
     frame.resize(LENGTH_BYTES, 0);
-    write(&mut Writer(&mut frame));
+    for message in messages {
+        frame = postcard::to_extend(&message, frame).expect("every message has a known length");
+    }
     let length = (frame.len() - LENGTH_BYTES) as u64;
     frame[..LENGTH_BYTES].copy_from_slice(&length.to_le_bytes());
     frame
 }
 
 pub(crate) fn encode(message: &impl Serialize) -> Vec<u8> {
-    frame(TYPICAL_BYTES, |writer| writer.put(message))
+    frame(TYPICAL_BYTES, [message])
 }
 
 /// All orders in one frame. The child reads all before it starts on any, so that
 /// the parent is never stuck writing to a child that hangs.
 pub fn bundle<'a>(task: &Task, orders: impl ExactSizeIterator<Item = Order<'a>>) -> Vec<u8> {
-    frame(TYPICAL_BYTES * orders.len(), |writer| {
-        for Order { case, image, runs, max_observations, file_test } in orders {
-            writer.put(&(task, image, &case.header.settings, runs, max_observations, file_test));
-            writer.program(&case.program);
-        }
-    })
+    // In the order of the fields of `Request`.
+    let request = |Order { case, image, runs, max_observations, file_test }: Order<'a>| {
+        (task, &case.program, image, &case.header.settings, runs, max_observations, file_test)
+    };
+    frame(TYPICAL_BYTES * orders.len(), orders.map(request))
 }
 
 pub fn decode<T: DeserializeOwned>(stream: &mut dyn Read) -> io::Result<T> {
-    Reader(&read_frame(stream)?).take().map_err(garbled)
+    postcard::from_bytes(&read_frame(stream)?).map_err(garbled)
 }
 
 fn garbled(error: postcard::Error) -> io::Error {

@@ -11,7 +11,6 @@ use mirdiff_jit::{Compiled, Jit, STACK_SIZE, census, repro};
 
 use crate::progress::Progress;
 use crate::protocol::{self, Answer, CHILD_ARGUMENT, Exercised, GREETING, Request, Task};
-use crate::wire::Reader;
 use crate::{Identity, Origin, confine_self, rules};
 
 /// Answers that the socket takes, by Linux's default, before the parent has to read some.
@@ -56,7 +55,7 @@ fn start(
         loop {
             match protocol::read_frame(&mut server.socket) {
                 Err(error) if error.kind() == ErrorKind::UnexpectedEof => return Ok(()),
-                bundle => server.answer_all(Reader(&bundle?))?,
+                bundle => server.answer_all(&bundle?)?,
             }
         }
     })
@@ -70,10 +69,10 @@ struct Server {
 }
 
 impl Server {
-    fn answer_all(&mut self, mut requests: Reader) -> io::Result<()> {
+    fn answer_all(&mut self, mut requests: &[u8]) -> io::Result<()> {
         let progress = self.progress.as_ref();
         let (mut sleeper, mut written) = (progress, 0);
-        while !requests.0.is_empty() {
+        while !requests.is_empty() {
             let request = Request::next(&mut requests)?;
             let mut attempt = |task| {
                 let answer = panics::catch(|| answer(&mut self.jit, task, &request, progress));
@@ -93,7 +92,7 @@ impl Server {
             let answer = protocol::encode(&answer);
             written += answer.len();
             if let Some(progress) =
-                sleeper.take_if(|_| requests.0.is_empty() || written > UNREAD_BYTES)
+                sleeper.take_if(|_| requests.is_empty() || written > UNREAD_BYTES)
             {
                 progress.wake_parent()?;
             }

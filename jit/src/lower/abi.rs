@@ -131,7 +131,7 @@ impl FnAbi {
     /// Leaves `uext` and `sext` to the integers in AArch64's eight argument registers.
     fn extend_only_in_registers(&mut self) {
         let mut registers = 0;
-        for param in self.signature.params.iter_mut().filter(|it| it.value_type.is_int()) {
+        for param in self.signature.params.iter_mut().filter(|param| param.value_type.is_int()) {
             registers += param.value_type.bits().div_ceil(64);
             if registers > 8 {
                 param.extension = ArgumentExtension::None;

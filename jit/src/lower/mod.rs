@@ -126,8 +126,9 @@ pub(crate) fn lower_chosen(
     choices: Choices,
     annotate: Annotate,
 ) -> Result<Lowered, CompileError> {
-    panics::catch(|| lower_with(program, image, choices, annotate))
-        .map_err(|it| CompileError::Lowering(format!("{} at {}", it.message, it.location)))?
+    panics::catch(|| lower_with(program, image, choices, annotate)).map_err(|error| {
+        CompileError::Lowering(format!("{} at {}", error.message, error.location))
+    })?
 }
 
 fn lower_with(

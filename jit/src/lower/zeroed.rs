@@ -27,7 +27,7 @@ fn variant_of_zero(types: &Types, ty: Ty) -> Option<u32> {
     let index = match layout.tag.map(|tag| (tag.encoding, tag.ty.mask())) {
         None => layout.variants.iter().position(|variant| !variant.uninhabited)?,
         Some((TagEncoding::Direct, _)) => {
-            types.as_adt(ty)?.variants.iter().position(|it| it.discriminant == 0)?
+            types.as_adt(ty)?.variants.iter().position(|variant| variant.discriminant == 0)?
         }
         Some((TagEncoding::Niche { untagged, first, last, start }, mask)) => {
             let relative = start.wrapping_neg() & mask;

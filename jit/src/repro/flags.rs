@@ -15,13 +15,6 @@ pub(super) fn of_target(isa: &dyn TargetIsa) -> Vec<String> {
     changed(isa.isa_flags().into_iter(), plain.iter().flat_map(|isa| isa.isa_flags()))
 }
 
-/// The features of this machine's CPU that Cranelift can use.
-pub fn host_features() -> Vec<&'static str> {
-    let isa = cranelift_native::builder().ok().and_then(|it| it.finish(default_flags()).ok());
-    let flags = isa.iter().flat_map(|isa| isa.isa_flags());
-    flags.filter(|flag| flag.as_bool() == Some(true)).map(|flag| flag.name).collect()
-}
-
 fn default_flags() -> Flags {
     Flags::new(settings::builder())
 }

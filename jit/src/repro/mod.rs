@@ -18,7 +18,7 @@ use cranelift_codegen::{CodegenResult, Context, ir};
 use mirdiff_mir::{Image, Program, Scalar, Settings, Trace};
 use serde::{Deserialize, Serialize};
 
-pub use flags::host_features;
+pub use crate::settings::probe::host_features;
 #[doc(hidden)]
 pub use rust_test::rust_test;
 pub use shape::shape;
@@ -153,7 +153,9 @@ fn disassemble(lowered: &Lowered) -> Result<String, CompileError> {
         let listing = in_cranelift(|| {
             let mut context = prepare(lowered, index, true)?;
             context.set_disasm(true);
-            context.compile(isa, &mut codegen::control_plane(lowered)).map_err(|it| it.inner)?;
+            context
+                .compile(isa, &mut codegen::control_plane(lowered))
+                .map_err(|error| error.inner)?;
             let code = context.compiled_code().expect("it has just been compiled");
             let decode = |capstone| code.disassemble(Some(&context.func.params), &capstone).ok();
             // Cranelift's own listing serves where Capstone does not know the machine.

@@ -206,6 +206,10 @@ choices! {
     "repair_rare_float_xor" RepairRareFloatXor { Off "false" 1, On "true" 0 };
     /// Hides the value of each atomic store.
     "repair_atomic_stores" RepairAtomicStores { Off "false" 1, On "true" 0 };
+    /// Does not sign the return address of a `winch` function.
+    "repair_winch_signing" RepairWinchSigning { Off "false" 1, On "true" 0 };
+    /// Takes each `f16` and `f32` that a call returns through an integer register.
+    "repair_returned_floats" RepairReturnedFloats { Off "false" 1, On "true" 0 };
     /// Extends the index that a `swizzle` splats.
     "repair_swizzle_index" RepairSwizzleIndex { Off "false" 1, On "true" 0 };
     /// Spells an `i128` minimum or maximum as a select.

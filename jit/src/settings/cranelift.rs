@@ -105,12 +105,7 @@ impl Feature {
 
     /// Names that do not start with `has_` select instructions that every CPU accepts.
     fn host_has(&self) -> bool {
-        static DETECTED: LazyLock<Vec<&str>> = LazyLock::new(|| {
-            let builder = cranelift_native::builder().ok();
-            let isa = builder.and_then(|it| it.finish(Flags::new(settings::builder())).ok());
-            let flags = isa.iter().flat_map(|isa| isa.isa_flags());
-            flags.filter(|flag| flag.as_bool() == Some(true)).map(|flag| flag.name).collect()
-        });
+        static DETECTED: LazyLock<Vec<&str>> = LazyLock::new(super::probe::host_features);
         !self.row.name.starts_with("has_") || DETECTED.contains(&self.row.name)
     }
 }

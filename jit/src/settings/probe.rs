@@ -26,9 +26,19 @@ pub fn flags() -> Vec<String> {
 pub fn missing_settings() -> Vec<(String, String)> {
     let flags = FLAGS.iter().flat_map(|row| row.values.iter().map(|(value, _)| (row.name, *value)));
     let flags = flags.filter(|(name, value)| settings::builder().set(name, value).is_err());
-    let features = FEATURES.iter().filter(|it| isa_builder(it.target).enable(it.row.name).is_err());
+    let features = FEATURES
+        .iter()
+        .filter(|feature| isa_builder(feature.target).enable(feature.row.name).is_err());
     let missing = flags.chain(features.map(|feature| (feature.row.name, "true")));
     missing.map(|(name, value)| (name.to_owned(), value.to_owned())).collect()
+}
+
+/// The features of this machine's CPU that Cranelift can use.
+pub fn host_features() -> Vec<&'static str> {
+    let shared = settings::Flags::new(settings::builder());
+    let isa = cranelift_native::builder().ok().and_then(|builder| builder.finish(shared).ok());
+    let flags = isa.iter().flat_map(|isa| isa.isa_flags());
+    flags.filter(|flag| flag.as_bool() == Some(true)).map(|flag| flag.name).collect()
 }
 
 /// The target that a setting is for, if it is a CPU feature.

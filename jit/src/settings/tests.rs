@@ -95,7 +95,7 @@ fn a_feature_brings_those_that_it_needs_and_only_on_its_target() {
     let choices = Choices::new(&settings(&[("has_sse41", "true"), ("has_lse", "true")])).unwrap();
     let flags = build_isa(&choices, Target::X86_64, false).isa_flags();
     let enabled: Vec<_> =
-        flags.iter().filter(|it| it.as_bool() == Some(true)).map(|it| it.name).collect();
+        flags.iter().filter(|flag| flag.as_bool() == Some(true)).map(|flag| flag.name).collect();
     assert_eq!(enabled, ["has_sse3", "has_ssse3", "has_sse41"]);
 }
 

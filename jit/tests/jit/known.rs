@@ -47,6 +47,7 @@ const FAILURES: &[(&str, &str)] = &[
     ("riscv_float_argument", "failed not:"),
     ("riscv_i128_argument", "failed check:"),
     ("riscv_island", "c.lui t6, 1\n  c.j 2\n  auipc t6, 0\n"),
+    ("riscv_returned_float", "0(sp)\n  sd a2, 0x10(sp)\n  fld "),
     // Capstone does not know the `vrgather.vx` that follows.
     ("riscv_swizzle_splat", "zero, 0x100\n  .byte 0xd7"),
     ("riscv_wide_bmask", "riscv64/lower/isle.rs:64: called `Option::unwrap()`"),
@@ -83,12 +84,12 @@ fn output(file: &TestFile, isa: &dyn TargetIsa) -> Result<String, String> {
     match file.commands[0].command {
         "inline" => drop(context.inline(Always(&file.functions[0].0)).unwrap()),
         "optimize" => {
-            context.optimize(isa, &mut Default::default()).map_err(|it| format!("{it:?}"))?;
+            context.optimize(isa, &mut Default::default()).map_err(|error| format!("{error:?}"))?;
         }
         command => {
             let code = context
                 .compile(isa, &mut Default::default())
-                .map_err(|it| format!("{:?}", it.inner))?;
+                .map_err(|error| format!("{:?}", error.inner))?;
             return match command {
                 "run" => Ok(code.disassemble(None, &isa.to_capstone().unwrap()).unwrap()),
                 _ => Ok(code.vcode.clone().unwrap()),

@@ -40,7 +40,7 @@ pub(crate) fn all(context: &Context, runtime: &mut Runtime) -> Vec<String> {
         format!("impl Drop for {name} {{\n    fn drop(&mut self) {{ {call} }}\n}}\n")
     }));
     items.extend(program.traits.indices().map(|id| trait_item(context, runtime, id)));
-    items.extend(program.impls.iter().map(|it| impl_item(context, it)));
+    items.extend(program.impls.iter().map(|implementation| impl_item(context, implementation)));
     items.extend(context.natives.iter().map(|it| native(context, runtime, it)));
     items
 }
@@ -92,7 +92,7 @@ fn adt(context: &Context, id: AdtId, ty: Ty) -> String {
 /// Whether `self` is a raw pointer, which it is if any implementation takes one: a reference
 /// would promise more than the program does.
 pub(crate) fn has_raw_receiver(program: &Program, id: TraitId, method: usize) -> bool {
-    let mut impls = program.impls.iter().filter(|it| it.trait_id == id);
+    let mut impls = program.impls.iter().filter(|implementation| implementation.trait_id == id);
     impls.any(|it| takes_raw_receiver(program, it, method))
 }
 

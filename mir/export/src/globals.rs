@@ -28,7 +28,7 @@ pub(crate) struct Globals {
 impl Globals {
     pub(crate) fn new(program: &Program, scope: &mut Scope) -> Globals {
         let names: IndexVec<_, _> =
-            program.globals.iter().map(|it| scope.claim(&it.name)).collect();
+            program.globals.iter().map(|global| scope.claim(&global.name)).collect();
         let initializers = names.iter().map(|name| scope.claim(&format!("init_{name}"))).collect();
         let order = (!rustc_can_evaluate(program)).then(|| initialization_order(program));
         Globals { names, initializers, order }
@@ -83,7 +83,7 @@ pub(crate) fn borrowed_locals(body: &Body) -> BTreeSet<Local> {
 
 fn visit_places(body: &Body, mut visit: impl FnMut(&Place, Access)) {
     for block in &body.blocks {
-        block.statements.iter().for_each(|it| it.kind.visit_places(&mut visit));
+        block.statements.iter().for_each(|statement| statement.kind.visit_places(&mut visit));
         block.terminator.kind.visit_places(&mut visit);
     }
 }
@@ -108,7 +108,7 @@ fn mentions(program: &Program, item: Item) -> Vec<Item> {
             Operand::Const(Constant::Function { id, .. }) => items.push(Item::Function(id)),
             _ => {}
         };
-        block.statements.iter().for_each(|it| it.kind.visit_operands(&mut note));
+        block.statements.iter().for_each(|statement| statement.kind.visit_operands(&mut note));
         block.terminator.kind.visit_operands(&mut note);
         if let TerminatorKind::Call { callee: Callee::Direct(id), .. }
         | TerminatorKind::TailCall { callee: Callee::Direct(id), .. } = block.terminator.kind

@@ -141,7 +141,8 @@ fn start_function(context: &Context, output: Output, name: &str, report: &str) -
 impl<'a> Context<'a> {
     fn new(program: &'a Program, scope: &mut Scope) -> Context<'a> {
         let types = RustTypes::new(program, scope);
-        let functions = program.functions.iter().map(|it| scope.claim(&it.name)).collect();
+        let functions =
+            program.functions.iter().map(|function| scope.claim(&function.name)).collect();
         let globals = Globals::new(program, scope);
         let mut context = Context { program, types, functions, globals, natives: Vec::new() };
         for body in program.bodies() {
@@ -150,7 +151,7 @@ impl<'a> Context<'a> {
                     &block.terminator.kind
                 {
                     let given: Vec<Ty> =
-                        args.iter().map(|it| program.operand_ty(body, it)).collect();
+                        args.iter().map(|arg| program.operand_ty(body, arg)).collect();
                     if context.native(*native, &given).is_none() {
                         context.natives.push((*native, given, scope.claim(&native.to_string())));
                     }

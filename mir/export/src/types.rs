@@ -51,10 +51,11 @@ impl<'a> RustTypes<'a> {
             _ => AdtNames::new(scope.claim(&adt.name), adt),
         });
         let adts = adts.collect();
-        let traits = program.traits.iter().map(|it| {
+        let traits = program.traits.iter().map(|declared| {
             let mut members = Scope::of_members();
-            let methods = it.methods.iter().map(|method| members.claim(&method.name)).collect();
-            TraitNames { name: scope.claim(&it.name), methods }
+            let methods =
+                declared.methods.iter().map(|method| members.claim(&method.name)).collect();
+            TraitNames { name: scope.claim(&declared.name), methods }
         });
         let copyable = program.types.kinds().iter().map(|_| None).collect();
         let mut types = RustTypes {
@@ -225,8 +226,8 @@ impl AdtNames {
     fn new(name: String, adt: &Adt) -> AdtNames {
         let mut scope = Scope::of_members();
         let variants = adt.variants.iter().map(|variant| {
-            let has_names =
-                adt.kind == AdtKind::Union || variant.fields.iter().any(|it| it.name.is_some());
+            let has_names = adt.kind == AdtKind::Union
+                || variant.fields.iter().any(|field| field.name.is_some());
             let mut members = Scope::of_members();
             let fields = variant.fields.iter().enumerate().map(|(i, field)| match has_names {
                 true => members.claim(field.name.as_deref().unwrap_or("field")),

@@ -133,7 +133,8 @@ impl<'a> Bodies<'a> {
         let line = if line.ends_with('{') { lines.next()? } else { line };
         // The template of inline assembly may have several lines.
         let is_asm = line.starts_with("asm!");
-        let line = if is_asm { from.lines().find(|it| it.contains(" options("))? } else { line };
+        let line =
+            if is_asm { from.lines().find(|line| line.contains(" options("))? } else { line };
         let (_, position) = line.rsplit_once(&format!(" at {}:", printed.file_name))?;
         let mut numbers = position.split(':').map(str::parse);
         Some(Span { line: numbers.next()?.ok()?, column: numbers.next()?.ok()? })

@@ -43,13 +43,14 @@ impl Invocations {
         locate: impl Fn(Extent) -> Option<Span>,
     ) -> FxHashMap<u32, Span> {
         let steps = |block: &ast::Block| -> Vec<(Extent, Option<Position>)> {
-            let extents = block.statements.iter().map(|it| it.1).chain([block.terminator.1]);
+            let extents =
+                block.statements.iter().map(|statement| statement.1).chain([block.terminator.1]);
             extents.map(|at| (at, locate(at).map(|it| (it.line, it.column)))).collect()
         };
         let blocks: FxHashMap<BlockId, _> = body
             .blocks
             .iter()
-            .map(|it| (it.id, (steps(it), successors(&it.terminator.0))))
+            .map(|block| (block.id, (steps(block), successors(&block.terminator.0))))
             .collect();
         let first_from = |block: BlockId| {
             let path = std::iter::successors(blocks.get(&block), |it| blocks.get(it.1.first()?));

@@ -134,7 +134,10 @@ impl Type {
         if self == old {
             return new.clone();
         }
-        Type::new(self.head().clone(), self.args().iter().map(|it| it.replace(old, new)).collect())
+        Type::new(
+            self.head().clone(),
+            self.args().iter().map(|arg| arg.replace(old, new)).collect(),
+        )
     }
 
     pub(crate) fn has_variables(&self) -> bool {

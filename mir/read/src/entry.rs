@@ -38,7 +38,7 @@ fn stand_in(program: &mut Program) -> Function {
     let message = Message { template, args: Vec::new() };
     builder.end(TerminatorKind::Panic { message, unwind: Unwind::Continue });
     let mut name = String::from("wrapper");
-    while program.functions.iter().any(|it| it.name == name) {
+    while program.functions.iter().any(|function| function.name == name) {
         name.push('_');
     }
     Function { name, abi: Abi::Rust, body: builder.body }

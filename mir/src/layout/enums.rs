@@ -39,7 +39,8 @@ fn overlay(records: &[Layout], repr: Repr) -> Layout {
 }
 
 fn direct(adt: &Adt, variants: &[Vec<&Layout>], target: Target) -> Layout {
-    let can_exist = |fields: &[&Layout]| adt.repr.c || !fields.iter().any(|it| it.uninhabited);
+    let can_exist =
+        |fields: &[&Layout]| adt.repr.c || !fields.iter().any(|field| field.uninhabited);
     let stored = adt.variants.iter().zip(variants).filter(|(_, fields)| can_exist(fields));
     let discriminants = || stored.clone().map(|(variant, _)| variant.discriminant);
     let (min, max) = (discriminants().min().unwrap_or(0), discriminants().max().unwrap_or(0));

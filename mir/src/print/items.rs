@@ -15,7 +15,7 @@ pub(super) fn write(f: &mut Formatter<'_>, program: &Program) -> Result {
         writeln!(f)?;
     }
     adts.iter().skip(1).try_for_each(|it| adt(f, program, it))?;
-    program.traits.iter().try_for_each(|it| declared_trait(f, program, it))?;
+    program.traits.iter().try_for_each(|declared| declared_trait(f, program, declared))?;
     if !program.impls.is_empty() || !program.destructors.is_empty() {
         writeln!(f)?;
     }

@@ -112,27 +112,27 @@ fn skip_word(text: &str) -> Option<&str> {
 /// The program, with a suffix on each name that an earlier one in its namespace already has.
 pub(super) fn make_unique(original: &Program) -> Cow<'_, Program> {
     let mut program = Cow::Borrowed(original);
-    for (i, name) in renames(original.functions.iter().map(|it| &it.name)) {
+    for (i, name) in renames(original.functions.iter().map(|function| &function.name)) {
         program.to_mut().functions[i].name = name;
     }
-    for (i, name) in renames(original.globals.iter().map(|it| &it.name)) {
+    for (i, name) in renames(original.globals.iter().map(|global| &global.name)) {
         program.to_mut().globals[i].name = name;
     }
-    for (i, name) in renames(original.traits.iter().map(|it| &it.name)) {
+    for (i, name) in renames(original.traits.iter().map(|declared| &declared.name)) {
         program.to_mut().traits[i].name = name;
     }
     for (id, declared) in original.traits.iter_enumerated() {
-        for (i, name) in renames(declared.methods.iter().map(|it| &it.name)) {
+        for (i, name) in renames(declared.methods.iter().map(|method| &method.name)) {
             program.to_mut().traits[id].methods[i].name = name;
         }
     }
     // The first is the built-in `Ordering`, which a declared type of that name does not clash with.
-    for (i, name) in renames(original.types.adts().iter().skip(1).map(|it| &it.name)) {
+    for (i, name) in renames(original.types.adts().iter().skip(1).map(|adt| &adt.name)) {
         program.to_mut().types.adt_mut((i + 1).into()).name = name;
     }
     for (id, adt) in original.types.adts().iter_enumerated() {
         if adt.kind == AdtKind::Enum {
-            for (i, name) in renames(adt.variants.iter().map(|it| &it.name)) {
+            for (i, name) in renames(adt.variants.iter().map(|variant| &variant.name)) {
                 program.to_mut().types.adt_mut(id).variants[i].name = name;
             }
         }

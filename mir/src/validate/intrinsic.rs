@@ -123,7 +123,7 @@ impl Checker<'_> {
             fits,
             "mismatched types: `{intrinsic}` takes `({})` and gives `{}`{}, but is called with {} \
              for {}",
-            params.iter().map(|it| self.spell(*it)).collect::<Vec<_>>().join(", "),
+            params.iter().map(|param| self.spell(*param)).collect::<Vec<_>>().join(", "),
             self.spell(ret),
             bound.clause(),
             show_all(self.program, given),

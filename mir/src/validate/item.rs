@@ -67,7 +67,10 @@ fn declarations(program: &Program) -> Check {
 
 fn methods(program: &Program, declared: &Trait) -> Check {
     distinct("method", declared.methods.iter().map(|method| &method.name))?;
-    declared.methods.iter().try_for_each(|it| types::signature(program, &it.params, it.ret))
+    declared
+        .methods
+        .iter()
+        .try_for_each(|method| types::signature(program, &method.params, method.ret))
 }
 
 fn implementation(program: &Program, declared: &Trait, it: &Impl) -> Check {

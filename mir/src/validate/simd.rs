@@ -91,7 +91,7 @@ impl Checker<'_> {
             fits,
             "mismatched types: `simd_{op}` takes `({})` and gives `{}` where `V` is a vector of \
              {lanes}, but is called with {} for {}",
-            params.iter().map(|it| self.spell_vector(*it)).collect::<Vec<_>>().join(", "),
+            params.iter().map(|param| self.spell_vector(*param)).collect::<Vec<_>>().join(", "),
             self.spell_vector(ret),
             show_all(self.program, given),
             self.show(result)

@@ -38,7 +38,7 @@ fn test_case(Checked { path, report }: &Checked) -> TestCase {
         Status::NoVerdict | Status::Error => TestCaseStatus::non_success(NonSuccessKind::Error),
     };
     let lines: Vec<String> =
-        report.details.iter().flat_map(|it| it.lines()).map(printable).collect();
+        report.details.iter().flat_map(|detail| detail.lines()).map(printable).collect();
     if let Some(first) = lines.first() {
         status.set_message(first.as_str()).set_description(lines.join("\n"));
     }

@@ -120,7 +120,7 @@ impl Args {
         }
         examine_known_issues(
             &mut issues,
-            targets.iter().map(|it| engines.cranelift(*it)),
+            targets.iter().map(|target| engines.cranelift(*target)),
             &mut oracle,
         )?;
 

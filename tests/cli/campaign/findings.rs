@@ -42,7 +42,7 @@ fn a_finding_is_stored_then_reduced_by_a_later_run_then_promoted() {
     assert_eq!(found["stage"], "unreduced");
     let original = fs::read_to_string(folder.join("program.mir")).unwrap();
     let generated = dir.shell(0, found["origin"].as_str().unwrap()).stdout;
-    assert!(generated.lines().eq(original.lines().filter(|it| !it.starts_with("//@ target"))));
+    assert!(generated.lines().eq(original.lines().filter(|line| !line.starts_with("//@ target"))));
 
     let reduced = &dir.fuzz(1, "--programs 0")["details"][0];
     assert_eq!((&reduced["stage"], &reduced["id"]), (&json!("reduced"), &found["id"]));
@@ -51,7 +51,7 @@ fn a_finding_is_stored_then_reduced_by_a_later_run_then_promoted() {
     dir.shell(1, reduced["command"].as_str().unwrap());
     assert_eq!(fs::read_to_string(folder.join("original.mir.txt")).unwrap(), original);
     let files = list(folder);
-    assert_eq!(files.iter().filter(|it| it.extension().unwrap() == "mir").count(), 1);
+    assert_eq!(files.iter().filter(|file| file.extension().unwrap() == "mir").count(), 1);
     assert!(["report.md", "test.clif"].iter().all(|name| files.contains(&folder.join(name))));
 
     let promote = |code| dir.expect(code, &format!("promote {}", folder.display()));
@@ -88,7 +88,8 @@ fn a_program_without_a_result_is_not_promoted() {
 
 fn with_known_issue(conditions: &[&str]) -> Sandbox {
     let dir = Sandbox::new();
-    let header: String = conditions.iter().map(|it| format!("//@ match: {it}\n")).collect();
+    let header: String =
+        conditions.iter().map(|condition| format!("//@ match: {condition}\n")).collect();
     let program = "fn main() -> u8 { let mut _0: u8; bb0: { _0 = const 1_u8; return; } }";
     fs::write(dir.path("known.mir"), format!("//@ known-issue: planted\n{header}{program}"))
         .unwrap();

@@ -172,7 +172,7 @@ impl Treasures {
         let programs = dir
             .findings("out")
             .into_iter()
-            .flat_map(|it| ["program.mir", "original.mir.txt"].map(|name| it.join(name)));
+            .flat_map(|finding| ["program.mir", "original.mir.txt"].map(|name| finding.join(name)));
         self.programs.extend(programs.filter_map(|path| fs::read(path).ok()));
     }
 }
@@ -271,6 +271,9 @@ fn merge_keeps_the_example_of_a_finding_that_is_only_alike() {
     }
     dir.expect(0, "merge both shard1 shard2");
     assert_eq!(dir.status("both")["findings"], 1);
-    let kept = dir.findings("both").into_iter().map(|it| fs::read(it.join("program.mir")).unwrap());
+    let kept = dir
+        .findings("both")
+        .into_iter()
+        .map(|finding| fs::read(finding.join("program.mir")).unwrap());
     assert_eq!(kept.collect::<Vec<_>>(), programs);
 }

@@ -190,7 +190,7 @@ impl Bench<'_> {
     /// Faults that are alike stand next to each other in the lists, so a group takes them far apart.
     fn together(&self, size: usize) -> Result<bool> {
         let on_host: Vec<&Fault> =
-            self.faults.iter().copied().filter(|it| it.target.is_none()).collect();
+            self.faults.iter().copied().filter(|fault| fault.target.is_none()).collect();
         let (groups, mut good) = (on_host.len() / size, 0);
         for first in 0..groups {
             let group: Vec<&Fault> =

@@ -148,7 +148,9 @@ fn slips(code: &str) -> Vec<Slip> {
 
     let (mut slips, mut origins) = (Vec::new(), BTreeMap::new());
     for (line, text) in code.split('\n').enumerate() {
-        if let Some((_, [head, variable, value])) = binding.captures(text).map(|it| it.extract()) {
+        if let Some((_, [head, variable, value])) =
+            binding.captures(text).map(|capture| capture.extract())
+        {
             origins.insert(variable, value);
             let mut options = Vec::new();
             if let Some(name) = call.captures(value).and_then(|found| found.get(1)) {
@@ -167,7 +169,9 @@ fn slips(code: &str) -> Vec<Slip> {
                 let text = format!("{head}if AWAKE {{ {wrong} }} else {{ {value} }};");
                 slips.push(Slip { line, change: format!("{} -> {new}", old.as_str()), text });
             }
-        } else if let Some((_, [test, left, right])) = guard.captures(text).map(|it| it.extract()) {
+        } else if let Some((_, [test, left, right])) =
+            guard.captures(text).map(|capture| capture.extract())
+        {
             let origin = origins.get(left).copied().unwrap_or_default();
             let is_same_operand = origin.contains("unpack_value_array") && right.starts_with('v');
             let is_side_condition = right == "true" && !feature.is_match(origin);
@@ -200,7 +204,8 @@ pub fn constructor_smax<C: Context>(x: u16) -> u8 {
     #[test]
     fn twins_and_guards_of_published_rules_are_mutated() {
         let (text, sites) = instrument(CODE, 1, &[("src/a.isle".into(), 10)].into(), 1);
-        let changes: BTreeSet<_> = sites.mutants.values().map(|it| it.change.as_str()).collect();
+        let changes: BTreeSet<_> =
+            sites.mutants.values().map(|value| value.change.as_str()).collect();
         assert_eq!(changes, ["guard dropped: C::u64_lt == true", "smin -> umin"].into());
         assert_eq!(sites.rules, [("src/a.isle:4".into(), SLOTS_PER_SET)].into());
         assert!(text.contains("{ constructor_umin(ctx, v0) } else { constructor_smin(ctx, v0) };"));

@@ -49,7 +49,8 @@ impl<'a> Index<'a> {
                 place(findings, finding, |it| &it.example.kind),
             ];
             let class = |(number, filter): (usize, &Filter)| {
-                let value = filter.values.iter().position(|it| *it == FILTERS[number].1(finding));
+                let value =
+                    filter.values.iter().position(|value| *value == FILTERS[number].1(finding));
                 format!("f{number}-{}", value.unwrap_or_default())
             };
             Row {

@@ -22,7 +22,8 @@ impl Plot {
     pub(super) fn throughput(status: &Status) -> Plot {
         let steps = (status.seconds / 4.0).clamp(1.0, 100.0) as u32;
         let width = status.seconds / f64::from(steps);
-        let programs = |time| status.timelines.iter().map(|it| it.count_at(time)).sum::<f64>();
+        let programs =
+            |time| status.timelines.iter().map(|timeline| timeline.count_at(time)).sum::<f64>();
         let step = |step: u32| {
             let start = f64::from(step) * width;
             let rate = (programs(start + width) - programs(start)) / width.max(0.001);

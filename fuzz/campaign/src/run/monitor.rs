@@ -34,7 +34,11 @@ impl<'a> Monitor<'a> {
         tell: &'a mut dyn FnMut(Event),
     ) -> Monitor<'a> {
         let books = shared.books();
-        let told = books.triage.findings().map(|it| (it.id.clone(), it.standing())).collect();
+        let told = books
+            .triage
+            .findings()
+            .map(|finding| (finding.id.clone(), finding.standing()))
+            .collect();
         let engines: Vec<_> = shared.options.engines().iter().map(ToString::to_string).collect();
         let mut note = format!(
             "fuzzing {} with {} into {}, seed {}",
@@ -110,14 +114,18 @@ impl<'a> Monitor<'a> {
 
         self.cpu_time = cpu_time;
         self.state.ledgers.insert(self.state.id.clone(), ledger);
-        for finding in findings.iter().filter(|it| self.told.get(&it.id) != Some(&it.standing())) {
+        for finding in findings
+            .iter()
+            .filter(|finding| self.told.get(&finding.id) != Some(&finding.standing()))
+        {
             let size = counted(finding.example.statements, "statement");
             let summary = one_line(&finding.example.summary);
             let note =
                 format!("{} ({}, {size}): {summary}", finding.id, one_line(&finding.standing()));
             (self.tell)(Event::Note(note));
         }
-        self.told = findings.iter().map(|it| (it.id.clone(), it.standing())).collect();
+        self.told =
+            findings.iter().map(|finding| (finding.id.clone(), finding.standing())).collect();
         let catalog = self
             .shared
             .counting

@@ -164,7 +164,8 @@ impl<'a> Reduction<'a> {
                 &mut self.oracle,
             )?;
             blame.evidence.extend(suspects.iter().map(ToString::to_string));
-            finding.example.suspects = suspects.into_iter().map(|it| it.location).collect();
+            finding.example.suspects =
+                suspects.into_iter().map(|suspect| suspect.location).collect();
             finding.example.blame = Some(blame.culprit.to_string());
             finding.example.evidence.clone_from(&blame.evidence);
         }

@@ -50,7 +50,8 @@ fn our_own_bugs_are_stored_once_each_and_the_campaign_goes_on() {
     let expected = |rest| (0..30).filter(|&it| shared.stream.program_seed(it) % 3 == rest).count();
     assert_eq!((totals.programs, totals.compared as usize, findings.len()), (30, expected(2), 2));
     for (rest, message, file) in [(0, "no program for seed", BYTES), (1, "ill-formed", PROGRAM)] {
-        let found = findings.iter().find(|it| it.example.summary.contains(message)).unwrap();
+        let found =
+            findings.iter().find(|finding| finding.example.summary.contains(message)).unwrap();
         assert_eq!((found.stage, found.count as usize), (Stage::Irreducible, expected(rest)));
         assert!(shared.folder.path(Area::Findings, &found.id).join(file).is_file());
     }

@@ -347,8 +347,8 @@ impl Triage {
     pub(crate) fn save_counts(&mut self) -> Result<()> {
         // The user may have deleted a finding that is dealt with; a record alone would not be whole.
         let exists = |it: &Entry| self.folder.path(it.area, &it.finding.id).exists();
-        self.entries.retain(|it| it.being_reduced || exists(it));
-        for entry in self.entries.iter_mut().filter(|it| it.has_unsaved_count) {
+        self.entries.retain(|entry| entry.being_reduced || exists(entry));
+        for entry in self.entries.iter_mut().filter(|entry| entry.has_unsaved_count) {
             self.folder.store(entry.area, &entry.finding, &Files::new())?;
             entry.has_unsaved_count = false;
         }
@@ -357,7 +357,7 @@ impl Triage {
 
     /// The closed ones too.
     pub(crate) fn findings(&self) -> impl Iterator<Item = &Finding> {
-        self.entries.iter().filter(|it| it.area == Area::Findings).map(|entry| &entry.finding)
+        self.entries.iter().filter(|entry| entry.area == Area::Findings).map(|entry| &entry.finding)
     }
 
     pub(crate) fn has_met_new_finding(&self) -> bool {
@@ -366,7 +366,7 @@ impl Triage {
 
     /// The findings that still wait for reduction, each with the reason if this run gave up on it.
     pub(crate) fn unreduced(&self) -> impl Iterator<Item = (&Finding, Option<&str>)> {
-        let findings = self.entries.iter().filter(|it| it.area == Area::Findings);
+        let findings = self.entries.iter().filter(|entry| entry.area == Area::Findings);
         let waiting = findings
             .filter(|it| it.finding.stage == Stage::Unreduced && it.finding.closed.is_none());
         waiting.map(|entry| (&entry.finding, entry.postponed.as_deref()))
@@ -384,13 +384,13 @@ impl Triage {
     }
 
     fn current(&self) -> impl Iterator<Item = &Entry> {
-        self.entries
-            .iter()
-            .filter(|it| it.area == Area::Findings && it.is_current && it.finding.is_new())
+        self.entries.iter().filter(|entry| {
+            entry.area == Area::Findings && entry.is_current && entry.finding.is_new()
+        })
     }
 
     fn position(&self, id: &str) -> Option<usize> {
-        self.entries.iter().position(|it| it.finding.id == id)
+        self.entries.iter().position(|entry| entry.finding.id == id)
     }
 
     fn of_class(&self, class: &str, area: Area) -> impl Iterator<Item = (usize, &Entry)> {

@@ -64,7 +64,8 @@ impl Familiar {
 
     /// Nothing is unexplained while the first reduction of the class is under way.
     pub(super) fn is_unexplained(&self, features: &Features) -> bool {
-        !self.explanations.is_empty() && !self.explanations.iter().any(|it| it.is_subset(features))
+        !self.explanations.is_empty()
+            && !self.explanations.iter().any(|explanation| explanation.is_subset(features))
     }
 
     pub(super) fn is_urgent(&self, features: &Features) -> bool {

@@ -74,8 +74,8 @@ impl Bench {
         let others = self.totals.unsorted.values().chain(self.totals.known_issues.values());
         self.triage
             .findings()
-            .filter(|it| it.closed.is_none())
-            .map(|it| it.count)
+            .filter(|finding| finding.closed.is_none())
+            .map(|finding| finding.count)
             .chain(others.copied())
             .sum()
     }

@@ -2,9 +2,9 @@
 
 use strum::EnumString;
 
+use crate::clif_types::{Type, TypeSet};
 use crate::dice::Dice;
 use crate::literals::{self, mask};
-use crate::terms::types::{Type, TypeSet};
 
 /// The types that an extractor on types accepts. It goes by the words in the name, so that it also
 /// serves for one that is written tomorrow.

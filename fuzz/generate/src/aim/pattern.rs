@@ -5,10 +5,10 @@ use std::ops::{Index, IndexMut};
 use mirdiff_mir::Target;
 
 use super::names::{Arithmetic, Range};
+use crate::clif_types::{TYPES, Type, TypeSet};
 use crate::dice::Dice;
 use crate::literals::mask;
 use crate::terms::opcodes::{FLOAT_CONDITIONS, INT_CONDITIONS, Opcode, Slot};
-use crate::terms::types::{TYPES, Type, TypeSet};
 use crate::terms::{
     Drawing, Instruction, Kind, Node, Term, constant_for, immediate_for, mirrored, repeated,
 };

@@ -7,8 +7,8 @@ use rustc_hash::FxHashMap;
 
 use super::names::{self, Arithmetic};
 use super::pattern::{Form, Id, Pattern, Relation, Unknown};
+use crate::clif_types::TypeSet;
 use crate::terms::opcodes::{Opcode, Slot};
-use crate::terms::types::TypeSet;
 
 /// The longest chain of callers, and the most rules that are entered for the sake of guards.
 const MOST_CALLERS: usize = 7;

@@ -6,7 +6,7 @@ use mirdiff_mir::{
 };
 
 use crate::builder::{Generator, copy};
-use crate::memory::Contents;
+use crate::scope::Contents;
 
 /// A trait with one or two implementations, and an object that may be either.
 pub(crate) fn trait_object(g: &mut Generator) -> Option<()> {

@@ -6,8 +6,8 @@ use mirdiff_mir::{
 
 use crate::builder::{Generator, copy};
 use crate::flow::two_way;
-use crate::memory::{Contents, Spot};
-use crate::scope::Callable;
+use crate::scope::{Callable, Contents};
+use crate::spot::Spot;
 use crate::values::literal;
 
 pub(crate) fn new_function(g: &mut Generator) -> Option<()> {
@@ -35,7 +35,7 @@ fn tail_call(g: &mut Generator) -> Option<()> {
     let (params, ret) = (g.body().params().to_vec(), g.body().return_ty());
     let args = g.arguments_outliving_frame(&params)?;
     g.observe_everything();
-    g.discharge(0)?;
+    g.run_exit_actions(0)?;
     let id = g.declare(&params, ret, Abi::Rust);
     let callee = g.callee(id)?;
     g.terminate(TerminatorKind::TailCall { callee, args })?;
@@ -57,22 +57,6 @@ fn call(g: &mut Generator, callable: Callable) -> Option<()> {
     }
     let callee = g.callee(callable.id)?;
     g.call_old(callee, args, signature.ret)
-}
-
-/// A callee that writes where the caller has just been, and is about to look.
-pub(crate) fn writer(g: &mut Generator) -> Option<()> {
-    let spot = g.writable_spot().filter(|spot| !spot.packed)?;
-    match g.dice.below(3) {
-        0 => g.store_to(&spot)?,
-        1 => g.load_from(&spot).map(|old| g.keep(old))?,
-        _ => {}
-    }
-    g.lend(spot.clone())?;
-    if g.dice.chance(25) {
-        g.store_to(&spot)?;
-    }
-    g.observe(spot.place);
-    Some(())
 }
 
 /// Written while its first argument is zero and it does not call itself, then called again.
@@ -102,7 +86,7 @@ fn recursive_body(g: &mut Generator) -> Option<()> {
     g.initialize(result.into(), ret)?;
     if is_tail {
         g.observe_everything();
-        g.discharge(0)?;
+        g.run_exit_actions(0)?;
     }
 
     let (less, after) = (g.local(Ty::U8), g.new_block());

@@ -7,8 +7,7 @@ use mirdiff_mir::{
 
 use crate::builder::{Generator, copy};
 use crate::flow::two_way;
-use crate::memory::Contents;
-use crate::scope::Duty;
+use crate::scope::{Contents, ExitAction};
 use crate::values::literal;
 
 /// A value with a destructor, which lives to the end of its region unless a panic comes first.
@@ -38,7 +37,7 @@ pub(crate) fn guard(g: &mut Generator) -> Option<()> {
         cleanup = g.cleanup_block(g.observation(value.into(), cleanup));
     }
     g.scope.unwind = Unwind::Cleanup(cleanup);
-    g.scope.duties.push(Duty::Drop { guard, outer });
+    g.scope.exit_actions.push(ExitAction::Drop { guard, outer });
     Some(())
 }
 

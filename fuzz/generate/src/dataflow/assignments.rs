@@ -6,7 +6,8 @@ use mirdiff_mir::{
 };
 
 use crate::builder::{Generator, copy};
-use crate::memory::{Contents, Spot};
+use crate::scope::Contents;
+use crate::spot::Spot;
 
 const COMPARISONS: [BinOp; 8] =
     [BinOp::Eq, BinOp::Eq, BinOp::Ne, BinOp::Ne, BinOp::Lt, BinOp::Le, BinOp::Gt, BinOp::Ge];

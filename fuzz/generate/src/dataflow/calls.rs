@@ -6,7 +6,8 @@ use mirdiff_mir::{
 };
 
 use crate::builder::{Generator, copy};
-use crate::memory::{Contents, Spot};
+use crate::scope::Contents;
+use crate::spot::Spot;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Passing {
@@ -81,7 +82,7 @@ fn callee_body(g: &mut Generator) -> Option<()> {
         super::hide(g);
     }
     g.observe_everything();
-    g.discharge(0)?;
+    g.run_exit_actions(0)?;
     g.terminate(TerminatorKind::Return)
 }
 

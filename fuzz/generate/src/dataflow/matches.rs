@@ -7,7 +7,8 @@ use mirdiff_mir::{
 };
 
 use crate::builder::{Generator, copy};
-use crate::memory::{Contents, Spot};
+use crate::scope::Contents;
+use crate::spot::Spot;
 use crate::values::literal;
 
 const MOST_ARMS: usize = 4;

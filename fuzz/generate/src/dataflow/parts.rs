@@ -6,7 +6,8 @@ use mirdiff_mir::{
 };
 
 use crate::builder::{Generator, copy};
-use crate::memory::{Spot, element};
+use crate::memory::element;
+use crate::spot::Spot;
 
 /// Older objects are left alone, so that the younger meet each other often.
 const RECENT_OBJECTS: usize = 8;

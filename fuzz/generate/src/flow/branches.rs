@@ -173,6 +173,6 @@ impl Generator<'_> {
         // Both arms only copy a value that is known to be readable, so neither can fail.
         self.terminate(two_way(condition, otherwise, then))?;
         self.run_to(join)?;
-        self.value_of(result, a.ty, condition.steady && a.steady && b.steady)
+        self.value_of(result, a.ty, condition.is_invariant && a.is_invariant && b.is_invariant)
     }
 }

@@ -52,7 +52,7 @@ impl Generator<'_> {
     fn unlikely(&mut self, never: bool) -> Option<Value> {
         let int = self.swarm.int_ty(&mut self.dice);
         let ty = ScalarTy::Int(int);
-        let value = if never { self.steady_expression(ty, 0)? } else { self.input_like(ty)? };
+        let value = if never { self.invariant_expression(ty, 0)? } else { self.input_like(ty)? };
         let other = value.bits ^ 1 << literals::position(&mut self.dice, int.bits());
         self.with_literal(BinOp::Eq, value, other)
     }
@@ -85,7 +85,7 @@ impl Generator<'_> {
             self.initialize(Local::RETURN.into(), ty)?;
         }
         self.observe_everything();
-        self.discharge(0)?;
+        self.run_exit_actions(0)?;
         self.terminate(TerminatorKind::Return)
     }
 

@@ -3,8 +3,7 @@
 use mirdiff_mir::{FloatTy, IntTy, Intrinsic, Scalar, ScalarTy, TRAP_CODES, Ty, UnOp};
 
 use crate::builder::Generator;
-use crate::literals;
-use crate::swarm::int_of;
+use crate::literals::{self, int_of};
 use crate::values::{Value, literal};
 
 /// One that other arguments may well make trap, and whose result is not always used.

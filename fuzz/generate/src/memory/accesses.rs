@@ -6,11 +6,10 @@ use mirdiff_mir::{
     TyKind,
 };
 
-use super::Spot;
 use super::buffers::read_around;
-use crate::actions::Action;
-use crate::builder::{Generator, copy};
-use crate::swarm::int_of;
+use crate::builder::{Action, Generator, copy};
+use crate::literals::int_of;
+use crate::spot::Spot;
 use crate::values::Value;
 
 pub(crate) fn load(g: &mut Generator) -> Option<()> {
@@ -82,7 +81,7 @@ pub(crate) fn store_back(g: &mut Generator) -> Option<()> {
     let spot = g.writable_spot()?;
     let old = g.load_from(&spot)?;
     for _ in 0..g.dice.between(0, 2) {
-        g.dice.of::<Action>(&[store, store, load, crate::calls::writer])(g);
+        g.dice.of::<Action>(&[store, store, load, writer])(g);
     }
     g.assign(spot.place.clone(), Rvalue::Use(old.into()))?;
     g.scope.backlog.push(spot.place);
@@ -172,6 +171,22 @@ pub(crate) fn atomic(g: &mut Generator) -> Option<()> {
     }
     // An unused result gets other instructions.
     if g.dice.chance(70) { g.keep_local(result) } else { Some(()) }
+}
+
+/// A callee that writes where the caller has just been, and is about to look.
+pub(crate) fn writer(g: &mut Generator) -> Option<()> {
+    let spot = g.writable_spot().filter(|spot| !spot.packed)?;
+    match g.dice.below(3) {
+        0 => g.store_to(&spot)?,
+        1 => g.load_from(&spot).map(|old| g.keep(old))?,
+        _ => {}
+    }
+    g.lend(spot.clone())?;
+    if g.dice.chance(25) {
+        g.store_to(&spot)?;
+    }
+    g.observe(spot.place);
+    Some(())
 }
 
 impl Generator<'_> {

@@ -5,8 +5,8 @@ use mirdiff_mir::{
     Mutability, Operand, Place, Projection, Repr, Rvalue, ScalarTy, StatementKind, Ty, TyKind,
 };
 
-use super::Contents;
 use crate::builder::{Generator, copy};
+use crate::scope::Contents;
 
 pub(crate) fn object(g: &mut Generator) -> Option<()> {
     let ty = g.draw_aggregate(2, Contents::Any);
@@ -118,7 +118,8 @@ impl Generator<'_> {
             return Some(Operand::Const(Constant::ZeroSized(ty)));
         }
         let locals = &self.program.functions[self.scope.function].body.locals;
-        let existing = self.dice.among(self.scope.objects.iter().filter(|it| locals[**it] == ty));
+        let existing =
+            self.dice.among(self.scope.objects.iter().filter(|object| locals[**object] == ty));
         if let Some(&existing) = existing.filter(|_| self.dice.chance(60)) {
             return Some(copy(existing));
         }

@@ -4,24 +4,11 @@ use mirdiff_mir::{
     BinOp, CastKind, IntTy, Intrinsic, Local, Mutability, Rvalue, ScalarTy, Ty, TyKind,
 };
 
-use super::Spot;
 use crate::builder::{Generator, copy};
-use crate::literals;
-use crate::scope::Duty;
-use crate::swarm::int_of;
+use crate::literals::{self, int_of};
+use crate::scope::{Buffer, ExitAction};
+use crate::spot::Spot;
 use crate::values::{Value, literal, usize_literal};
-
-/// Initialized bytes with no padding and no invalid values.
-#[derive(Clone, Copy)]
-pub(crate) struct Buffer {
-    /// A `*mut u8` that every view derives from, so that none invalidates another.
-    pub(crate) base: Local,
-    pub(crate) size: u64,
-    pub(crate) align: u64,
-    writable: bool,
-    /// Where the views crowd.
-    focus: u64,
-}
 
 pub(crate) fn buffer(g: &mut Generator) -> Option<()> {
     let element =
@@ -65,7 +52,7 @@ fn heap_buffer(g: &mut Generator, size: u64, align: u64) -> Option<Buffer> {
     let base =
         g.intrinsic(intrinsic, vec![usize_literal(size), usize_literal(align)], Ty::BYTE_PTR)?;
     let buffer = Buffer { base, size, align, writable: true, focus: 0 };
-    g.scope.duties.push(Duty::Free(buffer));
+    g.scope.exit_actions.push(ExitAction::Free(buffer));
     if intrinsic == Intrinsic::Alloc {
         let byte = g.input(ScalarTy::Int(IntTy::U8))?;
         g.effect(Intrinsic::WriteBytes, vec![copy(base), byte.into(), usize_literal(size)])?;
@@ -86,9 +73,12 @@ pub(crate) fn reallocate(g: &mut Generator) -> Option<()> {
         usize_literal(size),
     ];
     let base = g.intrinsic(Intrinsic::Realloc, args, Ty::BYTE_PTR)?;
-    let duty =
-        g.scope.duties.iter_mut().find(|it| matches!(it, Duty::Free(it) if it.base == old.base))?;
-    *duty = Duty::Free(Buffer { base, size, ..old });
+    let duty = g
+        .scope
+        .exit_actions
+        .iter_mut()
+        .find(|action| matches!(action, ExitAction::Free(action) if action.base == old.base))?;
+    *duty = ExitAction::Free(Buffer { base, size, ..old });
     g.scope.buffers.push(Buffer { base, size: size.min(old.size), ..old });
     load_soon(g)
 }
@@ -265,11 +255,11 @@ impl Generator<'_> {
         })
     }
 
-    /// Extension, scaling and a constant, in any order and width, over a steady expression.
+    /// Extension, scaling and a constant, in any order and width, over a invariant expression.
     fn displacement(&mut self) -> Option<Value> {
         let int = int_of(self.dice.of(&[32, 32, 32, 32, 64, 8, 16]), self.dice.chance(45));
         let size = self.dice.of(&[0, 0, 0, 1, 2]);
-        let value = self.steady_expression(ScalarTy::Int(int), size)?;
+        let value = self.invariant_expression(ScalarTy::Int(int), size)?;
         let mut value = self.as_int(value, int)?;
         let steps = self.dice.between(0, 3);
         let extension = self.dice.between(0, steps);

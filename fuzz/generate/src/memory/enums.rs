@@ -2,8 +2,8 @@
 
 use mirdiff_mir::{AdtKind, Intrinsic, Projection, Rvalue, ScalarTy, TerminatorKind};
 
-use super::Spot;
 use crate::builder::{Generator, copy};
+use crate::spot::Spot;
 
 /// Variants beyond this many get no arm of their own.
 const MAX_ARMS: usize = 5;

@@ -6,9 +6,10 @@ use mirdiff_mir::{
 };
 
 use super::places::element;
-use super::{Contents, Spot};
 use crate::builder::{Generator, copy, open_body};
 use crate::literals;
+use crate::scope::Contents;
+use crate::spot::Spot;
 
 pub(crate) fn global(g: &mut Generator) -> Option<()> {
     let mut ty = g.draw_type(2, Contents::Any);

@@ -10,11 +10,10 @@ mod pointers;
 mod types;
 
 pub(crate) use accesses::{
-    alias, atomic, conditional_store, load, store, store_back, update, volatile,
+    alias, atomic, conditional_store, load, store, store_back, update, volatile, writer,
 };
 pub(crate) use aggregates::{cell, choose, inspect, large_array, object, overwrite, reinterpret};
-pub(crate) use buffers::{Buffer, buffer, bulk, indexed_view, reallocate, unaligned, view};
+pub(crate) use buffers::{buffer, bulk, indexed_view, reallocate, unaligned, view};
 pub(crate) use globals::global;
-pub(crate) use places::{Spot, element};
+pub(crate) use places::element;
 pub(crate) use pointers::{borrow, measure, pointer_arithmetic, slice};
-pub(crate) use types::Contents;

@@ -2,49 +2,17 @@
 
 use mirdiff_interp::Peek;
 use mirdiff_mir::{
-    AdtKind, BinOp, IntTy, Local, Mutability, Place, PlaceTy, Projection, Rvalue, ScalarTy, Ty,
-    TyKind, Types, UnOp,
+    AdtKind, BinOp, IntTy, Local, Mutability, Place, Projection, Rvalue, ScalarTy, Ty, TyKind, UnOp,
 };
 
 use crate::builder::{Generator, copy};
+use crate::spot::Spot;
 use crate::values::{Value, literal};
-
-/// A place, with what its path allows.
-#[derive(Clone)]
-pub(crate) struct Spot {
-    pub(crate) place: Place,
-    pub(crate) ty: Ty,
-    variant: Option<u32>,
-    pub(crate) writable: bool,
-    /// Within a packed struct, so no reference may be made to it.
-    pub(crate) packed: bool,
-}
-
-impl Spot {
-    pub(crate) fn project(mut self, types: &Types, projection: Projection) -> Option<Spot> {
-        match (projection, types.kind(self.ty)) {
-            (Projection::Deref, TyKind::Ref(mutability, _) | TyKind::RawPtr(mutability, _)) => {
-                (self.writable, self.packed) = (*mutability == Mutability::Mut, false);
-            }
-            _ => self.packed |= types.as_adt(self.ty).is_some_and(|adt| adt.repr.packed.is_some()),
-        }
-        let projected =
-            PlaceTy { ty: self.ty, variant: self.variant }.project(types, projection)?;
-        (self.ty, self.variant) = (projected.ty, projected.variant);
-        self.place.projection.push(projection);
-        Some(self)
-    }
-
-    pub(crate) fn deref(self, types: &Types) -> Option<Spot> {
-        self.project(types, Projection::Deref)
-    }
-}
 
 impl Generator<'_> {
     pub(crate) fn spot(&self, place: impl Into<Place>) -> Spot {
         let Place { local, projection } = place.into();
-        let ty = self.body().locals[local];
-        let root = Spot { place: local.into(), ty, variant: None, writable: true, packed: false };
+        let root = Spot::of_local(local, self.body().locals[local]);
         let spot =
             projection.into_iter().try_fold(root, |it, p| it.project(&self.program.types, p));
         spot.expect("the generator only makes well-typed places")

@@ -5,8 +5,9 @@ use mirdiff_mir::{
     Operand, Projection, Rvalue, ScalarTy, StatementKind, Ty, TyKind, TypeArg,
 };
 
-use super::{Contents, Spot};
 use crate::builder::{Generator, copy};
+use crate::scope::Contents;
+use crate::spot::Spot;
 use crate::values::{Value, literal, usize_literal};
 
 pub(crate) fn borrow(g: &mut Generator) -> Option<()> {

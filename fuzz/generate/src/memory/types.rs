@@ -3,16 +3,7 @@
 use mirdiff_mir::{Adt, AdtKind, AdtRole, Field, IntTy, Mutability, Repr, Ty, TyKind, Variant};
 
 use crate::builder::Generator;
-
-/// What a drawn type may be made of. Each allows more than the one before.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-pub(crate) enum Contents {
-    /// Numbers in a layout that Rust guarantees, so its bytes may be read as another type.
-    Fixed,
-    /// No pointers, so a value may outlive the function that made it.
-    Plain,
-    Any,
-}
+use crate::scope::Contents;
 
 fn variant(name: String, discriminant: i128, fields: Vec<Ty>) -> Variant {
     let fields = fields.into_iter().map(|ty| Field { name: None, ty }).collect();

@@ -3,10 +3,11 @@
 use mirdiff_mir::BinOp;
 
 use super::opcodes::Opcode;
-use super::types::Type;
+use crate::clif_types::Type;
 use crate::dice::Dice;
 use crate::literals::{self, mask};
-use crate::tree::{Op, constants};
+use crate::palette::Op;
+use crate::tree::constants;
 
 /// A constant that suits its `user`, which works on lanes of the given width, or answers an
 /// `earlier` constant of the term.

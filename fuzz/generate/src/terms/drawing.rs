@@ -4,9 +4,9 @@ use mirdiff_mir::{Rvalue, SimdOp, Target};
 use strum::VariantArray;
 
 use super::opcodes::{FLOAT_CONDITIONS, INT_CONDITIONS, Opcode, Slot};
-use super::types::{TYPES, Type, TypeSet};
 use super::{Instruction, Kind, Term, constant_for, shuffles};
 use crate::builder::Generator;
+use crate::clif_types::{TYPES, Type, TypeSet};
 use crate::dice::Dice;
 
 /// Tries at an instruction that fits a type.

@@ -6,9 +6,9 @@ use mirdiff_mir::{
 };
 
 use super::constants::edge_lanes;
-use super::types::{Type, TypeSet, int};
 use super::writing::Written;
 use crate::builder::{Generator, copy};
+use crate::clif_types::{Type, TypeSet, int};
 use crate::literals::{self, mask};
 use crate::values::literal;
 
@@ -67,8 +67,8 @@ impl Generator<'_> {
         if ty.is_vector() || ty.is_rare_float() {
             let (types, locals) =
                 (&self.program.types, &self.program.functions[self.scope.function].body.locals);
-            let fitting = self.scope.objects.iter().filter(|it| {
-                types.lanes(locals[**it]).map(Type::of) == Some(ty) && is_free(&copy(**it))
+            let fitting = self.scope.objects.iter().filter(|object| {
+                types.lanes(locals[**object]).map(Type::of) == Some(ty) && is_free(&copy(**object))
             });
             return match self.dice.among(fitting).copied().filter(|_| self.dice.chance(75)) {
                 Some(local) => self.written(local),

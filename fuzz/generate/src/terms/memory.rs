@@ -8,10 +8,10 @@ use mirdiff_mir::{
 };
 
 use super::opcodes::Opcode;
-use super::types::Type;
 use super::writing::Written;
 use super::{Instruction, Term};
 use crate::builder::{Generator, copy};
+use crate::clif_types::Type;
 use crate::values::usize_literal;
 
 pub(super) struct Cell {

@@ -12,7 +12,6 @@ mod memory;
 pub(crate) mod opcodes;
 mod scalars;
 mod shuffles;
-pub(crate) mod types;
 mod vectors;
 mod writing;
 
@@ -20,7 +19,7 @@ pub(crate) use self::constants::{constant_for, repeated};
 pub(crate) use self::drawing::{Drawing, immediate_for, rare_float, reassign, reduce, vector};
 use self::opcodes::Opcode;
 pub(crate) use self::shuffles::mirrored;
-use self::types::Type;
+use crate::clif_types::Type;
 
 /// Its root is its last node. Operands come before their users, and may be shared.
 #[derive(Clone, Debug, Default)]

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use mirdiff_mir::Target;
 use strum::{EnumString, VariantArray};
 
-use super::types::{TYPES, Type, TypeSet, float, int};
+use crate::clif_types::{TYPES, Type, TypeSet, float, int};
 
 /// Under Cranelift's names. Another name stands for an instruction that the lowering may pick for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantArray)]

@@ -6,10 +6,11 @@ use mirdiff_mir::{
 
 use super::Instruction;
 use super::opcodes::Opcode;
-use super::types::Type;
 use super::writing::Written;
 use crate::builder::{Generator, copy};
-use crate::tree::{Class, Op};
+use crate::clif_types::Type;
+use crate::palette::Op;
+use crate::tree::Class;
 use crate::values::Value;
 
 const COMPARISONS: [BinOp; 6] = [BinOp::Eq, BinOp::Ne, BinOp::Lt, BinOp::Le, BinOp::Gt, BinOp::Ge];
@@ -71,7 +72,7 @@ impl Generator<'_> {
         use Opcode::*;
         let opcode = instruction.opcode;
         let keeps_flags = matches!(opcode, Band | Bor | Bxor)
-            && operands.iter().all(|it| it.ty.lane == ScalarTy::Bool);
+            && operands.iter().all(|operand| operand.ty.lane == ScalarTy::Bool);
         let mut values = [self.scalar_of(&operands[0])?; 3];
         for (value, operand) in values.iter_mut().zip(operands) {
             let number = if keeps_flags || opcode == Bmask {

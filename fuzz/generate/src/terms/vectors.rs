@@ -5,11 +5,10 @@ use mirdiff_mir::{BinOp, IntTy, Intrinsic, Operand, ScalarTy, SimdOp, VectorTy};
 use super::Instruction;
 use super::opcodes::Opcode;
 use super::scalars::{comparison, is_signed};
-use super::types::{Type, TypeSet, int};
 use super::writing::Written;
 use crate::builder::Generator;
-use crate::literals::mask;
-use crate::swarm::int_of;
+use crate::clif_types::{Type, TypeSet, int};
+use crate::literals::{int_of, mask};
 use crate::values::literal;
 
 const COMPARISONS: [SimdOp; 6] =
@@ -49,7 +48,10 @@ impl Generator<'_> {
         let (args, signed) = self.of_one_sign(operands, signed)?;
         let keeps_masks = matches!(op, SimdOp::And | SimdOp::Or | SimdOp::Xor);
         let result = self.simd(op, args, with_sign(operands[0].clif_type(), signed))?;
-        Some(Written { is_mask: keeps_masks && operands.iter().all(|it| it.is_mask), ..result })
+        Some(Written {
+            is_mask: keeps_masks && operands.iter().all(|operand| operand.is_mask),
+            ..result
+        })
     }
 
     fn compared(

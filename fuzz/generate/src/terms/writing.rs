@@ -7,9 +7,9 @@ use mirdiff_mir::{
 use super::constants::beside_a_tie;
 use super::memory::Cell;
 use super::opcodes::Opcode;
-use super::types::Type;
 use super::{Instruction, Kind, Term};
 use crate::builder::{Generator, copy};
+use crate::clif_types::Type;
 use crate::values::Value;
 
 /// A node of a term, in the program. What CLIF has as a byte may be a `bool` here.
@@ -116,7 +116,7 @@ impl Generator<'_> {
             Band | Bor | Bxor | Bnot | Bitselect if ty.is_float && !operands[0].is_mask => {
                 let bits = operands
                     .iter()
-                    .map(|it| self.transmuted(it, ty.as_int()))
+                    .map(|operand| self.transmuted(operand, ty.as_int()))
                     .collect::<Option<Vec<_>>>()?;
                 let result =
                     self.write_operation(instruction, ty.as_int(), &bits, is_second_computed)?;

@@ -2,9 +2,9 @@
 
 use mirdiff_mir::BinOp;
 
-use super::palette::Op;
 use crate::dice::Dice;
 use crate::literals::{self, mask};
+use crate::palette::Op;
 
 /// What programs usually give this operator, and so what compilers have rules for.
 pub(crate) fn usual(dice: &mut Dice, op: Op, width: u32) -> Option<u128> {

@@ -3,18 +3,18 @@
 use mirdiff_mir::{Scalar, ScalarTy};
 
 use super::constants;
-use super::palette::Op;
-use super::shape::{Class, Leaf, Shape};
+use super::dag::{Class, Dag, Leaf};
 use crate::builder::Generator;
 use crate::dice::Dice;
 use crate::literals::{self, mask};
+use crate::palette::Op;
 use crate::values::Value;
 
 /// What a tree's variables may be.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Inputs {
     Any,
-    Steady,
+    Invariant,
     Literal,
 }
 
@@ -52,15 +52,15 @@ pub(super) struct Bindings {
 }
 
 impl Bindings {
-    pub(super) fn new(shape: &Shape, inputs: Inputs, x: Option<Value>) -> Bindings {
+    pub(super) fn new(dag: &Dag, inputs: Inputs, x: Option<Value>) -> Bindings {
         let first = x.and_then(|x| Some((Class::of(x.ty)?, Leaf::Variable(0), x)));
         Bindings {
             inputs,
             leaves: first.into_iter().collect(),
-            results: vec![None; shape.nodes.len()],
-            inner: vec![None; shape.nodes.len()],
+            results: vec![None; dag.nodes.len()],
+            inner: vec![None; dag.nodes.len()],
             pivot: None,
-            signed: shape.signed,
+            signed: dag.signed,
         }
     }
 
@@ -155,7 +155,7 @@ impl Generator<'_> {
                 let edge = literals::conversion_edge(dice, ty, width);
                 match bindings.inputs {
                     Inputs::Literal => edge.into(),
-                    Inputs::Any | Inputs::Steady => self.aim(edge, true)?,
+                    Inputs::Any | Inputs::Invariant => self.aim(edge, true)?,
                 }
             }
             Leaf::Variable(_) => self.variable(bindings, ty, site.other)?,
@@ -176,7 +176,7 @@ impl Generator<'_> {
         };
         match bindings.inputs {
             Inputs::Literal => Some(wanted(self, bindings).into()),
-            Inputs::Steady => {
+            Inputs::Invariant => {
                 let wanted = literals::input(&mut self.dice, ty);
                 self.hidden(wanted)
             }
@@ -191,7 +191,7 @@ impl Generator<'_> {
                     return Some(loaded);
                 }
                 let first = self.input_like(ty)?;
-                let is_taken = bindings.leaves.iter().any(|it| it.2.local() == first.local());
+                let is_taken = bindings.leaves.iter().any(|leaf| leaf.2.local() == first.local());
                 if !is_taken {
                     return Some(first);
                 }

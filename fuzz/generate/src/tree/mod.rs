@@ -1,22 +1,20 @@
 //! Small expression trees over a few reused operands and related constants.
 //!
 //! Rewrite and lowering rules match shapes two to four deep in which operands repeat. So a tree is
-//! first drawn as a shape over numbered variables and constants, with signedness a property of each
+//! first drawn as a DAG over numbered variables and constants, with signedness a property of each
 //! operator, as it is in CLIF. Its leaves are bound as it is written, when the values around them
 //! are known.
 
 pub(crate) mod constants;
+mod dag;
 mod leaves;
 mod operators;
-mod palette;
-mod shape;
 
 use mirdiff_mir::{BinOp, Rvalue, ScalarTy};
 
+pub(crate) use self::dag::Class;
+use self::dag::Dag;
 use self::leaves::{Bindings, Inputs, Site};
-pub(crate) use self::palette::{Op, Palette};
-pub(crate) use self::shape::Class;
-use self::shape::Shape;
 use crate::builder::Generator;
 use crate::values::Value;
 
@@ -42,13 +40,13 @@ fn root(g: &mut Generator, inputs: Inputs, size: u32) -> Option<()> {
 }
 
 /// Many trees over the same few values. A tree then costs one operator, and one more to observe.
-pub(crate) fn web(g: &mut Generator) -> Option<()> {
+pub(crate) fn compute_many(g: &mut Generator) -> Option<()> {
     let ty = g.swarm.number_ty(&mut g.dice);
-    let (shape, roots) = Shape::web(&mut g.dice, &g.swarm, Class::of(ty)?);
-    let mut bindings = Bindings::new(&shape, Inputs::Any, None);
+    let (dag, roots) = Dag::shared(&mut g.dice, &g.swarm, Class::of(ty)?);
+    let mut bindings = Bindings::new(&dag, Inputs::Any, None);
     let (mut sum, branches) = (None::<Value>, g.dice.chance(8));
     for root in roots {
-        let Some(value) = g.write_node(&shape, &mut bindings, root, Site::ROOT) else { continue };
+        let Some(value) = g.write_node(&dag, &mut bindings, root, Site::ROOT) else { continue };
         match (sum, value.ty) {
             (_, ScalarTy::Int(_) | ScalarTy::Bool) if branches => g.observe_by_branch(value)?,
             (Some(so_far), ScalarTy::Int(_) | ScalarTy::Bool)
@@ -68,7 +66,7 @@ pub(crate) fn web(g: &mut Generator) -> Option<()> {
 
 /// Gives a variable a new value, which makes block parameters of it in branches and loops.
 pub(crate) fn reassign(g: &mut Generator) -> Option<()> {
-    let variable = g.find_value(|value| !value.steady && value.ty != ScalarTy::Char)?;
+    let variable = g.find_value(|value| !value.is_invariant && value.ty != ScalarTy::Char)?;
     let value = g.derived(variable)?;
     g.assign(variable.local()?, Rvalue::Use(value.into()))?;
     g.scope.backlog.push(variable.local()?.into());
@@ -78,9 +76,9 @@ pub(crate) fn reassign(g: &mut Generator) -> Option<()> {
 impl Generator<'_> {
     /// The result has `ty`'s width, but maybe not its sign.
     fn tree(&mut self, ty: ScalarTy, size: u32, inputs: Inputs, x: Option<Value>) -> Option<Value> {
-        let (shape, root) = Shape::tree(&mut self.dice, &self.swarm, Class::of(ty)?, size);
-        let mut bindings = Bindings::new(&shape, inputs, x);
-        self.write_node(&shape, &mut bindings, root, Site::ROOT)
+        let (dag, root) = Dag::tree(&mut self.dice, &self.swarm, Class::of(ty)?, size);
+        let mut bindings = Bindings::new(&dag, inputs, x);
+        self.write_node(&dag, &mut bindings, root, Site::ROOT)
     }
 
     pub(crate) fn expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {
@@ -89,8 +87,8 @@ impl Generator<'_> {
     }
 
     /// An expression that comes out the same with every set of arguments.
-    pub(crate) fn steady_expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {
-        self.tree(ty, size, Inputs::Steady, None)
+    pub(crate) fn invariant_expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {
+        self.tree(ty, size, Inputs::Invariant, None)
     }
 
     pub(crate) fn literal_expression(&mut self, ty: ScalarTy, size: u32) -> Option<Value> {

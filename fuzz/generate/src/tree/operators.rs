@@ -5,23 +5,22 @@ use mirdiff_mir::{
     UnOp,
 };
 
+use super::dag::{Class, Dag, Node, NodeId};
 use super::leaves::{Bindings, Inner, Site};
-use super::palette::Op;
-use super::shape::{Class, Node, NodeId, Shape};
 use crate::builder::{Generator, copy};
-use crate::literals;
-use crate::swarm::int_of;
+use crate::literals::{self, int_of};
+use crate::palette::Op;
 use crate::values::{Value, literal};
 
 impl Generator<'_> {
     pub(super) fn write_node(
         &mut self,
-        shape: &Shape,
+        dag: &Dag,
         bindings: &mut Bindings,
         id: NodeId,
         site: Site,
     ) -> Option<Value> {
-        let (class, operation) = match shape.nodes[id] {
+        let (class, operation) = match dag.nodes[id] {
             _ if bindings.results[id].is_some() => return bindings.results[id],
             (class, Node::Leaf(leaf)) => return self.bind(bindings, (class, leaf), site),
             (class, Node::Operation(operation)) => (class, operation),
@@ -29,7 +28,7 @@ impl Generator<'_> {
         let mut operands = [Value::from(Scalar::from(false)); 3];
         let mut site = Site { op: Some(operation.op), ..Site::ROOT };
         for (operand, &id) in operands.iter_mut().zip(operation.operands()) {
-            *operand = self.write_node(shape, bindings, id, site)?;
+            *operand = self.write_node(dag, bindings, id, site)?;
             let is_distance = site.other.is_some() && operation.is_shift();
             let literal = Inner { bits: operand.extended(), is_distance };
             let is_literal = operand.local().is_none() && operand.int().is_some();
@@ -39,7 +38,7 @@ impl Generator<'_> {
         bindings.inner[id] = site.inner;
         let result = self.operate(operation.op, operation.signed, class, operands)?;
         // A second use changes which rules fire, and shows a value that the root might mask.
-        if id + 1 < shape.nodes.len() && self.dice.chance(4) {
+        if id + 1 < dag.nodes.len() && self.dice.chance(4) {
             self.keep(result);
         }
         bindings.results[id] = Some(result);
@@ -99,7 +98,8 @@ impl Generator<'_> {
                 let order =
                     self.temp(Ty::ORDERING, Rvalue::BinaryOp(BinOp::Cmp, a.into(), b.into()))?;
                 let sign = Rvalue::Discriminant(order.into());
-                let sign = self.compute(ScalarTy::Int(IntTy::I8), sign, a.steady && b.steady)?;
+                let sign =
+                    self.compute(ScalarTy::Int(IntTy::I8), sign, a.is_invariant && b.is_invariant)?;
                 self.convert(sign, a.ty)
             }
             Op::ExactDiv => {
@@ -127,7 +127,7 @@ impl Generator<'_> {
             Op::Transmute => self.compute(
                 class.ty(signed),
                 Rvalue::Cast(CastKind::Transmute, a.into()),
-                a.steady,
+                a.is_invariant,
             ),
             Op::Mask => {
                 let one = self.convert(a, class.ty(true))?;
@@ -153,11 +153,11 @@ impl Generator<'_> {
     /// The unchecked form needs operands that no other set of arguments changes.
     fn maybe_unchecked(&mut self, op: BinOp, a: Value, b: Value) -> Option<Value> {
         let (unchecked, is_safe) = match op {
-            BinOp::Add => (BinOp::AddUnchecked, a.steady && b.steady),
-            BinOp::Sub => (BinOp::SubUnchecked, a.steady && b.steady),
-            BinOp::Mul => (BinOp::MulUnchecked, a.steady && b.steady),
-            BinOp::Shl => (BinOp::ShlUnchecked, b.steady),
-            BinOp::Shr => (BinOp::ShrUnchecked, b.steady),
+            BinOp::Add => (BinOp::AddUnchecked, a.is_invariant && b.is_invariant),
+            BinOp::Sub => (BinOp::SubUnchecked, a.is_invariant && b.is_invariant),
+            BinOp::Mul => (BinOp::MulUnchecked, a.is_invariant && b.is_invariant),
+            BinOp::Shl => (BinOp::ShlUnchecked, b.is_invariant),
+            BinOp::Shr => (BinOp::ShrUnchecked, b.is_invariant),
             _ => (op, false),
         };
         if is_safe && a.int().is_some() && self.dice.chance(20) {
@@ -178,7 +178,7 @@ impl Generator<'_> {
         let minimum = 1 << (int.bits() - 1);
         let overflows =
             int.is_signed() && b.bits == int.mask() && (a.bits == minimum || self.dice.flip());
-        if b.bits != 0 && !overflows && (b.steady || self.dice.chance(6)) {
+        if b.bits != 0 && !overflows && (b.is_invariant || self.dice.chance(6)) {
             return Some(b);
         }
         let replacement = literal(int, self.dice.between(2, 13));
@@ -246,11 +246,11 @@ impl Generator<'_> {
             self.scope.backlog.push(field(!flag));
         }
         let ty = if flag { ScalarTy::Bool } else { a.ty };
-        self.compute(ty, Rvalue::Use(copy(field(flag))), a.steady && b.steady)
+        self.compute(ty, Rvalue::Use(copy(field(flag))), a.is_invariant && b.is_invariant)
     }
 
     fn bits(&mut self, intrinsic: Intrinsic, value: Value) -> Option<Value> {
-        let nonzero = value.steady && value.bits != 0 && self.dice.flip();
+        let nonzero = value.is_invariant && value.bits != 0 && self.dice.flip();
         let count = match intrinsic {
             Intrinsic::Ctlz if nonzero => Intrinsic::CtlzNonzero,
             Intrinsic::Cttz if nonzero => Intrinsic::CttzNonzero,

@@ -1,4 +1,12 @@
 //! Cranelift as an engine. It compiles in a child, because it can crash and hang like its code.
+//!
+//! The child is this very binary for the built-in Cranelift, and otherwise one that `build` has
+//! made. `client` sends it jobs and turns its death into an outcome. For the host the child runs
+//! the code too. For another target it returns an object file, which `emulator` hands to a long-
+//! lived qemu.
+//!
+//! Programs share a child, and wrong code can write anywhere in it. So after a wrong result the
+//! child is not trusted, and what fails after it is judged again.
 
 mod build;
 mod client;

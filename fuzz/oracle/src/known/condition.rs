@@ -8,7 +8,7 @@ use strum::VariantArray;
 
 use super::{KnownIssue, first_match, location, shape};
 use crate::verdict::normalize;
-use crate::{Divergence, Kind, Oracle, ToolError, Verdict};
+use crate::{CraneliftInfo, Divergence, Kind, Oracle, ToolError, Verdict};
 
 /// Reduced programs are smaller than this. A larger one holds most opcodes by chance.
 pub(super) const LARGEST_SHAPE: usize = 40;
@@ -32,6 +32,8 @@ pub(super) enum Condition {
     Difference(String, String),
     /// Cranelift's debug assertions are on.
     Assertions,
+    /// Cranelift's minor version is at least this.
+    Since(u32),
     MaxStatements(usize),
     /// The program holds all of them.
     Construct(BTreeSet<String>),
@@ -58,7 +60,7 @@ impl Condition {
         let words = || rest.split_whitespace().map(str::to_owned);
         Ok(match keyword {
             "kind" if rest == "wrong-code" => Condition::Kind(
-                Kind::VARIANTS.iter().copied().filter(|it| it.is_wrong_code()).collect(),
+                Kind::VARIANTS.iter().copied().filter(|variant| variant.is_wrong_code()).collect(),
             ),
             "kind" => Condition::Kind(parse_words(rest)?),
             "target" if rest == "all" => Condition::Target(Target::VARIANTS.to_vec()),
@@ -78,6 +80,9 @@ impl Condition {
                 _ => return Err("expected two values, such as `-0.0 0.0`".into()),
             },
             "assertions" if rest == "on" => Condition::Assertions,
+            "since" => Condition::Since(
+                minor_version(rest).ok_or("expected a version of Cranelift, such as 0.137")?,
+            ),
             "max-statements" => match rest.parse() {
                 Ok(most @ ..=LARGEST_SHAPE) => Condition::MaxStatements(most),
                 _ => return Err(format!("expected a number up to {LARGEST_SHAPE}")),
@@ -100,7 +105,7 @@ impl Condition {
             }
             _ => {
                 return Err("expected `kind`, `target`, `message`, `location`, `setting`, \
-                            `difference`, `assertions on`, `max-statements`, `construct`, `clif` or `cured-by`"
+                            `difference`, `assertions on`, `since`, `max-statements`, `construct`, `clif` or `cured-by`"
                     .into());
             }
         })
@@ -114,6 +119,17 @@ impl Condition {
         matches!(self, Condition::CuredBy(settings) if settings.keys().all(is_specific))
     }
 
+    /// False if it cannot hold in this Cranelift, whatever the program.
+    pub(super) fn admits(&self, cranelift: &CraneliftInfo) -> bool {
+        match self {
+            Condition::Assertions => cranelift.assertions,
+            Condition::Since(first) => {
+                minor_version(&cranelift.version).is_some_and(|minor| minor >= *first)
+            }
+            _ => true,
+        }
+    }
+
     pub(super) fn cost(&self) -> u8 {
         match self {
             Condition::Kind(_)
@@ -121,6 +137,7 @@ impl Condition {
             | Condition::Location(_)
             | Condition::Setting { .. }
             | Condition::Assertions
+            | Condition::Since(_)
             | Condition::Difference(..)
             | Condition::MaxStatements(_) => 0,
             Condition::Message(_) => 1,
@@ -151,7 +168,7 @@ impl Condition {
                     |from: &str, to: &str| from.contains(a) && from.replace(a, b) == to;
                 turns_into(&it.expected, &it.actual) || turns_into(&it.actual, &it.expected)
             }),
-            Condition::Assertions => oracle.cranelift()?.assertions,
+            Condition::Assertions | Condition::Since(_) => self.admits(oracle.cranelift()?),
             Condition::Setting { name, values } => {
                 let actual = mirdiff_jit::setting_value(&case.header.settings, name);
                 values.iter().any(|value| Some(value.as_str()) == actual)
@@ -187,6 +204,10 @@ impl Condition {
         };
         Ok(if holds { Holds::Yes } else { Holds::No })
     }
+}
+
+fn minor_version(version: &str) -> Option<u32> {
+    version.strip_prefix("0.")?.split('.').next()?.parse().ok()
 }
 
 pub(super) fn is_workaround(setting: &str) -> bool {

@@ -18,7 +18,7 @@ use mirdiff_mir::{Case, Settings, Target};
 use self::condition::{Condition, Holds, LARGEST_SHAPE};
 pub(crate) use self::location::crate_file;
 use self::witness::Standing;
-use crate::{Divergence, Engine, Kind, Oracle, ToolError};
+use crate::{CraneliftInfo, Divergence, Engine, Kind, Oracle, ToolError};
 
 #[derive(Debug, thiserror::Error)]
 pub enum KnownIssueError {
@@ -54,7 +54,7 @@ impl KnownIssue {
         };
         let mut conditions = header.matches.iter().map(parse).collect::<Result<Vec<_>, _>>()?;
         check_narrow(&conditions).map_err(KnownIssueError::TooWide)?;
-        if !conditions.iter().any(|it| matches!(it, Condition::Target(_))) {
+        if !conditions.iter().any(|condition| matches!(condition, Condition::Target(_))) {
             conditions.push(Condition::Target(vec![target]));
         }
         conditions.sort_by_key(Condition::cost);
@@ -105,10 +105,9 @@ impl KnownIssue {
             Kind::CompilerPanic | Kind::VerifierError | Kind::CheckerError | Kind::CompileError
         );
         has_message
-            || self
-                .conditions
-                .iter()
-                .any(|it| it.is_specific_cure() || matches!(it, Condition::Difference(..)))
+            || self.conditions.iter().any(|condition| {
+                condition.is_specific_cure() || matches!(condition, Condition::Difference(..))
+            })
     }
 
     /// Whether the program has nothing that could be another cause than what the issue names.
@@ -157,8 +156,9 @@ impl KnownIssue {
         engine != Engine::CompileOnly(Target::HOST) && self.covers(engine)
     }
 
-    pub(crate) fn needs_assertions(&self) -> bool {
-        self.conditions.iter().any(|it| matches!(it, Condition::Assertions))
+    /// False if the bug needs assertions that this Cranelift lacks, or a later version.
+    pub(crate) fn can_be_in(&self, cranelift: &CraneliftInfo) -> bool {
+        self.conditions.iter().all(|condition| condition.admits(cranelift))
     }
 
     /// Whether it can match a divergence of this engine.
@@ -168,18 +168,20 @@ impl KnownIssue {
             && self.conditions.iter().all(|condition| match condition {
                 Condition::Target(targets) => targets.contains(&engine.target()),
                 Condition::Kind(kinds) if only_compiles => {
-                    !kinds.iter().any(|it| it.is_wrong_code())
+                    !kinds.iter().any(|kind| kind.is_wrong_code())
                 }
                 _ => true,
             })
     }
 
     fn is_cured_by(&self, settings: &Settings) -> bool {
-        self.conditions.iter().any(|it| matches!(it, Condition::CuredBy(cure) if cure == settings))
+        self.conditions
+            .iter()
+            .any(|condition| matches!(condition, Condition::CuredBy(cure) if cure == settings))
     }
 
     fn needs_reduction(&self) -> bool {
-        self.conditions.iter().any(|it| matches!(it, Condition::MaxStatements(_)))
+        self.conditions.iter().any(|condition| matches!(condition, Condition::MaxStatements(_)))
     }
 }
 
@@ -195,7 +197,7 @@ impl fmt::Display for KnownIssue {
 
 fn check_narrow(conditions: &[Condition]) -> Result<(), &'static str> {
     let has = |wanted: fn(&Condition) -> bool| conditions.iter().any(wanted);
-    let kinds = conditions.iter().find_map(|it| match it {
+    let kinds = conditions.iter().find_map(|condition| match condition {
         Condition::Kind(kinds) => Some(kinds),
         _ => None,
     });

@@ -45,18 +45,22 @@ impl KnownIssues {
         }
         // An issue with several witnesses is not fixed while one of them fails.
         fixed.retain(|name| {
-            !self.issues.iter().any(|it| it.name == *name && it.standing == Standing::Present)
+            !self
+                .issues
+                .iter()
+                .any(|issue| issue.name == *name && issue.standing == Standing::Present)
         });
         Ok(fixed)
     }
 
     /// The workarounds that only fixed issues need, as the settings that switch them off.
     pub fn needless_workarounds(&self, target: Target) -> Settings {
-        let on_target = self.issues.iter().filter(|it| it.covers(Engine::Cranelift(target)));
+        let on_target = self.issues.iter().filter(|issue| issue.covers(Engine::Cranelift(target)));
         let (fixed, others): (Vec<_>, Vec<_>) =
             on_target.partition(|issue| issue.standing == Standing::Fixed);
-        let is_needed =
-            |name: &&String| others.iter().any(|it| it.workarounds().any(|it| it == *name));
+        let is_needed = |name: &&String| {
+            others.iter().any(|other| other.workarounds().any(|workaround| workaround == *name))
+        };
         let needless =
             fixed.iter().flat_map(|issue| issue.workarounds()).filter(|it| !is_needed(it));
         needless.map(|name| (name.clone(), "false".into())).collect()
@@ -88,7 +92,7 @@ impl KnownIssue {
         let needs_no_run = target != Target::HOST && self.covers(Engine::CompileOnly(target));
         let engine =
             if needs_no_run { Engine::CompileOnly(target) } else { Engine::Cranelift(target) };
-        if self.needs_assertions() && !oracle.cranelift()?.assertions {
+        if !self.can_be_in(oracle.cranelift()?) {
             return Ok(None);
         }
         let mut failures = Vec::new();

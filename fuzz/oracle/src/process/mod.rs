@@ -15,7 +15,6 @@ use rustix::process;
 pub(crate) use self::group::Group;
 pub(crate) use self::peer::{Death, Peer, Stream};
 pub use self::usage::cpu_time;
-pub(crate) use self::usage::thread_cpu_time;
 use crate::ToolError;
 
 /// How often work is tried when something outside keeps killing the process that does it.

@@ -19,15 +19,8 @@ pub fn cpu_time() -> Duration {
     let live = live_children();
     let living = live.iter().filter_map(|&pid| Usage::of(pid)).map(|it| it.user + it.system);
     let finished = Usage::of(std::process::id()).map(|it| it.finished_children);
-    living.chain(finished).sum::<Duration>() + clock(ClockId::ProcessCPUTime)
-}
-
-pub(crate) fn thread_cpu_time() -> Duration {
-    clock(ClockId::ThreadCPUTime)
-}
-
-fn clock(id: ClockId) -> Duration {
-    clock_gettime(id).try_into().unwrap_or_default()
+    let own: Duration = clock_gettime(ClockId::ProcessCPUTime).try_into().unwrap_or_default();
+    living.chain(finished).sum::<Duration>() + own
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

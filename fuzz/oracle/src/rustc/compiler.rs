@@ -144,7 +144,8 @@ pub(super) fn run(
     for _ in 0..process::ATTEMPTS {
         command.stderr(File::create(&log).map_err(ToolError::io("make a log for rustc"))?);
         let _group = process::Group::around(command)?;
-        let child = command.spawn().map_err(|it| process::cannot_start(command, it, REMEDY))?;
+        let child =
+            command.spawn().map_err(|error| process::cannot_start(command, error, REMEDY))?;
         return match wait(child, budget).map_err(ToolError::io("wait for rustc"))? {
             None => Ok(Err(Failure::new(Kind::CompilerHang, ""))),
             Some(status) if status.success() => Ok(Ok(())),

@@ -29,7 +29,7 @@ impl Oracle {
         Ok(RustcReproducer {
             version: compiler.version,
             flags,
-            source: source.map_err(|it| it.message),
+            source: source.map_err(|error| error.message),
         })
     }
 

@@ -1,4 +1,11 @@
 //! rustc as an engine: a batch of programs becomes one crate, and each program one process.
+//!
+//! Starting rustc and linking cost as much as several programs do, which is why there are batches.
+//! Programs share a crate if their settings give the same `flags`. They do not share a process, so
+//! a crash needs no search for its program; only a batch that does not compile is halved.
+//!
+//! `source` builds a user's own file in place of its export, and `passes` narrows either kind of
+//! failure down.
 
 mod compiler;
 mod diagnosis;
@@ -101,7 +108,8 @@ impl Rustc {
                 if outcomes.iter().all(compiled) && failure.kind != Kind::CompilerHang {
                     let failure = self.of_whole_batch(failure, jobs, folder)?;
                     // It takes the place of a result that is no failure, if there is one.
-                    let place = outcomes.iter().position(|it| matches!(it, Outcome::Finished(_)));
+                    let place =
+                        outcomes.iter().position(|outcome| matches!(outcome, Outcome::Finished(_)));
                     outcomes[place.unwrap_or(0)] = Outcome::Failed { run: None, failure };
                 }
                 Ok(outcomes)

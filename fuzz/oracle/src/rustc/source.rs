@@ -98,7 +98,7 @@ impl Oracle {
             if !again.as_ref().is_some_and(|again| again.is_like(&original.divergence)) {
                 return Ok(None);
             }
-            let checks = if original.flags.iter().any(|it| it == UNCHECKED[0]) {
+            let checks = if original.flags.iter().any(|flag| flag == UNCHECKED[0]) {
                 UNCHECKED
             } else {
                 CHECKED

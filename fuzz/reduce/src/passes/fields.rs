@@ -16,7 +16,9 @@ pub(super) fn remove_variant<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
                 forget_variant(&mut case.program, ty, variant);
                 let adt = case.program.types.adt_mut(id);
                 adt.variants.remove(variant as usize);
-                if adt.repr.int.is_none() && adt.variants.iter().any(|it| !it.fields.is_empty()) {
+                if adt.repr.int.is_none()
+                    && adt.variants.iter().any(|variant| !variant.fields.is_empty())
+                {
                     adt.variants.iter_mut().zip(0..).for_each(|(it, i)| it.discriminant = i);
                 }
             })

@@ -83,7 +83,10 @@ fn by_parts(statement: Statement, local: Local, parts: &[Part]) -> Vec<Statement
         Rvalue::Use(Operand::Copy(source) | Operand::Move(source))
             if is_whole(destination) || is_whole(source) =>
         {
-            parts.iter().map(|it| (it, Rvalue::Use(Operand::Copy(within(source, it))))).collect()
+            parts
+                .iter()
+                .map(|part| (part, Rvalue::Use(Operand::Copy(within(source, part)))))
+                .collect()
         }
         _ if !is_whole(destination) => return vec![statement],
         Rvalue::Aggregate(kind, operands) => {
@@ -94,7 +97,9 @@ fn by_parts(statement: Statement, local: Local, parts: &[Part]) -> Vec<Statement
             });
             given.zip(operands.iter().cloned().map(Rvalue::Use)).collect()
         }
-        Rvalue::Repeat(value) => parts.iter().map(|it| (it, Rvalue::Use(value.clone()))).collect(),
+        Rvalue::Repeat(value) => {
+            parts.iter().map(|part| (part, Rvalue::Use(value.clone()))).collect()
+        }
         Rvalue::BinaryOp(op, left, right) if let Some(op) = without_flag(*op) => {
             let value = Rvalue::BinaryOp(op, left.clone(), right.clone());
             parts.iter().zip([value, Rvalue::Use(Scalar::from(false).into())]).collect()

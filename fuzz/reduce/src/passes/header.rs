@@ -36,8 +36,10 @@ pub(super) fn pad_frames<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
 /// Each amount that is larger than the present one. A detour goes on to the last that still fails.
 fn padding<'a>(subject: &'a Subject, name: &'static str) -> Vec<Edit<'a>> {
     let present = mirdiff_jit::setting_value(&subject.case.header.settings, name);
-    let larger =
-        mirdiff_jit::setting_values(name).into_iter().skip_while(|it| Some(*it) != present).skip(1);
+    let larger = mirdiff_jit::setting_values(name)
+        .into_iter()
+        .skip_while(|value| Some(*value) != present)
+        .skip(1);
     let larger = larger.filter(|_| subject.program.statement_count() > SMALL_ENOUGH);
     larger
         .map(|value| edit(move |case| drop(case.header.settings.insert(name.into(), value.into()))))

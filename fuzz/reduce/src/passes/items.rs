@@ -23,7 +23,7 @@ pub(super) fn remove<'a>(subject: &'a Subject) -> Vec<Edit<'a>> {
 
 fn remove_method(program: &mut Program, before: &Program, id: TraitId, method: usize) {
     program.traits[id].methods.remove(method);
-    for it in program.impls.iter_mut().filter(|it| it.trait_id == id) {
+    for it in program.impls.iter_mut().filter(|implementation| implementation.trait_id == id) {
         it.methods.remove(method);
     }
     for (site, terminator) in site::terminators(before) {

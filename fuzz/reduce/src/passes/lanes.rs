@@ -77,10 +77,9 @@ fn on_lane(program: &Program, site: Site, lane: u64) -> Option<Result<Rvalue, In
         _ => return None,
     };
     let name = op.to_string();
-    let operator = OPERATORS
-        .iter()
-        .copied()
-        .find(|it| it.to_string().trim_start_matches("Bit").eq_ignore_ascii_case(&name));
+    let operator = OPERATORS.iter().copied().find(|operator| {
+        operator.to_string().trim_start_matches("Bit").eq_ignore_ascii_case(&name)
+    });
     Some(match (op, operator, &operands[..]) {
         (SimdOp::Cast | SimdOp::As, ..) => Ok(converted()?),
         (SimdOp::Neg, ..) => Ok(Rvalue::UnaryOp(UnOp::Neg, first)),

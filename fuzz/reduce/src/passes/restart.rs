@@ -90,8 +90,8 @@ fn enter_at(body: &mut Body, start: BlockId) {
     let leaves_cleanup = body.blocks[start].is_cleanup;
     for block in &mut body.blocks {
         // The new start may lie between a local's `StorageLive` and its use.
-        block.statements.retain(|it| {
-            !matches!(it.kind, StatementKind::StorageLive(_) | StatementKind::StorageDead(_))
+        block.statements.retain(|statement| {
+            !matches!(statement.kind, StatementKind::StorageLive(_) | StatementKind::StorageDead(_))
         });
         let terminator = &mut block.terminator.kind;
         if matches!(terminator, TerminatorKind::TailCall { .. } | TerminatorKind::Resume)

@@ -245,7 +245,7 @@ struct Mentions<'a> {
 
 impl<'ast> Visit<'ast> for Mentions<'_> {
     fn visit_expr(&mut self, expression: &'ast Expr) {
-        let is_name = |it: &Expr| matches!(it, Expr::Path(it) if it.path.segments.last().is_some_and(|it| it.ident == *self.name));
+        let is_name = |it: &Expr| matches!(it, Expr::Path(it) if it.path.segments.last().is_some_and(|segment| segment.ident == *self.name));
         match expression {
             Expr::Call(call) if is_name(&call.func) => self.calls.push(elements(&call.args)),
             _ if is_name(expression) => self.paths.push(range(expression)),

@@ -27,8 +27,8 @@ impl ReducedSource {
     /// The source, under a comment that says how to see the bug.
     pub fn text(&self) -> String {
         let SourceFailure { edition, flags, divergence, .. } = &self.failure;
-        let is_unstable =
-            self.source.text.contains("#![feature") || flags.iter().any(|it| it.starts_with("-Z"));
+        let is_unstable = self.source.text.contains("#![feature")
+            || flags.iter().any(|flag| flag.starts_with("-Z"));
         let bootstrap = if is_unstable { "RUSTC_BOOTSTRAP=1 " } else { "" };
         let command = format!("{bootstrap}rustc --edition={edition} {}", shell_words(flags));
         let outcome = match &divergence.difference {

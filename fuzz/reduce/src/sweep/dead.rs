@@ -10,7 +10,7 @@ use crate::{parameter, rewrite};
 pub(super) fn statements(body: &mut Body) {
     let live = live_locals(body);
     for block in &mut body.blocks {
-        block.statements.retain(|it| match &it.kind {
+        block.statements.retain(|statement| match &statement.kind {
             StatementKind::PlaceMention(_) => false,
             kind => statement_result(kind).is_none_or(|local| live[local]),
         });

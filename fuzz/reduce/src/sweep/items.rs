@@ -21,7 +21,7 @@ enum Item {
 
 pub(super) fn remove_unused(program: &mut Program) {
     let used = used(program);
-    program.impls.retain(|it| is_needed(it, &used));
+    program.impls.retain(|implementation| is_needed(implementation, &used));
     program.destructors.retain(|adt, _| may_be_dropped(&program.types, *adt, &used));
     let functions = compact(&mut program.functions, |id| used.contains(&Item::Function(id)));
     let globals = compact(&mut program.globals, |id| used.contains(&Item::Global(id)));
@@ -30,8 +30,11 @@ pub(super) fn remove_unused(program: &mut Program) {
         visit_functions(body, |id| *id = functions[*id]);
         visit_globals(body, |id| *id = globals[*id]);
     }
-    program.impls.iter_mut().for_each(|it| it.trait_id = traits[it.trait_id]);
-    let methods = program.impls.iter_mut().flat_map(|it| &mut it.methods);
+    program
+        .impls
+        .iter_mut()
+        .for_each(|implementation| implementation.trait_id = traits[implementation.trait_id]);
+    let methods = program.impls.iter_mut().flat_map(|implementation| &mut implementation.methods);
     let named = methods.chain(program.destructors.values_mut()).chain([&mut program.entry]);
     named.for_each(|id| *id = functions[*id]);
     retype::rebuild(program, None, &traits);
@@ -55,7 +58,7 @@ fn used(program: &mut Program) -> FxHashSet<Item> {
                 add_named(program, item, &mut pending);
             }
         }
-        let impls = program.impls.iter().filter(|it| is_needed(it, &used));
+        let impls = program.impls.iter().filter(|implementation| is_needed(implementation, &used));
         let destructors = program
             .destructors
             .iter()
@@ -78,7 +81,8 @@ fn add_named(program: &mut Program, item: Item, named: &mut Vec<Item>) {
         Item::Type(ty) => match program.types.kind(ty) {
             TyKind::Dyn(id) => named.push(Item::Trait(*id)),
             TyKind::Adt(id) => {
-                let fields = program.types.adts()[*id].variants.iter().flat_map(|it| &it.fields);
+                let fields =
+                    program.types.adts()[*id].variants.iter().flat_map(|variant| &variant.fields);
                 named.extend(fields.map(|field| Item::Type(field.ty)));
             }
             kind => named.extend(retype::components(kind).into_iter().map(Item::Type)),
@@ -91,7 +95,8 @@ fn add_named_in_body(body: &mut Body, named: &mut Vec<Item>) {
     retype::visit_types(body, |ty| named.push(Item::Type(*ty)));
     visit_functions(body, |id| named.push(Item::Function(*id)));
     visit_globals(body, |id| named.push(Item::Global(*id)));
-    if body.blocks.iter().any(|it| matches!(it.terminator.kind, TerminatorKind::Drop { .. })) {
+    if body.blocks.iter().any(|block| matches!(block.terminator.kind, TerminatorKind::Drop { .. }))
+    {
         named.push(Item::Dropping);
     }
 }

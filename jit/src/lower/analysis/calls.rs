@@ -29,9 +29,9 @@ impl CallGraph {
         for (id, function) in program.functions.iter_enumerated() {
             graph.note_uses(program, id, &function.body);
         }
-        let methods = program.impls.iter().flat_map(|it| &it.methods);
+        let methods = program.impls.iter().flat_map(|implementation| &implementation.methods);
         methods.chain(program.destructors.values()).for_each(|id| graph.shared[*id] = true);
-        for relocation in image.allocations.iter().flat_map(|it| &it.provenance) {
+        for relocation in image.allocations.iter().flat_map(|allocation| &allocation.provenance) {
             if let RelocationTarget::Function(id) = relocation.target {
                 graph.shared[id] = true;
             }

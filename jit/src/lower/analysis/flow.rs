@@ -46,7 +46,7 @@ impl Flow {
         }
         let (finder, mut blocks) = (Finder { cx, body, plain: &plain, in_ssa }, unvisited);
         plain.order.iter().for_each(|&block| blocks[block].diamond = finder.diamond(block));
-        if blocks.iter().any(|it| it.diamond.is_some()) {
+        if blocks.iter().any(|block| block.diamond.is_some()) {
             Flow::search(cx, body, blocks)
         } else {
             plain

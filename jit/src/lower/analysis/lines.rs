@@ -25,7 +25,7 @@ impl Lines {
         for &id in &flow.order {
             let (block, start) = (&body.blocks[id], starts[id]);
             let mut note = |place: &Place, access| lines.note(place, access, start);
-            block.statements.iter().for_each(|it| it.kind.visit_places(&mut note));
+            block.statements.iter().for_each(|statement| statement.kind.visit_places(&mut note));
             block.terminator.kind.visit_places(&mut note);
             let diamond = flow.blocks[id].diamond;
             for arm in diamond.iter().flat_map(|it| it.arms).flatten() {

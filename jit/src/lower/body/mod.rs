@@ -1,4 +1,10 @@
 //! Lowering one MIR body: its locals, and its blocks in order.
+//!
+//! The analyses come first. A local whose address is never needed, and whose type splits into few
+//! scalars, lives in SSA form, and every other in a stack slot. A MIR block that only its
+//! predecessor reaches continues that predecessor's CLIF block. Each intrinsic is a call and ends
+//! its MIR block, so without this most of Cranelift's blocks would hold one instruction, and its
+//! back ends could merge nothing.
 
 mod diamond;
 mod intrinsic;

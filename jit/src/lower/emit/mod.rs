@@ -1,4 +1,14 @@
 //! Operations on CLIF values, memory and places, for one function that is being built.
+//!
+//! This layer knows CLIF and little of MIR's syntax. A value or a place may be in SSA form or in
+//! memory, and `place` hides which, as rustc_codegen_cranelift does. So the code above it says
+//! "copy this field" once, and the settings decide whether Cranelift sees variables, loads and
+//! stores, or a call to `memcpy`.
+//!
+//! Most operations have several correct spellings, and ask `Choices` at each use. The answer
+//! depends on the operation and the type but not on the position, so it stays the same while a
+//! program is reduced. A spelling that a back end is known to lack is never chosen: that would be a
+//! finding about nothing.
 
 mod call;
 mod cast;

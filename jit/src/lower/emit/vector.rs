@@ -16,7 +16,7 @@ impl Emitter<'_> {
     pub(in crate::lower) fn register_of(&self, value: &Val) -> Option<Value> {
         match &value.repr {
             Repr::Leaves(leaves) => {
-                leaves.first().copied().filter(|it| self.type_of(*it).is_vector())
+                leaves.first().copied().filter(|leaf| self.type_of(*leaf).is_vector())
             }
             Repr::Memory(_) => None,
         }

@@ -123,7 +123,9 @@ fn remove_unreachable_blocks(function: &mut Function) {
             );
         }
     }
-    for block in function.layout.blocks().filter(|it| !reached.contains(it)).collect::<Vec<_>>() {
+    for block in
+        function.layout.blocks().filter(|block| !reached.contains(block)).collect::<Vec<_>>()
+    {
         while let Some(inst) = function.layout.first_inst(block) {
             function.layout.remove_inst(inst);
         }

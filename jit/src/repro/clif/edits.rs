@@ -136,7 +136,12 @@ impl Edit {
             Edit::Remove(f, inst) => {
                 let (function, used) =
                     (&test.functions[f], cleanup::used_values(&test.functions[f]));
-                function.dfg.inst_results(inst).iter().all(|it| !used.contains(it)).then_some(())?;
+                function
+                    .dfg
+                    .inst_results(inst)
+                    .iter()
+                    .all(|result| !used.contains(result))
+                    .then_some(())?;
                 test.functions[f].layout.remove_inst(inst);
             }
             Edit::ToParameter(f, value) => {

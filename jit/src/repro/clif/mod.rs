@@ -45,11 +45,12 @@ impl FileTest {
         }
         let mut runs = Vec::new();
         for (index, (function, details)) in file.functions.iter().enumerate() {
-            cranelift_codegen::verify_function(function, &*isas[0]).map_err(|it| it.to_string())?;
+            cranelift_codegen::verify_function(function, &*isas[0])
+                .map_err(|error| error.to_string())?;
             for comment in &details.comments {
                 let command = parse_run_command(comment.text, &function.signature);
                 if let Some(RunCommand::Run(call, _, expected)) =
-                    command.map_err(|it| it.to_string())?
+                    command.map_err(|error| error.to_string())?
                 {
                     runs.push(Run { function: index, args: call.args, expected });
                 }

@@ -39,7 +39,11 @@ pub fn shrink(text: &str, first: usize) -> Option<(usize, String)> {
 
 /// Every step goes down in this order, so the search ends.
 fn size(test: &FileTest) -> (usize, usize, usize) {
-    let all = || test.functions.iter().flat_map(|it| instructions(it).map(move |inst| (it, inst)));
+    let all = || {
+        test.functions
+            .iter()
+            .flat_map(|function| instructions(function).map(move |inst| (function, inst)))
+    };
     let operands = all().map(|(function, inst)| function.dfg.inst_values(inst).count()).sum();
     (all().count(), operands, print(test).len())
 }

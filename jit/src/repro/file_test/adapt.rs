@@ -20,7 +20,8 @@ pub(super) fn to_harness(
     start: usize,
     entry: usize,
 ) {
-    let finishes: Vec<bool> = functions.iter().map(|it| references(it).contains(&FINISH)).collect();
+    let finishes: Vec<bool> =
+        functions.iter().map(|function| references(function).contains(&FINISH)).collect();
     let finishes_deeper = (0..functions.len()).any(|it| finishes[it] && it != start && it != entry);
     for function in functions {
         let state = pass_state(function);

@@ -64,11 +64,14 @@ impl Code {
     }
 
     pub(super) fn declare(&mut self, declaration: &str) -> String {
-        let index = self.functions.iter().position(|it| it == declaration).unwrap_or_else(|| {
-            self.preamble += &format!("    fn{} = %{declaration}\n", self.functions.len());
-            self.functions.push(declaration.into());
-            self.functions.len() - 1
-        });
+        let index =
+            self.functions.iter().position(|function| function == declaration).unwrap_or_else(
+                || {
+                    self.preamble += &format!("    fn{} = %{declaration}\n", self.functions.len());
+                    self.functions.push(declaration.into());
+                    self.functions.len() - 1
+                },
+            );
         format!("fn{index}")
     }
 

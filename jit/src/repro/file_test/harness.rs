@@ -140,10 +140,9 @@ impl<'a> Harness<'a> {
         let params: Vec<Type> = params.map(clif_type).collect();
         let spelled: Vec<String> = params.iter().map(Type::to_string).collect();
         let mut code = Code::new("run", format!("({}) -> i64, i64", spelled.join(", ")), &params);
-        let has_heap = self
-            .symbols
-            .iter()
-            .any(|it| matches!(it, Symbol::Import(it) if it.name().starts_with("heap")));
+        let has_heap = self.symbols.iter().any(
+            |symbol| matches!(symbol, Symbol::Import(symbol) if symbol.name().starts_with("heap")),
+        );
         let size = self.data_end + self.align + if has_heap { HEAP_SIZE } else { 0 };
         code.preamble += &format!("    ss0 = explicit_slot {size}\n");
 

@@ -131,7 +131,7 @@ impl<'a> Test<'a> {
                     Symbol::Data(index) => self.lowered.data[index as usize]
                         .relocations
                         .iter()
-                        .map(|it| it.1)
+                        .map(|relocation| relocation.1)
                         .collect(),
                     Symbol::Import(_) => Vec::new(),
                 };
@@ -179,9 +179,9 @@ impl<'a> Test<'a> {
                 return None;
             };
             let fits = |params: &[cranelift_codegen::ir::AbiParam], values: &[Scalar]| {
-                let plain = params
-                    .iter()
-                    .map(|it| (it.purpose == ArgumentPurpose::Normal).then_some(it.value_type));
+                let plain = params.iter().map(|param| {
+                    (param.purpose == ArgumentPurpose::Normal).then_some(param.value_type)
+                });
                 plain.eq(values.iter().map(|value| Some(clif_type(value.ty))))
             };
             let is_scalar =
@@ -201,7 +201,8 @@ impl<'a> Test<'a> {
 
     fn in_harness(mut self, runs: &[Expectation]) -> String {
         let symbols = self.reachable(self.lowered.start);
-        let missing: Vec<String> = symbols.iter().filter_map(|it| harness::missing(*it)).collect();
+        let missing: Vec<String> =
+            symbols.iter().filter_map(|symbol| harness::missing(*symbol)).collect();
         if !missing.is_empty() {
             self.notes.push(format!(
                 "It calls {} in mirdiff's runtime, which a file test cannot link to.",

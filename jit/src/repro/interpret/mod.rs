@@ -75,7 +75,8 @@ pub(super) fn record(
     args: &[DataValue],
     world: World,
 ) -> Option<(Vec<DataValue>, Record)> {
-    let functions: Vec<Function> = lowered.functions.iter().map(|it| it.clif.clone()).collect();
+    let functions: Vec<Function> =
+        lowered.functions.iter().map(|function| function.clif.clone()).collect();
     let outcome = panics::catch(|| {
         let mut machine = Machine::new(lowered, &functions, true, world).ok()?;
         machine.record = Some(Record::default());
@@ -154,7 +155,7 @@ fn run_body<'a>(
             ControlFlow::Assign(values) => {
                 let values = values
                     .into_iter()
-                    .map(|it| machine.world.settle_nan(data.opcode(), it))
+                    .map(|value| machine.world.settle_nan(data.opcode(), value))
                     .collect();
                 machine.assign(function.dfg.inst_results(inst), values);
                 function.layout.next_inst(inst)

@@ -37,10 +37,11 @@ pub fn rust_test(
     let (lowered, symbols) = (&test.lowered, test.all_symbols());
     let imports: Vec<Import> = symbols
         .iter()
-        .filter_map(|it| if let Symbol::Import(it) = it { Some(*it) } else { None })
+        .filter_map(|symbol| if let Symbol::Import(symbol) = symbol { Some(*symbol) } else { None })
         .collect();
-    let needs_tables =
-        imports.iter().any(|it| matches!(it, Import::Helper(it) if NEED_TABLES.contains(it)));
+    let needs_tables = imports
+        .iter()
+        .any(|import| matches!(import, Import::Helper(import) if NEED_TABLES.contains(import)));
     if needs_tables || run.is_some_and(|run| run.trace.ending.is_trap()) {
         return Err(CompileError::Resources(
             "a test has no tables of traps, stack maps or such handlers".into(),
@@ -208,14 +209,15 @@ fn inlining_arm(lowered: &Lowered, index: usize) -> Option<String> {
         inline::inline_and_list(lowered, index, &mut Context::new(), &mut callees)
     });
     let callees: Vec<String> =
-        callees.into_iter().map(|it| name(lowered, Symbol::Function(it))).collect();
+        callees.into_iter().map(|callee| name(lowered, Symbol::Function(callee))).collect();
     let caller = name(lowered, Symbol::Function(index as u32));
     (!callees.is_empty()).then(|| format!("        {caller} => &[{}],", callees.join(", ")))
 }
 
 fn runtime(lowered: &Lowered, imports: &[Import]) -> String {
-    let entries =
-        imports.iter().map(|it| format!("\n        (\"{0}\", {0} as *const u8),", it.name()));
+    let entries = imports
+        .iter()
+        .map(|import| format!("\n        (\"{0}\", {0} as *const u8),", import.name()));
     let mut text = format!(
         "\nfn imports() -> Vec<(&'static str, *const u8)> {{\n    vec![{}\n    ]\n}}\n",
         entries.collect::<String>()

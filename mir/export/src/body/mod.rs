@@ -42,7 +42,8 @@ pub(crate) fn initializer(
         let home = writer.global_address(id, &format!("*mut {}", writer.spell(body.return_ty())));
         writer.homes.insert(Local::RETURN, home);
     }
-    for local in globals::borrowed_locals(body).into_iter().filter(|it| *it != Local::RETURN) {
+    for local in globals::borrowed_locals(body).into_iter().filter(|local| *local != Local::RETURN)
+    {
         let home = writer.temporary(&format!("*mut {}", writer.spell(body.locals[local])));
         let allocate = if writer.is_constant { Helper::ConstAllocate } else { Helper::Leak };
         let allocate = writer.runtime.path(allocate);

@@ -84,7 +84,7 @@ impl Writer<'_> {
             return self.go_to(None);
         }
         let args = &message.args;
-        let params: Vec<_> = args.iter().map(|it| self.spell(self.operand_ty(it))).collect();
+        let params: Vec<_> = args.iter().map(|arg| self.spell(self.operand_ty(arg))).collect();
         let function = self.runtime.panic(&message.template, &params);
         let call = format!("{function}({})", list(args.iter().map(|arg| self.copied(arg))));
         let never = self.temporary("!");

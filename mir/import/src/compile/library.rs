@@ -41,7 +41,7 @@ fn source(folder: &Dir) -> String {
     let files = folder.files().filter(|it| it.path().extension().is_some_and(|it| it == "rs"));
     let files = files.map(|it| (name(it.path()), it.contents_utf8().unwrap_or("").to_owned()));
     let mut parts: Vec<_> =
-        files.chain(folder.dirs().map(|it| (name(it.path()), source(it)))).collect();
+        files.chain(folder.dirs().map(|dir| (name(dir.path()), source(dir)))).collect();
     parts.sort_by_key(|(name, _)| (name != "mod", name.clone()));
     let declare = |(name, text): (String, String)| match name.as_str() {
         "mod" => text,

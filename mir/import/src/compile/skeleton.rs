@@ -161,7 +161,7 @@ fn without_modifiers(tokens: &[TokenTree]) -> Vec<TokenTree> {
         let follows_bound = at > 0
             && (is_word(&tokens[at - 1], &["impl", "dyn"])
                 || [':', '+', '>'].iter().any(|c| is_punct(&tokens[at - 1], *c)));
-        let precedes = |words| tokens.get(at + 1).is_some_and(|it| is_word(it, words));
+        let precedes = |words| tokens.get(at + 1).is_some_and(|token| is_word(token, words));
         let is_unstable = is_word(&tokens[at], &["const"])
             && precedes(&["trait", "impl", "unsafe"])
             || is_word(&tokens[at], &["gen"]) && precedes(&["fn", "unsafe"]);

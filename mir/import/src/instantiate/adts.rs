@@ -232,7 +232,7 @@ impl<'a> Importer<'a> {
 
 fn repr(attributes: &[syn::Attribute], kind: AdtKind) -> Result<Repr> {
     let mut repr = Repr::default();
-    for attribute in attributes.iter().filter(|it| it.path().is_ident("repr")) {
+    for attribute in attributes.iter().filter(|attribute| attribute.path().is_ident("repr")) {
         let parsed = attribute.parse_nested_meta(|hint| {
             let number = || {
                 let digits;

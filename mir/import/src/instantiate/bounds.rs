@@ -47,7 +47,10 @@ impl<'a> Importer<'a> {
         // The model leaves out `?Sized`.
         if !self.items.is_library(it.scope) {
             let exempt: Vec<String> = maybe_unsized(&it.syntax.generics).collect();
-            for (_, ty) in bindings.iter().filter(|it| it.0 != "Self" && !exempt.contains(&it.0)) {
+            for (_, ty) in bindings
+                .iter()
+                .filter(|binding| binding.0 != "Self" && !exempt.contains(&binding.0))
+            {
                 certainty = certainty.min(self.has_size(ty));
             }
         }

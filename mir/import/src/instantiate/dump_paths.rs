@@ -119,8 +119,10 @@ impl Importer<'_> {
             let candidates =
                 self.items.in_method(within.body.krate, namespace, &key(&path.segments[start..]));
             let owner = PathView { segments: &path.segments[..start], ..path };
-            let owned: Vec<_> =
-                candidates.iter().filter(|it| self.is_owner(within, owner, &it.0)).collect();
+            let owned: Vec<_> = candidates
+                .iter()
+                .filter(|candidate| self.is_owner(within, owner, &candidate.0))
+                .collect();
             match (candidates, &owned[..]) {
                 ([], _) => {}
                 ([(_, def)], _) | (_, [(_, def)]) => return Ok(Some(*def)),
@@ -144,7 +146,8 @@ impl Importer<'_> {
                 self.dump_def(within, Namespace::Types, subject).is_ok_and(|it| it == Some(def))
             }
             _ => {
-                subject.segments.last().map(|it| &*it.name) == owner.path.last().map(String::as_str)
+                subject.segments.last().map(|segment| &*segment.name)
+                    == owner.path.last().map(String::as_str)
             }
         };
         is_same_type && of.map(|it| &*it.last().name) == owner.trait_name.as_deref()

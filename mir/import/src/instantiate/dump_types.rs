@@ -40,8 +40,9 @@ impl Importer<'_> {
                 (Head::FnItem(callable), Vec::new())
             }
             ast::TyKind::Dyn(bounds) => {
-                let bounds =
-                    bounds.iter().map(|it| self.dump_bound(within, it, Type::leaf(Head::Never)));
+                let bounds = bounds
+                    .iter()
+                    .map(|bound| self.dump_bound(within, bound, Type::leaf(Head::Never)));
                 let bounds = bounds.collect::<Result<_>>()?;
                 return self.object(bounds);
             }
@@ -123,7 +124,12 @@ impl Importer<'_> {
     /// The value of a constant that is written this way in the header of an impl.
     fn header_constant(&mut self, text: &str) -> Result<Option<Type>> {
         let mut values = Vec::new();
-        for it in self.items.impls.iter().filter(|it| !self.items.is_library(it.scope)) {
+        for it in self
+            .items
+            .impls
+            .iter()
+            .filter(|implementation| !self.items.is_library(implementation.scope))
+        {
             let mut search = Spelled { text, expression: None, name: None };
             search.visit_type(&it.syntax.self_ty);
             it.syntax.trait_.iter().for_each(|(_, path, _)| search.visit_path(path));

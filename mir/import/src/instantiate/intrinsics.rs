@@ -21,7 +21,8 @@ impl Importer<'_> {
         call: Call,
     ) -> Result<TerminatorKind> {
         let is_lowered = !matches!(name, "type_number" | "type_name");
-        let subject = args.first().filter(|it| is_lowered && !matches!(it.head(), Head::Const(_)));
+        let subject =
+            args.first().filter(|arg| is_lowered && !matches!(arg.head(), Head::Const(_)));
         let subject = subject.map(|ty| self.lower_ty(ty)).transpose()?;
         let result = builder.place_ty(&self.program, &call.destination);
         let pointee = |this: &Self, builder: &mut Builder, pointer| {

@@ -169,7 +169,7 @@ impl<'a> Importer<'a> {
             if syntax
                 .items
                 .iter()
-                .any(|it| matches!(it, syn::TraitItem::Const(it) if it.ident == member))
+                .any(|item| matches!(item, syn::TraitItem::Const(item) if item.ident == member))
                 && let Some(Selection::Impl(id, bindings)) = self.select(&of)?
             {
                 return self.impl_member(&of, id, bindings, member);
@@ -181,7 +181,10 @@ impl<'a> Importer<'a> {
     pub(super) fn variant_named(&self, ty: &Type, name: &str) -> Option<u32> {
         let Head::Adt(def) = ty.head() else { return None };
         let DefKind::Enum(item) = self.items.defs[*def].kind else { return None };
-        item.variants.iter().position(|it| name_of(&it.ident) == name).map(|index| index as u32)
+        item.variants
+            .iter()
+            .position(|variant| name_of(&variant.ident) == name)
+            .map(|index| index as u32)
     }
 }
 
@@ -213,7 +216,7 @@ fn anonymous_parameters(ty: &ast::Ty, names: &mut Vec<String>) {
         }
         ast::TyKind::Path(path) => path.last().arguments().for_each(visit),
         ast::TyKind::Dyn(bounds) => {
-            bounds.iter().flat_map(|it| it.last().arguments()).for_each(visit)
+            bounds.iter().flat_map(|bound| bound.last().arguments()).for_each(visit)
         }
         ast::TyKind::Tuple(parts) | ast::TyKind::Fn { params: parts, .. } => {
             parts.iter().for_each(visit)

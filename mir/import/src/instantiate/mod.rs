@@ -1,4 +1,12 @@
 //! Builds the program, starting at the entry and adding each instance when it is first named.
+//!
+//! This is monomorphization. An instance is an item with its type arguments. Naming one declares
+//! its signature at once and queues its body, so recursion needs no special case. Lowering a body
+//! substitutes the arguments into each type that it mentions, and names further instances. A call
+//! of a trait's method is resolved to an impl by `selection`, for which `bounds` decides the where-
+//! clauses.
+//!
+//! The work is driven by the entry, so a file may hold anything that it does not reach.
 
 mod adts;
 mod body;

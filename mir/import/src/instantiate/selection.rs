@@ -229,7 +229,9 @@ impl<'a> Importer<'a> {
 
     fn declares(&self, def: DefId, member: &str) -> bool {
         let DefKind::Trait(item, _) = self.items.defs[def].kind else { return false };
-        item.items.iter().any(|it| matches!(it, syn::TraitItem::Type(it) if it.ident == member))
+        item.items
+            .iter()
+            .any(|item| matches!(item, syn::TraitItem::Type(item) if item.ident == member))
     }
 
     /// An associated type of the trait or of a supertrait. `args` are the type's own.
@@ -242,7 +244,7 @@ impl<'a> Importer<'a> {
             true => vec![of.clone()],
             false => self.with_supertraits(of)?.0,
         };
-        candidates.retain(|it| self.declares(it.def, name));
+        candidates.retain(|candidate| self.declares(candidate.def, name));
         let Some(of) = candidates.first() else { return unsupported(missing) };
         let found = match self.select(of)? {
             Some(Selection::Impl(id, bindings)) => self.impl_type(id, bindings, name, args)?,

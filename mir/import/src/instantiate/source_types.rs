@@ -70,9 +70,10 @@ impl<'a> Importer<'a> {
         }
         match item.kind {
             DefKind::Alias(alias) => self.source_ty(&context, &alias.ty),
-            _ if item.is_type() => {
-                Ok(Type::new(Head::Adt(def), context.bindings.into_iter().map(|it| it.1).collect()))
-            }
+            _ if item.is_type() => Ok(Type::new(
+                Head::Adt(def),
+                context.bindings.into_iter().map(|binding| binding.1).collect(),
+            )),
             _ => fail!("`{}` is not a type", item.name),
         }
     }
@@ -84,7 +85,7 @@ impl<'a> Importer<'a> {
         args: &[Type],
     ) -> Result<TraitRef> {
         let context = self.inside(def, vec![("Self".into(), self_ty)], args)?;
-        Ok(TraitRef { def, args: context.bindings.into_iter().map(|it| it.1).collect() })
+        Ok(TraitRef { def, args: context.bindings.into_iter().map(|binding| binding.1).collect() })
     }
 
     pub(super) fn source_ty(&mut self, context: &Context<'a>, ty: &'a syn::Type) -> Result<Type> {
@@ -320,7 +321,8 @@ pub(super) fn predicates(
 fn bounds(
     generics: &syn::Generics,
 ) -> impl Iterator<Item = (Subject<'_>, &Punctuated<syn::TypeParamBound, syn::Token![+]>)> {
-    let inline = generics.type_params().map(|it| (Subject::Parameter(&it.ident), &it.bounds));
+    let inline =
+        generics.type_params().map(|param| (Subject::Parameter(&param.ident), &param.bounds));
     let clause = generics.where_clause.iter().flat_map(|clause| &clause.predicates);
     let clause = clause.filter_map(|predicate| match predicate {
         syn::WherePredicate::Type(it) => Some((Subject::Type(&it.bounded_ty), &it.bounds)),
@@ -348,8 +350,8 @@ pub(super) fn convention(abi: Option<&syn::Abi>) -> String {
 
 /// The type parameters that are marked `?Sized`.
 pub(super) fn maybe_unsized(generics: &syn::Generics) -> impl Iterator<Item = String> {
-    let is_relaxed = |bound: &syn::TypeParamBound| matches!(bound, syn::TypeParamBound::Trait(it) if !is_required(it) || it.path.segments.last().is_some_and(|it| it.ident == "MetaSized" || it.ident == "PointeeSized"));
-    let names = generics.type_params().map(|it| name_of(&it.ident));
+    let is_relaxed = |bound: &syn::TypeParamBound| matches!(bound, syn::TypeParamBound::Trait(it) if !is_required(it) || it.path.segments.last().is_some_and(|segment| segment.ident == "MetaSized" || segment.ident == "PointeeSized"));
+    let names = generics.type_params().map(|param| name_of(&param.ident));
     names.filter(move |name| {
         bounds(generics).any(|(subject, bounds)| subject.is(name) && bounds.iter().any(is_relaxed))
     })

@@ -138,7 +138,7 @@ impl<'a> Collector<'_, 'a> {
 
     fn implementation(&mut self, syntax: &'a syn::ItemImpl) {
         let spell = |path: &syn::Path| -> Vec<_> {
-            path.segments.iter().map(|it| name_of(&it.ident)).collect()
+            path.segments.iter().map(|segment| name_of(&segment.ident)).collect()
         };
         let path = match &*syntax.self_ty {
             syn::Type::Path(ty) => spell(&ty.path),

@@ -27,7 +27,7 @@ impl Lowering<'_> {
                 self.constant(constant, expected).map_err(|problem| problem.or_at(*at))
             }
             ast::Operand::Function(path) => {
-                self.scope.function(path).map(Operand::Const).map_err(|it| it.or_at(path.at))
+                self.scope.function(path).map(Operand::Const).map_err(|error| error.or_at(path.at))
             }
         }
     }
@@ -175,7 +175,7 @@ impl Lowering<'_> {
         if !self.scope.program().types.has_fixed_layout(ty) {
             fail!("the bytes of `{name}` depend on how rustc lays out {}", self.show(ty));
         }
-        let Some(bytes) = bytes.get(offset as usize..).and_then(|it| it.get(..size as usize))
+        let Some(bytes) = bytes.get(offset as usize..).and_then(|byte| byte.get(..size as usize))
         else {
             fail!("`{name}` is too small for {}", self.show(ty))
         };

@@ -167,7 +167,8 @@ impl Lowering<'_> {
         let operand = self.operand(operand, None)?;
         let operand_ty = self.operand_ty(&operand);
         // rustc prints the name of the first field whichever is meant, so the type has to tell.
-        let by_type = self.scope.program().types.fields(ty, 0).position(|it| it == operand_ty);
+        let by_type =
+            self.scope.program().types.fields(ty, 0).position(|field| field == operand_ty);
         let field = by_type.filter(|_| named == 0).map_or(named, |field| field as u32);
         Ok(Rvalue::Aggregate(AggregateKind::Union { field }, vec![operand]))
     }

@@ -54,7 +54,9 @@ impl<'s> Directives<'s> {
         for line in lines.iter().filter(|line| line.is_marked || resembles_key(line)) {
             let is_own = language == Language::Mir || resembles_key(line);
             let is_strict = line.is_regular && is_own;
-            match directives.follow(text, line, language, is_strict).map_err(|it| it.or_at(line.at))
+            match directives
+                .follow(text, line, language, is_strict)
+                .map_err(|error| error.or_at(line.at))
             {
                 Err(problem) if is_strict => return Err(problem),
                 Err(problem) => directives.ignored.push(problem),

@@ -66,12 +66,14 @@ fn locate(invalid: validate::Invalid, text: &str, file: &ast::File) -> Problem {
     let problem = Problem::at_span(invalid.message, invalid.span, text);
     let quoted: Vec<&str> = problem.message.split('`').skip(1).step_by(2).take(4).collect();
     let is_named = |path: &ast::Path| quoted.contains(&&*names::declared(path, text));
-    let impls = file.impls.iter().filter(|it| {
-        problem.message.contains(&format!("impl of `{}` for `{}`", it.of, it.self_ty))
+    let impls = file.impls.iter().filter(|implementation| {
+        problem
+            .message
+            .contains(&format!("impl of `{}` for `{}`", implementation.of, implementation.self_ty))
     });
-    let declarations = (file.adts.iter().map(|it| &it.name))
-        .chain(file.traits.iter().map(|it| &it.name))
-        .chain(file.items.iter().map(|it| &it.name));
+    let declarations = (file.adts.iter().map(|adt| &adt.name))
+        .chain(file.traits.iter().map(|declared| &declared.name))
+        .chain(file.items.iter().map(|item| &item.name));
     let named = impls.map(|it| &it.of).chain(declarations.filter(|path| is_named(path))).next();
     Problem { at: problem.at.or(named.map(|path| path.at)), ..problem }
 }
@@ -127,7 +129,9 @@ impl<'a, 's> Resolver<'a, 's> {
             .filter(|(_, item)| matches!(item.kind, ItemKind::Function(_)))
             .map(|(index, item)| (index, names::declared(&item.name, self.text)))
             .collect();
-        let by_name = |name: &str| functions.iter().find(|it| it.1 == name).map(|it| it.0);
+        let by_name = |name: &str| {
+            functions.iter().find(|function| function.1 == name).map(|function| function.0)
+        };
         let (name, found) = match (asked, header, &functions[..]) {
             (_, _, []) => fail!("there is no function to run"),
             (Some(name), ..) => {
@@ -140,7 +144,10 @@ impl<'a, 's> Resolver<'a, 's> {
             (None, None, _) => ("main".into(), by_name("main")),
         };
         found.ok_or_else(|| Problem {
-            message: mirdiff_parse::missing_entry(&name, functions.iter().map(|it| it.1.as_str())),
+            message: mirdiff_parse::missing_entry(
+                &name,
+                functions.iter().map(|function| function.1.as_str()),
+            ),
             at: header.filter(|_| asked.is_none()).map(|path| path.at),
         })
     }

@@ -43,7 +43,7 @@ impl Names {
 
     /// Finds the path that consists of these segments.
     pub(super) fn find_segments(&self, segments: &[Segment], exactly: bool) -> Option<usize> {
-        let abbreviated = || suffixes(segments).find_map(|it| self.by_suffix.get(&it));
+        let abbreviated = || suffixes(segments).find_map(|suffix| self.by_suffix.get(&suffix));
         let found = match self.exact.get(&join(segments, "::")) {
             None if !exactly => abbreviated()?,
             exact => exact?,

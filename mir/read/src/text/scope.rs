@@ -12,7 +12,9 @@ use mirdiff_parse::lower::{Builder, Call, Folding, Scope};
 use super::Resolver;
 
 pub(super) fn unknown(what: &str, path: &ast::Path) -> Problem {
-    if let Err(problem) = primitives::check_supported(path.segments.iter().map(|it| &*it.name)) {
+    if let Err(problem) =
+        primitives::check_supported(path.segments.iter().map(|segment| &*segment.name))
+    {
         return problem.or_at(path.at);
     }
     let advice = match what {
@@ -145,7 +147,8 @@ impl Resolver<'_, '_> {
     /// Whether the path is `Enum::Variant` and not `Enum::CONSTANT`.
     fn names_variant(&mut self, path: &ast::Path) -> Result<bool> {
         let adt = self.constructed_ty(path)?.and_then(|ty| self.program.types.as_adt(ty));
-        Ok(adt.is_some_and(|adt| adt.variants.iter().any(|it| it.name == path.last().name)))
+        Ok(adt
+            .is_some_and(|adt| adt.variants.iter().any(|variant| variant.name == path.last().name)))
     }
 
     /// `u32::MAX`, or `<T as SizedTypeProperties>::SIZE` from one of rustc's pointer checks.
@@ -178,7 +181,7 @@ impl Resolver<'_, '_> {
         let Some((object, _)) = path.qualifier.as_deref() else { return Ok(None) };
         let ast::TyKind::Dyn(bounds) = &*object.kind else { return Ok(None) };
         let (id, name) = (self.trait_id(&bounds[0])?, &path.last().name);
-        let receiver = call.args.first().map(|it| builder.operand_ty(&self.program, it));
+        let receiver = call.args.first().map(|arg| builder.operand_ty(&self.program, arg));
         let pointee = receiver.and_then(|ty| self.program.types.pointee(ty));
         if pointee.is_none_or(|ty| *self.program.types.kind(ty) != TyKind::Dyn(id)) {
             fail!("the first argument of this call must point to a `{object}`");

@@ -143,7 +143,7 @@ impl Resolver<'_, '_> {
         {
             return Ok(Some(self.adts[index]));
         }
-        if is_ordering && !segments.iter().any(|it| it.name == "atomic") {
+        if is_ordering && !segments.iter().any(|segment| segment.name == "atomic") {
             return Ok(Some(Ty::ORDERING));
         }
         let known = LIBRARY_TYPES.iter().find(|it| it.0 == last.name && it.1 == last.args.len());

@@ -20,18 +20,18 @@ fn odd_text(random: &mut fastrand::Rng) -> String {
 
 fn rename_everything(case: &mut Case, mut name: impl FnMut() -> String) {
     let program = &mut case.program;
-    program.functions.iter_mut().for_each(|it| it.name = name());
-    program.globals.iter_mut().for_each(|it| it.name = name());
+    program.functions.iter_mut().for_each(|function| function.name = name());
+    program.globals.iter_mut().for_each(|global| global.name = name());
     for declared in &mut program.traits {
         declared.name = name();
-        declared.methods.iter_mut().for_each(|it| it.name = name());
+        declared.methods.iter_mut().for_each(|method| method.name = name());
     }
     for id in 1..program.types.adts().len() {
         let adt = program.types.adt_mut(AdtId::new(id));
         adt.name = name();
         for variant in &mut adt.variants {
             variant.name = name();
-            variant.fields.iter_mut().flat_map(|it| &mut it.name).for_each(|it| *it = name());
+            variant.fields.iter_mut().flat_map(|field| &mut field.name).for_each(|it| *it = name());
         }
     }
     for block in program.bodies_mut().flat_map(|body| &mut body.blocks) {

@@ -71,7 +71,7 @@ fn the_interpreter_agrees_with_rustc() {
             move |first| share(first).filter_map(|it| difference(it.0, it.1)).collect::<String>();
         let threads: Vec<_> =
             (0..workers).map(|first| scope.spawn(move || compare(first))).collect();
-        threads.into_iter().map(|it| it.join().unwrap()).collect()
+        threads.into_iter().map(|thread| thread.join().unwrap()).collect()
     });
     assert!(differences.is_empty(), "{differences}");
 }

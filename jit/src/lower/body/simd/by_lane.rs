@@ -36,8 +36,9 @@ pub(super) fn lower(emit: &mut Emitter, call: &Call) -> Val {
             vec![if is_flag { emit.ins().icmp_imm_u(IntCC::NotEqual, folded, 0) } else { folded }]
         }
         _ => {
-            let at =
-                |index: usize| operands.iter().map(|it| it[index % it.len()]).collect::<Leaves>();
+            let at = |index: usize| {
+                operands.iter().map(|operand| operand[index % operand.len()]).collect::<Leaves>()
+            };
             (0..count).map(|index| lane(emit, call, &at(index))).collect()
         }
     };

@@ -1,16 +1,23 @@
-//! The shape of a tree: operators over numbered leaves.
+//! Expressions before they are written: operators over numbered leaves.
 
 mod compounds;
 mod decisions;
 mod drawing;
-mod web;
+mod levels;
 
 use mirdiff_mir::{FloatTy, ScalarTy};
 
 use self::drawing::Drawing;
-use super::palette::{Group, Op};
 use crate::dice::Dice;
-use crate::swarm::{Swarm, int_of};
+use crate::literals::int_of;
+use crate::palette::{Group, Op};
+use crate::swarm::Swarm;
+
+/// A theme is a few operators that have laws between them. It pays most where there are many operators.
+const THEMED_TREES_PERCENT: u32 = 30;
+const THEMED_DAGS_PERCENT: u32 = 55;
+/// Of the DAGs with many roots.
+const DECISIONS_PERCENT: u32 = 20;
 
 /// A type without its sign.
 #[derive(Clone, Copy, PartialEq)]
@@ -97,26 +104,27 @@ pub(super) enum Node {
 }
 
 /// Nodes may be shared.
-pub(super) struct Shape {
+pub(super) struct Dag {
     pub(super) nodes: Vec<(Class, Node)>,
     /// The sign of most of its operators.
     pub(super) signed: bool,
 }
 
-impl Shape {
+impl Dag {
     /// A tree of about `size` operators, and its root.
-    pub(super) fn tree(dice: &mut Dice, swarm: &Swarm, class: Class, size: u32) -> (Shape, NodeId) {
-        let mut drawing = Drawing::new(dice, swarm, if size >= 2 { 30 } else { 0 });
+    pub(super) fn tree(dice: &mut Dice, swarm: &Swarm, class: Class, size: u32) -> (Dag, NodeId) {
+        let mut drawing =
+            Drawing::new(dice, swarm, if size >= 2 { THEMED_TREES_PERCENT } else { 0 });
         let root = drawing.node(class, size);
         (drawing.finish(), root)
     }
 
     /// Many shallow trees that share their lower parts, and their roots.
-    pub(super) fn web(dice: &mut Dice, swarm: &Swarm, class: Class) -> (Shape, Vec<NodeId>) {
-        let mut drawing = Drawing::new(dice, swarm, 55);
-        let mut roots = match drawing.dice.chance(20) {
+    pub(super) fn shared(dice: &mut Dice, swarm: &Swarm, class: Class) -> (Dag, Vec<NodeId>) {
+        let mut drawing = Drawing::new(dice, swarm, THEMED_DAGS_PERCENT);
+        let mut roots = match drawing.dice.chance(DECISIONS_PERCENT) {
             true => drawing.decisions(class),
-            false => drawing.web(class),
+            false => drawing.levels(class),
         };
         // A root that an earlier node repeats would show nothing new.
         roots.retain(|&root| !drawing.nodes[..root].contains(&drawing.nodes[root]));

@@ -1,14 +1,14 @@
 //! Growing many decisions on how the same two values compare.
 //!
 //! Rules for selects, minima and three-way comparisons name a condition and both outcomes. A free
-//! draw seldom gets all three right, so each web takes them from a few.
+//! draw seldom gets all three right, so each DAG takes them from a few.
 
 use mirdiff_mir::BinOp;
 
 use super::{Class, Drawing, Leaf, NodeId};
-use crate::tree::palette::{Group, Op};
+use crate::palette::{Group, Op};
 
-/// What one web chooses among.
+/// What one DAG chooses among.
 #[derive(Clone, Copy)]
 enum Outcomes {
     /// The compared values, zero, and a few terms in them.

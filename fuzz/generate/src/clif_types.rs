@@ -3,7 +3,7 @@
 use mirdiff_mir::{FloatTy, ScalarTy, Target, VectorTy};
 
 use crate::dice::Dice;
-use crate::swarm::int_of;
+use crate::literals::int_of;
 
 /// A scalar or a vector, without a sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,7 +3,7 @@
 use mirdiff_mir::BinOp;
 
 use super::{Class, Drawing, Leaf, NodeId};
-use crate::tree::palette::{Group, Op};
+use crate::palette::{Group, Op};
 
 impl Drawing<'_, '_> {
     pub(super) fn distance_class(&mut self, class: Class) -> Class {

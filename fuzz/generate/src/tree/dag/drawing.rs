@@ -2,10 +2,11 @@
 
 use mirdiff_mir::FloatTy;
 
-use super::{Class, Leaf, Node, NodeId, Operation, Shape};
+use super::{Class, Dag, Leaf, Node, NodeId, Operation};
 use crate::dice::Dice;
-use crate::swarm::{Swarm, WIDTHS};
-use crate::tree::palette::{Group, Op, THEMES, Theme};
+use crate::literals::WIDTHS;
+use crate::palette::{Group, Op, THEMES, Theme};
+use crate::swarm::Swarm;
 
 pub(super) struct Drawing<'d, 'a> {
     pub(super) dice: &'d mut Dice<'a>,
@@ -36,8 +37,8 @@ impl<'d, 'a> Drawing<'d, 'a> {
         }
     }
 
-    pub(super) fn finish(self) -> Shape {
-        Shape { nodes: self.nodes, signed: self.signed }
+    pub(super) fn finish(self) -> Dag {
+        Dag { nodes: self.nodes, signed: self.signed }
     }
 
     pub(super) fn leaf(&mut self, class: Class, leaf: Leaf) -> NodeId {

@@ -3,7 +3,6 @@
 use mirdiff_mir::{BinOp, Intrinsic};
 
 use crate::dice::Dice;
-use crate::swarm::skew;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Op {
@@ -37,7 +36,7 @@ pub(crate) enum Op {
 
 /// Groups of operators that take operands of the same classes, and so can replace each other.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Group {
+pub(crate) enum Group {
     Arithmetic,
     Shift,
     Unary,
@@ -144,9 +143,9 @@ const FLOAT_UNARY: &[(u32, Op)] = &[
 ];
 
 /// Algebraic identities stay within a few operators, which a free draw seldom keeps together.
-pub(super) struct Theme {
-    pub(super) binary: &'static [Op],
-    pub(super) unary: &'static [Op],
+pub(crate) struct Theme {
+    pub(crate) binary: &'static [Op],
+    pub(crate) unary: &'static [Op],
 }
 
 const AND: Op = Op::Binary(BinOp::BitAnd);
@@ -155,7 +154,7 @@ const XOR: Op = Op::Binary(BinOp::BitXor);
 const ADD: Op = Op::Binary(BinOp::Add);
 const SUB: Op = Op::Binary(BinOp::Sub);
 
-pub(super) const THEMES: &[(u32, &Theme)] = &[
+pub(crate) const THEMES: &[(u32, &Theme)] = &[
     (5, &Theme { binary: &[AND, OR, XOR], unary: &[Op::Not] }),
     (
         3,
@@ -197,26 +196,26 @@ pub(crate) struct Palette {
     arithmetic: Vec<(u32, Op)>,
     shift: Vec<(u32, Op)>,
     unary: Vec<(u32, Op)>,
-    pub(super) int_groups: Vec<(u32, Group)>,
-    pub(super) bool_groups: Vec<(u32, Group)>,
-    pub(super) float_groups: Vec<(u32, Group)>,
-    pub(super) constant_percent: u32,
+    pub(crate) int_groups: Vec<(u32, Group)>,
+    pub(crate) bool_groups: Vec<(u32, Group)>,
+    pub(crate) float_groups: Vec<(u32, Group)>,
+    pub(crate) constant_percent: u32,
 }
 
 impl Palette {
     pub(crate) fn draw(dice: &mut Dice) -> Palette {
         Palette {
-            arithmetic: skew(dice, ARITHMETIC, 70),
-            shift: skew(dice, SHIFT, 85),
-            unary: skew(dice, UNARY, 70),
-            int_groups: skew(dice, INT_GROUPS, 88),
-            bool_groups: skew(dice, BOOL_GROUPS, 88),
-            float_groups: skew(dice, FLOAT_GROUPS, 88),
+            arithmetic: dice.skew(ARITHMETIC, 70),
+            shift: dice.skew(SHIFT, 85),
+            unary: dice.skew(UNARY, 70),
+            int_groups: dice.skew(INT_GROUPS, 88),
+            bool_groups: dice.skew(BOOL_GROUPS, 88),
+            float_groups: dice.skew(FLOAT_GROUPS, 88),
             constant_percent: dice.of(&[15, 40, 40, 70]),
         }
     }
 
-    pub(super) fn op(&self, dice: &mut Dice, group: Group) -> Op {
+    pub(crate) fn op(&self, dice: &mut Dice, group: Group) -> Op {
         dice.weighted(match group {
             Group::Arithmetic | Group::ShiftPair | Group::Detour | Group::Undo => &self.arithmetic,
             Group::Shift => &self.shift,
