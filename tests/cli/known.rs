@@ -102,6 +102,43 @@ fn the_built_in_issues_hide_no_other_fault() {
 }
 
 #[test]
+fn a_program_with_two_known_panics_needs_both_repairs_and_is_known() {
+    let header = [
+        "target: riscv64",
+        "set: has_zbs=true",
+        "set: float_logic=on",
+        "set: opt_level=speed",
+        "args: 3_u64, 5_u128",
+    ];
+    let program = "fn main(_1: u64, _2: u128) -> (u64, u128) {
+        let _3: u64; let _4: u128;
+        bb0: {
+            _3 = Shl(const 1_u64, copy _2);
+            (_0.0: u64) = BitOr(copy _1, copy _3);
+            _4 = const bits(0x0)_f128 as u128 (Transmute);
+            (_0.1: u128) = BitXor(copy _4, copy _4);
+            return;
+        }
+    }";
+    let sandbox = Sandbox::with(&header, program);
+    for repair in ["rare_float_xor", "wide_shift_amounts"] {
+        sandbox.expect(
+            1,
+            &format!("check a.mir --compile-only --no-builtin-known --set repair_{repair}=true"),
+        );
+    }
+    sandbox.expect(0, "check a.mir --compile-only").says("1 known");
+}
+
+#[test]
+fn an_issue_of_a_later_cranelift_matches_nothing_in_this_one() {
+    for (since, code) in [("match: since 0.135", 0), ("match: since 0.136", 1)] {
+        listing(&[&BY_CURE[..], &[since]].concat(), &[SEXTEND])
+            .expect(code, "check a.mir --known known");
+    }
+}
+
+#[test]
 fn two_known_issues_in_one_program_are_known_and_a_third_fault_is_not() {
     let program = "//@ args: 9223372036854775809_u128, -3_i8
         static X: u8 = { let mut _0: u8; bb0: { _0 = const 7_u8; return; } }

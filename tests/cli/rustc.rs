@@ -7,6 +7,7 @@ use mirdiff_mir::{Case, Census, Construct};
 use walkdir::WalkDir;
 
 use crate::support::{Sandbox, WIDEN_AND_MULTIPLY, expect};
+use crate::tools;
 
 fn corpus(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(path)
@@ -86,4 +87,101 @@ fn every_construct_is_in_the_corpus() {
     let names = Construct::all().map(|construct| construct.to_string());
     let missing: Vec<String> = names.filter(|name| !counted.contains_key(name)).collect();
     assert!(missing.is_empty(), "no case in the corpus has {missing:?}");
+}
+
+/// Rust 1.95 drops the comparison although the cast still reads it.
+const DROPPED_COMPARISON: &str = "//@ args: 0_u32
+fn main(_1: u32) -> u32 {
+    let _2: bool; let _3: u32;
+    bb0: {
+        _3 = Mul(copy _1, const 3_u32);
+        _2 = Eq(copy _1, const 0_u32);
+        _0 = copy _2 as u32 (IntToInt);
+        switchInt(move _2) -> [0: bb1, otherwise: bb2];
+    }
+    bb1: { _0 = copy _3; return; }
+    bb2: { return; }
+}";
+
+fn is_rust_1_95() -> bool {
+    let version = expect(0, Command::new("rustc").arg("--version")).stdout;
+    let is_it = version.starts_with("rustc 1.95.");
+    if !is_it {
+        tools::skip("the test needs a bug of Rust 1.95");
+    }
+    is_it
+}
+
+#[test]
+fn settings_become_flags_and_blame_names_the_pass() {
+    if !is_rust_1_95() {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write("a.mir", DROPPED_COMPARISON);
+    let alone = "a.mir --rustc --set rustc_opt_level=0 --set rustc_mir_opt_level=0";
+    sandbox.expect(0, &format!("check {alone} --set rustc_mir_pass=CopyProp"));
+    let guilty = format!("{alone} --set rustc_mir_pass=SimplifyComparisonIntegral");
+    sandbox.expect(1, &format!("check {guilty}")).says("rustc_mir_pass=SimplifyComparisonIntegral");
+    let reduced = sandbox.expect(1, &format!("reduce {guilty} --time 0s"));
+    reduced.complains("blame: rustc").complains("suspect MIR pass SimplifyComparisonIntegral");
+    sandbox.expect(2, "check a.mir --rustc --set rustc_mir_pass=-Zcodegen-backend=x");
+}
+
+#[test]
+fn a_source_is_reduced_as_rust_and_stays_defined() {
+    if !is_rust_1_95() {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "a.rs",
+        "#![feature(custom_mir, core_intrinsics)]
+use core::intrinsics::mir::*;
+fn idle() {}
+#[custom_mir(dialect = \"runtime\")]
+fn case(n: u8) -> bool {
+    mir! { let z: bool; { z = n == 0; RET = z; match Move(z) { true => yes, _ => no } }
+        yes = { Return() } no = { Unreachable() } }
+}",
+    );
+    let flags = "--rustc --rustc-flag=-Copt-level=0 --rustc-flag=-Zmir-opt-level=1";
+    sandbox.expect(1, &format!("reduce a.rs --entry case --arg 0 {flags} --no-blame -o b.rs"));
+    let reduced = sandbox.read("b.rs");
+    assert!(!reduced.contains("idle") && reduced.contains("fn main()"), "{reduced}");
+    assert!(reduced.contains("// Expected `true`, got `false`."), "{reduced}");
+    sandbox.expect(0, "run b.rs").says("true");
+}
+
+#[test]
+fn programs_for_rustc_agree_with_its_unoptimized_build_however_they_are_called() {
+    let sandbox = Sandbox::new();
+    for seed in 0..24 {
+        sandbox.write(
+            &format!("{seed}.mir"),
+            sandbox.expect(0, &format!("gen --rustc --seed {seed}")).stdout,
+        );
+    }
+    // The optimizer of Rust 1.95 has bugs that these programs find.
+    let printed = sandbox.expect(
+        0,
+        "check . --set rustc_opt_level=0 --set rustc_mir_opt_level=0 --set rustc_calls=mixed",
+    );
+    printed.says("24 files: 24 passed");
+    assert!(!printed.stdout.contains("not compared with"), "{}", printed.stdout);
+}
+
+#[test]
+fn the_oldest_rustc_builds_every_kind_of_program() {
+    let Ok(rustc) = std::env::var("MIRDIFF_OLDEST_RUSTC") else {
+        return tools::skip("MIRDIFF_OLDEST_RUSTC does not name a Rust 1.82");
+    };
+    let folders = ["calls", "casts", "drop", "intrinsics", "vectors"].map(corpus);
+    let folders =
+        folders.iter().map(|folder| folder.display().to_string()).collect::<Vec<_>>().join(" ");
+    let command = format!(
+        "check {folders} --rustc --toolchain {rustc} --compile-only --set rustc_inline=hint"
+    );
+    let printed = Sandbox::new().expect(0, &command);
+    assert!(!printed.stdout.contains("rejects"), "{}", printed.stdout);
 }

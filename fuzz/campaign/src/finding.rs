@@ -5,6 +5,7 @@ use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use mirdiff_oracle::{CraneliftInfo, Divergence, Engine};
+use mirdiff_reduce::Culprit;
 use serde::{Deserialize, Serialize};
 
 use crate::totals::{self, Counts};
@@ -22,6 +23,8 @@ const IN_BASELINE: &str = ", as in the baseline";
 
 /// Starts the signature of a known issue that is not hidden.
 const NAMED_CAUSE: &str = "known issue ";
+
+const NEAR_SUSPECTS: usize = 2;
 
 /// Files of one finding, by name.
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
@@ -106,7 +109,7 @@ pub(crate) struct Example {
     pub actual: Option<String>,
     pub blame: Option<String>,
     pub evidence: Vec<String>,
-    /// ISLE rules as `FILE:LINE`, the likeliest first.
+    /// ISLE rules as `FILE:LINE`, or passes of rustc; the likeliest first.
     #[serde(default)]
     pub suspects: Vec<String>,
     /// A known issue that describes it, without showing that it is the cause.
@@ -146,6 +149,21 @@ impl Example {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             cranelift: None,
         }
+    }
+
+    /// A reduction that stops short leaves other rules beside the guilty one, so it is enough that the
+    /// first suspect of one is a near second of the other. rustc's few passes have to be first in both.
+    fn shares_suspect_with(&self, other: &Example) -> bool {
+        let nearest = if matches!(self.engine, Engine::Rustc(_)) { 1 } else { NEAR_SUSPECTS };
+        let is_near = |one: &Example, another: &Example| {
+            one.suspects.first().is_some_and(|first| {
+                another.suspects.iter().take(nearest).any(|suspect| suspect == first)
+            })
+        };
+        let is_undetermined =
+            |example: &Example| example.blame == Some(Culprit::Undetermined.to_string());
+        (self.blame == other.blame || is_undetermined(self) || is_undetermined(other))
+            && (is_near(self, other) || is_near(other, self))
     }
 
     /// The shell command that reproduces it, given the folder that it is in.
@@ -223,9 +241,7 @@ impl Finding {
 
     pub(crate) fn has_cause_of(&self, other: &Finding) -> bool {
         let signatures = self.signature.as_ref().zip(other.signature.as_ref());
-        let (ours, theirs) = (&self.example, &other.example);
-        let suspect_one_rule = ours.blame == theirs.blame
-            && ours.suspects.first().is_some_and(|rule| theirs.suspects.first() == Some(rule));
+        let suspect_one_rule = self.example.shares_suspect_with(&other.example);
         (self.closed.is_none() && other.closed.is_none() && self.is_new() == other.is_new())
             && signatures.is_some_and(|(a, b)| {
                 mirdiff_reduce::same_cause(a, b)

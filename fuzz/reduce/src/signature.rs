@@ -14,6 +14,9 @@ use mirdiff_oracle::{Divergence, Engine, Kind};
 /// Stands between the exact part of a signature and its shape.
 const SHAPE: &str = " with shape: ";
 
+/// In the exact part of the signatures of rustc.
+const RUSTC: &str = " in rustc ";
+
 /// What a bug may need around it, the most telling first.
 const CONTEXTS: [&str; 4] = ["inline", "call", "atomic", "memory"];
 
@@ -59,7 +62,8 @@ pub fn signature(case: &Case, divergence: &Divergence) -> String {
 /// Whether two signatures are equal, or are of shapes that differ only in what surrounds the bug.
 pub fn same_cause(a: &str, b: &str) -> bool {
     match (a.split_once(SHAPE), b.split_once(SHAPE)) {
-        (Some((a_rest, a)), Some((b_rest, b))) => {
+        // MIR has few constructs, and two bugs of rustc often differ in one.
+        (Some((a_rest, a)), Some((b_rest, b))) if !a_rest.contains(RUSTC) => {
             let (a, b) = (Vocabulary::new(a), Vocabulary::new(b));
             a_rest == b_rest && (a.is_variant_of(&b) || a.shares_context_with(&b))
         }
@@ -67,12 +71,15 @@ pub fn same_cause(a: &str, b: &str) -> bool {
     }
 }
 
-/// Whether two shapes have an instruction in common, in the same compiler. That is too little for
-/// one cause, unless the same rule is suspected of both.
+/// Whether two shapes have an instruction in common in the same compiler, or for rustc half of their
+/// constructs. That is too little for one cause, unless the same rule or pass is suspected of both.
 pub fn shapes_overlap(a: &str, b: &str) -> bool {
     let Some(((a_rest, a), (b_rest, b))) = a.split_once(SHAPE).zip(b.split_once(SHAPE)) else {
         return false;
     };
+    if a_rest.contains(RUSTC) {
+        return a_rest == b_rest && Vocabulary::new(a).is_mostly(&Vocabulary::new(b));
+    }
     let is_instruction = |word: &str| !word.contains('=') && !["narrow", "i128"].contains(&word);
     a_rest == b_rest
         && Vocabulary::new(a).0.intersection(&Vocabulary::new(b).0).any(|it| is_instruction(it))
@@ -93,6 +100,13 @@ impl<'a> Vocabulary<'a> {
         self.0.intersection(&other.0).count() == fewer
             && 3 * fewer >= 2 * more
             && ["inline", "narrow"].into_iter().all(agree_on)
+    }
+
+    /// The reducer tries a copy for each move, so a move that is left is part of the bug.
+    fn is_mostly(&self, other: &Vocabulary) -> bool {
+        let moves = |words: &Vocabulary| words.0.contains(Form::Move.to_string().as_str());
+        2 * self.0.intersection(&other.0).count() >= self.0.union(&other.0).count()
+            && moves(self) == moves(other)
     }
 
     /// A bug in calls or memory keeps whatever code happens to fill the registers or to use a
@@ -143,11 +157,13 @@ fn clif_shape(case: &Case) -> Option<BTreeSet<String>> {
 }
 
 fn mir_shape(case: &Case) -> BTreeSet<String> {
-    let glue = [Form::Use, Form::Goto, Form::Return, Form::Unreachable, Form::Move, Form::Field];
+    let glue = [Form::Use, Form::Goto, Form::Return, Form::Unreachable, Form::Field];
     let glue: Vec<String> = glue.iter().map(Form::to_string).chain(["observe".into()]).collect();
     let mut census = Census::default();
     census.add_program(&case.program);
-    census.by_name().into_keys().filter(|construct| !glue.contains(construct)).collect()
+    let constructs = census.by_name().into_keys().filter(|construct| !glue.contains(construct));
+    // A branch on either is the same with its targets swapped.
+    constructs.map(|construct| if construct == "Ne" { "Eq".into() } else { construct }).collect()
 }
 
 #[cfg(test)]
@@ -198,6 +214,21 @@ mod tests {
             "clz narrow opt_level=speed uextend",
             "narrow opt_level=speed sshr uextend"
         ));
+    }
+
+    #[test]
+    fn two_bugs_in_one_pass_of_rustc_stay_apart() {
+        let may_join = |a: &str, b: &str| {
+            let [a, b] = [a, b].map(|shape| format!("wrong-code in rustc optimized{SHAPE}{shape}"));
+            assert!(!same_cause(&a, &b));
+            shapes_overlap(&a, &b)
+        };
+        assert!(may_join(
+            "Deref PtrToPtr RawPtr SharedRef",
+            "Aggregate Deref Discriminant PtrToPtr RawPtr SharedRef"
+        ));
+        assert!(!may_join("Eq SwitchInt", &format!("Eq {} SwitchInt", Form::Move)));
+        assert!(!may_join("Deref PtrToPtr RawPtr SharedRef", "Aggregate Call Deref"));
     }
 
     #[test]

@@ -71,6 +71,21 @@ impl Gap {
         }
     }
 
+    /// An export for Rust 1.95 meets the gap only if it has one of these.
+    fn signs(self) -> &'static [&'static str] {
+        match self {
+            Gap::AlignOfVal => &["align_of_val"],
+            Gap::AtomicOrdering | Gap::AtomicOperandType => &["atomic_"],
+            Gap::CastUnsize => &["CastUnsize"],
+            Gap::ConstMakeGlobal => &["const fn"],
+            Gap::FloatMinimum => &["minimum", "maximum"],
+            // This gap has no stand-in. It brings the features that have become stable since.
+            Gap::PayloadAsStr => &["payload_as_str", "from_bits", "with_addr", "128)]", "self: *"],
+            Gap::SimdRoundTiesEven | Gap::SimdSplat => &["simd_"],
+            Gap::TailCalls => &["TailCall"],
+        }
+    }
+
     /// What takes its place in the crate's own module `intrinsics`.
     fn stand_in(self, dialect: &Dialect) -> String {
         let function = |name: &str, generics: &str, signature: &str, call: &str| {
@@ -180,6 +195,13 @@ impl Dialect {
     /// The names of what it lacks.
     pub fn gaps(&self) -> Option<String> {
         (!self.gaps.is_empty()).then(|| list(self.gaps.iter().map(Gap::to_string)))
+    }
+
+    /// Without the gaps that this export does not meet, so that it stays short and suits more releases.
+    pub(crate) fn narrowed_to(&self, export: &str) -> Dialect {
+        let mut narrowed = self.clone();
+        narrowed.gaps.retain(|gap| gap.signs().iter().any(|sign| export.contains(sign)));
+        narrowed
     }
 
     pub(crate) fn lacks(&self, gap: Gap) -> bool {

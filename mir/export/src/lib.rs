@@ -53,7 +53,8 @@ pub fn reproducer(case: &Case, dialect: &Dialect, flags: &[String]) -> String {
         "\n// It fails with `{flags}`,\n// and the reference is `{}`.\n",
         UNOPTIMIZED.join(" ")
     );
-    origin::append(rust(case, dialect).replacen('\n', &build, 1), case)
+    let dialect = dialect.narrowed_to(&rust(case, &Dialect::default()));
+    origin::append(rust(case, &dialect).replacen('\n', &build, 1), case)
 }
 
 fn rust(case: &Case, dialect: &Dialect) -> String {

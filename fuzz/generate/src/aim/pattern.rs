@@ -172,6 +172,9 @@ impl Pattern {
         let mut types: Vec<TypeSet> = self.unknowns.iter().map(|unknown| unknown.types).collect();
         self.propagate(&mut types)?;
         self.unknowns.iter_mut().zip(types).for_each(|(unknown, types)| unknown.types = types);
+        // A campaign keeps some hundred thousand patterns.
+        self.unknowns.shrink_to_fit();
+        self.relations.shrink_to_fit();
         Some(self)
     }
 

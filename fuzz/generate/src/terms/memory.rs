@@ -4,7 +4,7 @@
 //! it is merged into another instruction faults.
 
 use mirdiff_mir::{
-    CastKind, Intrinsic, Local, Place, Projection, Rvalue, ScalarTy, SimdOp, Ty, VectorTy,
+    CastKind, IntTy, Intrinsic, Local, Place, Projection, Rvalue, ScalarTy, SimdOp, Ty, VectorTy,
 };
 
 use super::opcodes::Opcode;
@@ -12,7 +12,8 @@ use super::writing::Written;
 use super::{Instruction, Term};
 use crate::builder::{Generator, copy};
 use crate::clif_types::Type;
-use crate::values::usize_literal;
+use crate::literals;
+use crate::values::{Value, literal, usize_literal};
 
 pub(super) struct Cell {
     /// The load or store.
@@ -20,6 +21,8 @@ pub(super) struct Cell {
     block: Local,
     /// One that the compiler cannot relate to the block.
     pointer: Local,
+    /// What the access adds to the pointer, in elements.
+    index: Option<Value>,
     ty: VectorTy,
     /// Whether the block is that of an earlier cell.
     is_shared: bool,
@@ -27,12 +30,11 @@ pub(super) struct Cell {
 
 /// How often a store goes to where its term has loaded from, which makes a read-modify-write.
 const WRITE_BACK_PERCENT: u32 = 75;
-
-impl Cell {
-    fn place(&self) -> Place {
-        Place::from(self.pointer).project(Projection::Deref)
-    }
-}
+/// Of the accesses, those with an offset or an index. An instruction that absorbs an access often
+/// has fewer addressing modes than a plain load or store.
+const INDEXED_PERCENT: u32 = 35;
+/// Constant indices lie at or beside a power of two up to this one, where the encodings of offsets end.
+const FARTHEST_INDEX_LOG: u32 = 28;
 
 fn extends_sign(opcode: Opcode) -> bool {
     use Opcode::*;
@@ -81,9 +83,38 @@ impl Generator<'_> {
                 Rvalue::Use(content.operand),
             )?;
         }
+        let index = self.dice.chance(INDEXED_PERCENT).then(|| self.cell_index()).flatten();
+        let base = match index {
+            Some(index) => {
+                self.moved(typed, literal(IntTy::Isize, index.extended().wrapping_neg()))?
+            }
+            None => typed,
+        };
         let pointer =
-            self.intrinsic(Intrinsic::BlackBox, vec![copy(typed)], self.body().locals[typed])?;
-        Some(Cell { node, block, pointer, ty, is_shared: false })
+            self.intrinsic(Intrinsic::BlackBox, vec![copy(base)], self.body().locals[base])?;
+        Some(Cell { node, block, pointer, index, ty, is_shared: false })
+    }
+
+    /// A constant, or a hidden value that the access may have to extend.
+    fn cell_index(&mut self) -> Option<Value> {
+        if self.dice.flip() {
+            let int = self.dice.of(&[IntTy::I32, IntTy::U32, IntTy::Isize]);
+            let index = literal(int, literals::edge_int(&mut self.dice, 16) as i16 as u128);
+            return self.hidden(index.scalar());
+        }
+        let index =
+            (1_i64 << self.dice.between(0, FARTHEST_INDEX_LOG)) + self.dice.of(&[0, 0, -1, 1]);
+        Some(literal(IntTy::Isize, self.dice.of(&[index, index, -index]) as u128))
+    }
+
+    /// It may leave the block, since it comes back before it is used.
+    fn moved(&mut self, pointer: Local, index: Value) -> Option<Local> {
+        let args = vec![copy(pointer), self.as_int(index, IntTy::Isize)?.into()];
+        self.intrinsic(Intrinsic::ArithOffset, args, self.body().locals[pointer])
+    }
+
+    fn cell_address(&mut self, cell: &Cell) -> Option<Local> {
+        cell.index.map_or(Some(cell.pointer), |index| self.moved(cell.pointer, index))
     }
 
     pub(super) fn free_cells(&mut self, cells: &[Cell]) {
@@ -99,14 +130,15 @@ impl Generator<'_> {
         to: Type,
         cell: &Cell,
     ) -> Option<Written> {
+        let pointer = self.cell_address(cell)?;
         let source = match (load.immediate != 0, self.dice.chance(20)) {
             (true, _) => {
-                self.call_on(Intrinsic::ReadSwapped, vec![copy(cell.pointer)], cell.ty)?.operand
+                self.call_on(Intrinsic::ReadSwapped, vec![copy(pointer)], cell.ty)?.operand
             }
             (false, true) => {
-                self.call_on(Intrinsic::ReadUnaligned, vec![copy(cell.pointer)], cell.ty)?.operand
+                self.call_on(Intrinsic::ReadUnaligned, vec![copy(pointer)], cell.ty)?.operand
             }
-            (false, false) => copy(cell.place()),
+            (false, false) => copy(Place::from(pointer).project(Projection::Deref)),
         };
         let result = VectorTy { lane: to.lane_ty(extends_sign(load.opcode)), ..cell.ty };
         let rvalue = match (load.opcode, to.is_vector()) {
@@ -133,11 +165,15 @@ impl Generator<'_> {
         };
         let ty = self.mir_type(cell.ty);
         let first = self.pointer_cast_to(cell.block, ty)?;
+        let pointer = self.cell_address(cell)?;
         let read = if store.immediate == 0 {
-            self.assign(cell.place(), Rvalue::Use(value.operand))?;
+            self.assign(
+                Place::from(pointer).project(Projection::Deref),
+                Rvalue::Use(value.operand),
+            )?;
             Intrinsic::VolatileLoad
         } else {
-            self.effect(Intrinsic::WriteSwapped, vec![copy(cell.pointer), value.operand])?;
+            self.effect(Intrinsic::WriteSwapped, vec![copy(pointer), value.operand])?;
             if store.other.is_float { Intrinsic::ReadSwapped } else { Intrinsic::VolatileLoad }
         };
         let stored = self.call_on(read, vec![copy(first)], cell.ty)?;

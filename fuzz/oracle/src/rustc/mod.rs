@@ -92,9 +92,7 @@ impl Rustc {
             }
             // No export can suit every older rustc, and what one of them rejects is nobody's bug.
             (Err(failure), [_])
-                if failure.kind == Kind::OwnBug
-                    && failure.location.is_none()
-                    && self.compiler.dialect()?.gaps().is_some() =>
+                if is_rejection(&failure) && self.compiler.dialect()?.gaps().is_some() =>
             {
                 Ok(vec![Outcome::Unsupported(failure.to_string())])
             }
@@ -179,6 +177,14 @@ impl Executor for Rustc {
     fn tool_version(&self) -> Option<String> {
         let flags = self.compiler.flags(&Default::default()).join(" ");
         Some(format!("{} with {flags}", self.compiler.version))
+    }
+}
+
+/// Whether rustc finds fault with the export. Intrinsics are checked only as code is generated.
+fn is_rejection(failure: &Failure) -> bool {
+    match failure.kind {
+        Kind::OwnBug => failure.location.is_none(),
+        kind => kind == Kind::CompileError && failure.message.contains("invalid monomorphization"),
     }
 }
 

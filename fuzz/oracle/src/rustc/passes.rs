@@ -17,6 +17,8 @@ use std::time::Duration;
 use super::{RustcOptions, compiler};
 use crate::ToolError;
 
+/// Many failures need it, only to have their code in one function.
+const INLINER: &str = "Inline";
 const LISTING_BUDGET: Duration = Duration::from_secs(60);
 
 /// The passes that a failure of rustc needs, each list with the likeliest to be at fault first.
@@ -38,7 +40,8 @@ impl Passes {
                 0 => "it fails with this one alone, and not without it".into(),
                 _ => format!("it fails with this one and {others} more, and not without it"),
             };
-            (format!("MIR pass {pass}"), why)
+            // A pass that runs twice has the two names `NAME-initial` and `NAME-final`.
+            (format!("MIR pass {}", pass.split('-').next().unwrap_or(pass)), why)
         });
         let llvm = self.llvm.iter().zip(1..).map(|(pass, number)| {
             let why = match number == self.llvm.len() {
@@ -74,9 +77,9 @@ pub(super) fn narrow(
     for pass in needed.iter().rev() {
         let others: Vec<String> = all.iter().filter(|other| *other != pass).cloned().collect();
         let is_replaceable = needed.len() > 1 && fails(&only(&others))?;
-        ranked.push((is_replaceable, pass.clone()));
+        ranked.push(((pass == INLINER, is_replaceable), pass.clone()));
     }
-    ranked.sort_by_key(|(is_replaceable, _)| *is_replaceable);
+    ranked.sort_by_key(|(rank, _)| *rank);
     let llvm = llvm_passes(&only(&needed), folder, fails)?;
     Ok(Passes { mir: ranked.into_iter().map(|(_, pass)| pass).collect(), llvm })
 }
