@@ -140,17 +140,18 @@ fn a_source_is_reduced_as_rust_and_stays_defined() {
 use core::intrinsics::mir::*;
 fn idle() {}
 #[custom_mir(dialect = \"runtime\")]
-fn case(n: u8) -> bool {
-    mir! { let z: bool; { z = n == 0; RET = z; match Move(z) { true => yes, _ => no } }
+fn case(n: u8) -> u32 {
+    mir! { let z: bool; { z = n == 0; RET = z as u32; match Move(z) { true => yes, _ => no } }
         yes = { Return() } no = { Unreachable() } }
 }",
     );
-    let flags = "--rustc --rustc-flag=-Copt-level=0 --rustc-flag=-Zmir-opt-level=1";
+    let flags = "--rustc --rustc-flag=-Copt-level=0 --rustc-flag=-Zmir-opt-level=0 \
+                 --rustc-flag=-Zmir-enable-passes=+SimplifyComparisonIntegral";
     sandbox.expect(1, &format!("reduce a.rs --entry case --arg 0 {flags} --no-blame -o b.rs"));
     let reduced = sandbox.read("b.rs");
     assert!(!reduced.contains("idle") && reduced.contains("fn main()"), "{reduced}");
-    assert!(reduced.contains("// Expected `true`, got `false`."), "{reduced}");
-    sandbox.expect(0, "run b.rs").says("true");
+    assert!(reduced.contains("// Expected `1`, got `"), "{reduced}");
+    sandbox.expect(0, "run b.rs").says("1\n");
 }
 
 #[test]

@@ -35,7 +35,14 @@ pub(crate) fn reads_moved_local(case: &Case, run: usize) -> bool {
             statement.kind.visit_places(|place, access| accesses.push((place.clone(), access)));
             step(&mut accesses);
         }
-        block.terminator.kind.visit_places(|place, access| accesses.push((place.clone(), access)));
+        // The interpreter sees to the moves of a call.
+        let is_call = matches!(block.terminator.kind, TerminatorKind::Call { .. });
+        block.terminator.kind.visit_places(|place, access| {
+            accesses.push((
+                place.clone(),
+                if is_call && access == Access::Move { Access::Copy } else { access },
+            ))
+        });
         if block.terminator.kind == TerminatorKind::Return {
             accesses.push((Local::RETURN.into(), Access::Copy));
         }
@@ -68,7 +75,11 @@ mod tests {
     fn no_program_for_rustc_relies_on_it() {
         for seed in 0..500 {
             let case = generate_for_rustc(&mut Unstructured::new(&seed_bytes(seed)));
-            assert!(!reads_moved_local(&case, 0), "seed {seed}");
+            assert!(
+                !reads_moved_local(&case, 0),
+                "seed {seed}:\n{}",
+                mirdiff_mir::print::case(&case)
+            );
         }
     }
 }

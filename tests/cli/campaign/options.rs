@@ -116,8 +116,8 @@ fn a_rustc_that_fails_only_on_a_whole_batch_is_a_finding_with_that_batch() {
 #[test]
 fn a_finding_of_another_rustc_is_left_unreduced_with_a_word() {
     let dir = Sandbox::new();
-    // The probes are shorter than any generated program.
-    wrapped_rustc(&dir, "[ -f \"$1\" ] && [ $(wc -l <\"$1\") -gt 250 ] && kill -SEGV $$");
+    // No probe has that many locals.
+    wrapped_rustc(&dir, "grep -qs 'let _12:' -- \"$1\" && kill -SEGV $$");
     dir.fuzz(1, "--seed 1 --programs 1 --no-reduce --rustc --toolchain ./wrapper");
     let resumed = dir.expect(0, "fuzz --programs 0 --forget-options");
     resumed.complains("is not reduced: it was found with another --toolchain");
