@@ -21,8 +21,8 @@ use crate::lower::Lowered;
 use crate::repro::references::instructions;
 use crate::settings::choices::{
     RepairAtomicStores, RepairRareFloatExtremes, RepairRareFloatXor, RepairReturnedFloats,
-    RepairStoresInLoops, RepairSwizzleIndex, RepairWideBmask, RepairWideMinMax,
-    RepairWideShiftAmounts, RepairWinchSigning,
+    RepairStoresInLoops, RepairSwizzle, RepairWideBmask, RepairWideMinMax, RepairWideShiftAmounts,
+    RepairWinchSigning,
 };
 
 /// With whether it is asked for.
@@ -38,7 +38,7 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
     ];
     let after_mid_end: [Rewrite; _] = [
         (choices.is(RepairReturnedFloats::On), box_returned_floats),
-        (choices.is(RepairSwizzleIndex::On), clear_above_index),
+        (choices.is(RepairSwizzle::On), clear_above_index),
         (choices.is(RepairWideMinMax::On), expand_wide_min_max),
         (choices.is(RepairWideShiftAmounts::On), narrow_shift_amount),
         (choices.is(RepairWideBmask::On), narrow_condition),

@@ -50,7 +50,7 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     let targets = args.engines.targets();
     let mut case = args.input.load(targets.first().copied().filter(|_| targets.len() == 1))?.case;
     args.pins.apply(&mut case)?;
-    args.engines.check_rustc_options(case.header.needs_rustc)?;
+    args.engines.check_rustc_options(&args.pins, case.header.needs_rustc)?;
     let mut attempts = attempts(&case, &args.engines)?;
     let engines: Vec<Engine> = attempts.iter().map(|(_, engine)| *engine).collect();
     args.pins.check_take_effect(&Vec::from_iter(engines.iter().map(|engine| engine.target())))?;

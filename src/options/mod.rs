@@ -61,14 +61,22 @@ impl Engines {
     }
 
     /// Refuses the options of rustc, unless `--rustc` or a file asks for rustc.
-    pub(crate) fn check_rustc_options(&self, file_needs_rustc: bool) -> Result<()> {
+    pub(crate) fn check_rustc_options(&self, pins: &Pins, file_needs_rustc: bool) -> Result<()> {
         let is_used = self.rustc || file_needs_rustc;
         ensure!(is_used || self.toolchain.is_none(), "--toolchain has no effect without --rustc");
         ensure!(
             is_used || self.rustc_flags.is_empty(),
             "--rustc-flag has no effect without --rustc"
         );
-        Ok(())
+        match pins.pins.iter().find(|(name, _)| !is_used && name.starts_with("rustc_")) {
+            Some((name, _)) => bail!("in --set: `{name}` has no effect without --rustc"),
+            None => Ok(()),
+        }
+    }
+
+    /// Whether an option chooses the rustc, which is then what the user is testing.
+    pub(crate) fn choose_rustc(&self) -> bool {
+        self.toolchain.is_some() || !self.rustc_flags.is_empty()
     }
 
     /// The options that choose the rustc, each as one word.
@@ -93,7 +101,7 @@ impl Engines {
 
 #[derive(clap::Args)]
 pub(crate) struct Pins {
-    /// Pin a Cranelift setting, CPU feature or lowering choice; may be repeated
+    /// Pin a setting of Cranelift or rustc, a CPU feature or a lowering choice; may be repeated
     #[arg(long = "set", value_name = "NAME=VALUE", value_parser = parse_pin)]
     pins: Vec<(String, String)>,
 }

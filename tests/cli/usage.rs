@@ -94,6 +94,7 @@ fn an_option_without_effect_is_refused() {
         ("run a.mir --set opt_level=speed", "without `--engine jit`"),
         ("run a.mir --engine interp --cranelift 0.138", "without `--engine jit`"),
         ("emit mir a.mir --cranelift 0.138", "only on `clif`"),
+        ("check a.mir --set rustc_opt_level=s", "`rustc_opt_level` has no effect without --rustc"),
         ("check a.mir --no-assertions", "needs --cranelift"),
     ] {
         sandbox.expect(2, words).complains(complaint);

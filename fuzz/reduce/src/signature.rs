@@ -17,6 +17,19 @@ const SHAPE: &str = " with shape: ";
 /// In the exact part of the signatures of rustc.
 const RUSTC: &str = " in rustc ";
 
+/// MIR that builds and reads whichever type a bug happened to be found with.
+const SCAFFOLDING: &[&str] = &[
+    "Aggregate",
+    "Discriminant",
+    "Downcast",
+    "SetDiscriminant",
+    "SwitchInt",
+    "IntToInt",
+    "black_box",
+];
+/// MIR that counts as one construct.
+const POINTERS: [&str; 3] = ["Deref", "PtrToPtr", "RawPtr"];
+
 /// What a bug may need around it, the most telling first.
 const CONTEXTS: [&str; 4] = ["inline", "call", "atomic", "memory"];
 
@@ -102,11 +115,16 @@ impl<'a> Vocabulary<'a> {
             && ["inline", "narrow"].into_iter().all(agree_on)
     }
 
-    /// The reducer tries a copy for each move, so a move that is left is part of the bug.
+    /// For MIR. The reducer tries a copy for each move, so a move that is left is part of the bug.
     fn is_mostly(&self, other: &Vocabulary) -> bool {
-        let moves = |words: &Vocabulary| words.0.contains(Form::Move.to_string().as_str());
-        2 * self.0.intersection(&other.0).count() >= self.0.union(&other.0).count()
-            && moves(self) == moves(other)
+        let [ours, theirs] = [self, other].map(|words| {
+            let telling = words.0.iter().filter(|word| !SCAFFOLDING.contains(word));
+            BTreeSet::from_iter(
+                telling.map(|word| if POINTERS.contains(word) { POINTERS[0] } else { word }),
+            )
+        });
+        2 * ours.intersection(&theirs).count() >= ours.union(&theirs).count()
+            && ours.contains("Move") == theirs.contains("Move")
     }
 
     /// A bug in calls or memory keeps whatever code happens to fill the registers or to use a
@@ -216,19 +234,33 @@ mod tests {
         ));
     }
 
+    /// Each row holds the shapes that campaigns gave for one bug. The first two are in the same pass.
     #[test]
-    fn two_bugs_in_one_pass_of_rustc_stay_apart() {
-        let may_join = |a: &str, b: &str| {
-            let [a, b] = [a, b].map(|shape| format!("wrong-code in rustc optimized{SHAPE}{shape}"));
-            assert!(!same_cause(&a, &b));
-            shapes_overlap(&a, &b)
+    fn hits_of_one_bug_of_rustc_may_be_joined_and_bugs_stay_apart() {
+        let bugs: &[&[&str]] = &[
+            &["Eq SwitchInt", "Aggregate Deref Downcast Eq RawPtr SwitchInt"],
+            &[
+                "Eq IntToInt Move SwitchInt",
+                "Aggregate Discriminant Downcast Eq Move Not RawPtr SwitchInt",
+            ],
+            &[
+                "Aggregate DirectCall Discriminant black_box",
+                "Aggregate DirectCall Downcast SetDiscriminant",
+                "Aggregate Deref DirectCall Discriminant Downcast PtrToPtr RawPtr",
+            ],
+            &["Aggregate Deref PtrToPtr RawPtr SharedRef"],
+        ];
+        let all = || {
+            bugs.iter()
+                .enumerate()
+                .flat_map(|(bug, shapes)| shapes.iter().map(move |shape| (bug, shape)))
         };
-        assert!(may_join(
-            "Deref PtrToPtr RawPtr SharedRef",
-            "Aggregate Deref Discriminant PtrToPtr RawPtr SharedRef"
-        ));
-        assert!(!may_join("Eq SwitchInt", &format!("Eq {} SwitchInt", Form::Move)));
-        assert!(!may_join("Deref PtrToPtr RawPtr SharedRef", "Aggregate Call Deref"));
+        for ((i, a), (j, b)) in all().flat_map(|a| all().map(move |b| (a, b))) {
+            let [first, second] =
+                [a, b].map(|shape| format!("wrong-code in rustc optimized{SHAPE}{shape}"));
+            assert_eq!(same_cause(&first, &second), a == b);
+            assert_eq!(shapes_overlap(&first, &second), i == j, "`{a}` and `{b}`");
+        }
     }
 
     #[test]

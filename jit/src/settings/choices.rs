@@ -211,7 +211,7 @@ choices! {
     /// Takes each `f16` and `f32` that a call returns through an integer register.
     "repair_returned_floats" RepairReturnedFloats { Off "false" 1, On "true" 0 };
     /// Extends the index that a `swizzle` splats.
-    "repair_swizzle_index" RepairSwizzleIndex { Off "false" 1, On "true" 0 };
+    "repair_swizzle_index" RepairSwizzle { Off "false" 1, On "true" 0 };
     /// Spells an `i128` minimum or maximum as a select.
     "repair_wide_min_max" RepairWideMinMax { Off "false" 1, On "true" 0 };
     /// Narrows an `i128` shift amount.

@@ -126,8 +126,11 @@ impl Args {
         let plan = Plan { targets: self.engines.targets(), compile_only, rustc };
         self.pins.settings(plan.targets.first().copied().unwrap_or(Target::HOST))?;
         // The files are read ahead only if they alone can give these options an effect.
-        if self.engines.check_rustc_options(false).is_err() {
-            self.engines.check_rustc_options(inputs.cases().any(|case| case.header.needs_rustc))?;
+        if self.engines.check_rustc_options(&self.pins, false).is_err() {
+            self.engines.check_rustc_options(
+                &self.pins,
+                inputs.cases().any(|case| case.header.needs_rustc),
+            )?;
         }
         if self.pins.check_take_effect(&plan.targets).is_err() {
             let targets: Vec<_> = inputs.cases().flat_map(|case| plan.targets_of(case)).collect();

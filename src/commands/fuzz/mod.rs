@@ -20,7 +20,8 @@ use super::status;
 use crate::options::examine_known_issues;
 use crate::output::{self, Exit};
 
-const DEFAULT_RUSTC_EVERY: NonZeroU64 = NonZeroU64::new(32).expect("it is not zero");
+/// This gives rustc about as much time as Cranelift.
+const DEFAULT_RUSTC_EVERY: NonZeroU64 = NonZeroU64::new(8).expect("it is not zero");
 /// Between plain lines of progress. It doubles, so that a night's log stays short.
 const FIRST_INTERVAL: Duration = Duration::from_secs(5);
 const LONGEST_INTERVAL: Duration = Duration::from_secs(60);
@@ -84,11 +85,13 @@ impl Args {
         let Remembered { pins, known, engines, rustc_every, cranelift, baseline, .. } = remembered;
         let mut targets = engines.targets();
         targets.extend(targets.is_empty().then_some(Target::HOST));
-        engines.check_rustc_options(false)?;
+        engines.check_rustc_options(pins, false)?;
         ensure!(
             engines.rustc || rustc_every.is_none(),
             "--rustc-every has no effect without --rustc"
         );
+        let usual_rustc_every =
+            if engines.choose_rustc() { NonZeroU64::MIN } else { DEFAULT_RUSTC_EVERY };
         let mut invocation = Invocation::default();
         invocation.focus.places.clone_from(&remembered.focus);
         invocation.focus.changed_since.clone_from(&remembered.changed_since);
@@ -145,7 +148,7 @@ impl Args {
             pinned,
             targets,
             compile_only: engines.compile_only,
-            rustc_every: engines.rustc.then_some(rustc_every.unwrap_or(DEFAULT_RUSTC_EVERY)),
+            rustc_every: engines.rustc.then_some(rustc_every.unwrap_or(usual_rustc_every)),
             rustc_arguments: engines.rustc_words()?,
             known: issues,
             oracle: config,

@@ -19,7 +19,8 @@ pub(super) struct Remembered {
     pub(super) known: Known,
     #[command(flatten)]
     pub(super) engines: Engines,
-    /// Give rustc one batch of programs in N, as it is far slower than Cranelift [default: 32]
+    /// Give rustc one batch of programs in N, as it is far slower than Cranelift [default: 8, or 1 with
+    /// --toolchain or --rustc-flag]
     #[arg(long, value_name = "N")]
     pub(super) rustc_every: Option<NonZeroU64>,
     #[command(flatten)]
