@@ -1,4 +1,4 @@
-//! Writing for a rustc that lacks some of what Rust 1.95 has.
+//! Writing for an older or newer rustc, which lacks some of what Rust 1.95 has.
 //!
 //! Custom MIR and the intrinsics are unstable, and change from release to release. A version number
 //! would not tell what a nightly or another back end has, so each gap has a probe: a few lines that
@@ -42,6 +42,7 @@ pub(crate) enum Gap {
     ConstMakeGlobal,
     FloatMinimum,
     PayloadAsStr,
+    SimdFmin,
     SimdRoundTiesEven,
     SimdSplat,
     TailCalls,
@@ -60,6 +61,7 @@ impl Gap {
             Gap::ConstMakeGlobal => "use std::intrinsics::const_make_global;",
             Gap::FloatMinimum => "use std::intrinsics::minimumf32;",
             Gap::PayloadAsStr => "fn f(info: &std::panic::PanicHookInfo) { info.payload_as_str(); }",
+            Gap::SimdFmin => "use std::intrinsics::simd::{simd_fmax, simd_fmin};",
             Gap::SimdRoundTiesEven => "use std::intrinsics::simd::simd_round_ties_even;",
             Gap::SimdSplat => "use std::intrinsics::simd::simd_splat;",
             Gap::TailCalls => {
@@ -81,7 +83,7 @@ impl Gap {
             Gap::FloatMinimum => &["minimum", "maximum"],
             // This gap has no stand-in. It brings the features that have become stable since.
             Gap::PayloadAsStr => &["payload_as_str", "from_bits", "with_addr", "128)]", "self: *"],
-            Gap::SimdRoundTiesEven | Gap::SimdSplat => &["simd_"],
+            Gap::SimdFmin | Gap::SimdRoundTiesEven | Gap::SimdSplat => &["simd_"],
             Gap::TailCalls => &["TailCall"],
         }
     }
@@ -140,7 +142,9 @@ impl Gap {
                 pairs.map(function).collect()
             }
             Gap::SimdSplat => SPLAT.into(),
-            Gap::PayloadAsStr | Gap::SimdRoundTiesEven | Gap::TailCalls => String::new(),
+            Gap::PayloadAsStr | Gap::SimdFmin | Gap::SimdRoundTiesEven | Gap::TailCalls => {
+                String::new()
+            }
         }
     }
 }
@@ -210,7 +214,9 @@ impl Dialect {
 
     /// Whether the crate has a module `intrinsics` of its own.
     pub(crate) fn has_stand_ins(&self) -> bool {
-        self.gaps.iter().any(|gap| *gap != Gap::TailCalls)
+        self.gaps
+            .iter()
+            .any(|gap| !matches!(gap, Gap::SimdFmin | Gap::SimdRoundTiesEven | Gap::TailCalls))
     }
 
     pub(crate) fn adapt_features(&self, features: &mut BTreeSet<&'static str>) {

@@ -49,7 +49,8 @@ impl Module {
             {
                 let inner = scope.claim(&format!("{name}_body"));
                 items.push(through_closure(&context, &function.body, [&name, &inner], attribute));
-                (name, attribute) = (inner, "#[inline(always)]\n");
+                // Inlined, the body would write to a copy of the closure's parameter and not to that.
+                name = inner;
             }
             let head = format!("{attribute}{}", head(&context, &function.body, &name, abi));
             items.push(body::function(&context, runtime, &head, &function.body, abi));

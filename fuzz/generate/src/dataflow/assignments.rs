@@ -159,19 +159,23 @@ impl Generator<'_> {
         let reader = match self.dice.below(5) {
             0 => self.reference(&writer, Mutability::Not).and_then(|shared| self.target(shared))?,
             1 => self.target(raw)?,
-            // A reference that was never made promises nothing, although its type is `&&T`.
-            2 => {
-                let (shared, holder) = (
-                    self.intern(TyKind::Ref(Mutability::Not, part.ty)),
-                    self.raw_pointer(&self.spot(raw))?,
-                );
-                let holder = self.pointer_cast_to(holder, shared)?;
-                let outer = self.reference(&self.target(holder)?, Mutability::Not)?;
-                self.target(outer)?.deref(&self.program.types)?
-            }
+            2 => self.behind_nested_reference(raw, part.ty)?,
             _ => part.clone(),
         };
         Some([reader, writer])
+    }
+
+    /// The pointer's target, read through `&&T` or `&(&T,)`. The inner reference is the pointer itself
+    /// at another type. It was never made as a reference, and so promises nothing.
+    fn behind_nested_reference(&mut self, pointer: Local, pointee: Ty) -> Option<Spot> {
+        let shared = self.intern(TyKind::Ref(Mutability::Not, pointee));
+        let is_in_tuple = self.dice.flip();
+        let inner = if is_in_tuple { self.intern(TyKind::Tuple(vec![shared])) } else { shared };
+        let holder = self.raw_pointer(&self.spot(pointer))?;
+        let holder = self.pointer_cast_to(holder, inner)?;
+        let outer = self.reference(&self.target(holder)?, Mutability::Not)?;
+        let (inner, types) = (self.target(outer)?, &self.program.types);
+        if is_in_tuple { inner.project(types, Projection::Field(0))? } else { inner }.deref(types)
     }
 
     /// Writes to the part or to some of it, here or in a callee.

@@ -37,6 +37,8 @@ use crate::{Failure, Kind, RustcLevel, ToolError, catch_own_bug};
 /// How many times Cranelift's budgets rustc gets, to compile and for its unoptimized code to run.
 const COMPILING_SLOWDOWN: u32 = 10;
 const RUNNING_SLOWDOWN: u32 = 4;
+/// How `rustc --version` starts for the release that the export is written for.
+const EXPORTED_FOR: &str = "rustc 1.95.";
 /// Few enough for any command line.
 const RUNS_PER_PROCESS: usize = 16;
 /// More than any line of a trace takes, but for a panic's message.
@@ -90,10 +92,7 @@ impl Rustc {
                     .map(|_| Outcome::Unsupported(format!("with the drawn flags, {why}")))
                     .collect())
             }
-            // No export can suit every older rustc, and what one of them rejects is nobody's bug.
-            (Err(failure), [_])
-                if is_rejection(&failure) && self.compiler.dialect()?.gaps().is_some() =>
-            {
+            (Err(failure), [_]) if self.is_of_another_release(&failure)? => {
                 Ok(vec![Outcome::Unsupported(failure.to_string())])
             }
             (Err(failure), [_]) => Ok(vec![Outcome::Failed { run: None, failure }]),
@@ -113,6 +112,21 @@ impl Rustc {
                 Ok(outcomes)
             }
         }
+    }
+
+    /// No export can suit every rustc. What an older one rejects, or a newer one has renamed, is
+    /// nobody's bug.
+    fn is_of_another_release(&self, failure: &Failure) -> Result<bool, ToolError> {
+        let is_rejection = match failure.kind {
+            Kind::OwnBug => failure.location.is_none(),
+            // Intrinsics are checked only as code is generated.
+            kind => {
+                kind == Kind::CompileError && failure.message.contains("invalid monomorphization")
+            }
+        };
+        let is_renamed = failure.message.contains("cannot find")
+            && !self.compiler.version.starts_with(EXPORTED_FOR);
+        Ok(is_rejection && (is_renamed || self.compiler.dialect()?.gaps().is_some()))
     }
 
     /// No one program shows this failure, so its message gets the crate that does, with as few
@@ -177,14 +191,6 @@ impl Executor for Rustc {
     fn tool_version(&self) -> Option<String> {
         let flags = self.compiler.flags(&Default::default()).join(" ");
         Some(format!("{} with {flags}", self.compiler.version))
-    }
-}
-
-/// Whether rustc finds fault with the export. Intrinsics are checked only as code is generated.
-fn is_rejection(failure: &Failure) -> bool {
-    match failure.kind {
-        Kind::OwnBug => failure.location.is_none(),
-        kind => kind == Kind::CompileError && failure.message.contains("invalid monomorphization"),
     }
 }
 

@@ -105,6 +105,17 @@ fn an_error_from_the_front_end_is_our_own_bug() {
 }
 
 #[test]
+fn what_another_release_has_renamed_is_not_compared() {
+    let (_folder, options) =
+        fake("echo 'error[E0425]: cannot find function simd_fmin' >&2; exit 1", ":");
+    let outcomes = execute(&options).unwrap();
+    assert!(
+        matches!(&outcomes[1], Outcome::Unsupported(why) if why.contains("simd_fmin")),
+        "{outcomes:?}"
+    );
+}
+
+#[test]
 fn an_error_from_the_back_end_is_a_finding() {
     let failure = compiling_failure("[ $4 = --emit=link ] && echo 'error: no i128' >&2 && exit 1");
     assert_eq!(failure, Failure::new(Kind::CompileError, "no i128"));

@@ -48,8 +48,11 @@ impl Writer<'_> {
     }
 
     fn rustc_has(&self, op: SimdOp) -> bool {
-        op.is_in_rustc()
-            && !(op == SimdOp::RoundTiesEven && self.runtime.dialect.lacks(Gap::SimdRoundTiesEven))
+        match op {
+            SimdOp::Fmin | SimdOp::Fmax => !self.runtime.dialect.lacks(Gap::SimdFmin),
+            SimdOp::RoundTiesEven => !self.runtime.dialect.lacks(Gap::SimdRoundTiesEven),
+            _ => op.is_in_rustc(),
+        }
     }
 
     fn as_unsafe_function(&mut self, operand: &Operand) -> String {

@@ -84,6 +84,8 @@ fn lane(op: SimdOp, from: VectorTy, to: VectorTy) -> String {
             format!("std::intrinsics::{op}imum{lane}(a[i], b[i])")
         }
         SimdOp::Min | SimdOp::Max | SimdOp::Copysign => format!("a[i].{op}(b[i])"),
+        SimdOp::Fmin => "a[i].min(b[i])".into(),
+        SimdOp::Fmax => "a[i].max(b[i])".into(),
         SimdOp::RoundTiesEven => "a[i].round_ties_even()".into(),
         SimdOp::Abs => "a[i].wrapping_abs()".into(),
         SimdOp::RotateLeft | SimdOp::RotateRight => format!("a[i].{op}(b)"),
