@@ -17,18 +17,20 @@ const SHAPE: &str = " with shape: ";
 /// In the exact part of the signatures of rustc.
 const RUSTC: &str = " in rustc ";
 
-/// MIR that builds and reads whichever type a bug happened to be found with.
+/// MIR that builds and reaches whichever value a bug happened to be found with.
 const SCAFFOLDING: &[&str] = &[
     "Aggregate",
+    "ConstantIndex",
+    "Deref",
     "Discriminant",
     "Downcast",
+    "IntToInt",
+    "PtrToPtr",
+    "RawPtr",
     "SetDiscriminant",
     "SwitchInt",
-    "IntToInt",
     "black_box",
 ];
-/// MIR that counts as one construct.
-const POINTERS: [&str; 3] = ["Deref", "PtrToPtr", "RawPtr"];
 
 /// What a bug may need around it, the most telling first.
 const CONTEXTS: [&str; 4] = ["inline", "call", "atomic", "memory"];
@@ -84,14 +86,14 @@ pub fn same_cause(a: &str, b: &str) -> bool {
     }
 }
 
-/// Whether two shapes have an instruction in common in the same compiler, or for rustc half of their
-/// constructs. That is too little for one cause, unless the same rule or pass is suspected of both.
+/// Whether two shapes have an instruction in common in the same compiler, or for rustc a
+/// construct. That is too little for one cause, unless the same rule or pass is suspected of both.
 pub fn shapes_overlap(a: &str, b: &str) -> bool {
     let Some(((a_rest, a), (b_rest, b))) = a.split_once(SHAPE).zip(b.split_once(SHAPE)) else {
         return false;
     };
     if a_rest.contains(RUSTC) {
-        return a_rest == b_rest && Vocabulary::new(a).is_mostly(&Vocabulary::new(b));
+        return a_rest == b_rest && Vocabulary::new(a).shares_construct_with(&Vocabulary::new(b));
     }
     let is_instruction = |word: &str| !word.contains('=') && !["narrow", "i128"].contains(&word);
     a_rest == b_rest
@@ -116,15 +118,12 @@ impl<'a> Vocabulary<'a> {
     }
 
     /// For MIR. The reducer tries a copy for each move, so a move that is left is part of the bug.
-    fn is_mostly(&self, other: &Vocabulary) -> bool {
+    fn shares_construct_with(&self, other: &Vocabulary) -> bool {
         let [ours, theirs] = [self, other].map(|words| {
-            let telling = words.0.iter().filter(|word| !SCAFFOLDING.contains(word));
-            BTreeSet::from_iter(
-                telling.map(|word| if POINTERS.contains(word) { POINTERS[0] } else { word }),
-            )
+            BTreeSet::from_iter(words.0.iter().filter(|word| !SCAFFOLDING.contains(word)))
         });
-        2 * ours.intersection(&theirs).count() >= ours.union(&theirs).count()
-            && ours.contains("Move") == theirs.contains("Move")
+        (ours.is_empty() || theirs.is_empty() || !ours.is_disjoint(&theirs))
+            && self.0.contains("Move") == other.0.contains("Move")
     }
 
     /// A bug in calls or memory keeps whatever code happens to fill the registers or to use a
@@ -245,7 +244,8 @@ mod tests {
             ],
             &[
                 "Aggregate DirectCall Discriminant black_box",
-                "Aggregate DirectCall Downcast SetDiscriminant",
+                "Add Aggregate DirectCall Discriminant Downcast",
+                "Aggregate ConstantIndex DirectCall",
                 "Aggregate Deref DirectCall Discriminant Downcast PtrToPtr RawPtr",
             ],
             &["Aggregate Deref PtrToPtr RawPtr SharedRef"],
