@@ -2,7 +2,7 @@
 
 use mirdiff_mir::{
     AdtRole, AggregateKind, BinOp, CastKind, Intrinsic, Local, Mutability, Operand, Projection,
-    Rvalue, ScalarTy, Ty, TyKind, UnOp,
+    Repr, Rvalue, ScalarTy, Ty, TyKind, UnOp,
 };
 
 use crate::builder::{Generator, copy};
@@ -165,17 +165,21 @@ impl Generator<'_> {
         Some([reader, writer])
     }
 
-    /// The pointer's target, read through `&&T` or `&(&T,)`. The inner reference is the pointer itself
+    /// The pointer's target, read through a `&&T`, or a `&` to a struct with a `&T`. The inner reference is the pointer itself
     /// at another type. It was never made as a reference, and so promises nothing.
     fn behind_nested_reference(&mut self, pointer: Local, pointee: Ty) -> Option<Spot> {
         let shared = self.intern(TyKind::Ref(Mutability::Not, pointee));
-        let is_in_tuple = self.dice.flip();
-        let inner = if is_in_tuple { self.intern(TyKind::Tuple(vec![shared])) } else { shared };
+        let is_in_struct = self.dice.flip();
+        let inner = if is_in_struct {
+            self.declare_struct(Repr { c: true, ..Repr::default() }, AdtRole::Plain, vec![shared])
+        } else {
+            shared
+        };
         let holder = self.raw_pointer(&self.spot(pointer))?;
         let holder = self.pointer_cast_to(holder, inner)?;
         let outer = self.reference(&self.target(holder)?, Mutability::Not)?;
         let (inner, types) = (self.target(outer)?, &self.program.types);
-        if is_in_tuple { inner.project(types, Projection::Field(0))? } else { inner }.deref(types)
+        if is_in_struct { inner.project(types, Projection::Field(0))? } else { inner }.deref(types)
     }
 
     /// Writes to the part or to some of it, here or in a callee.
