@@ -212,8 +212,8 @@ impl Dialect {
         self.gaps.contains(&gap)
     }
 
-    /// Whether the crate has a module `intrinsics` of its own.
-    pub(crate) fn has_stand_ins(&self) -> bool {
+    /// Whether the crate needs a module `intrinsics` of its own, as only an older rustc does.
+    pub fn has_stand_ins(&self) -> bool {
         self.gaps
             .iter()
             .any(|gap| !matches!(gap, Gap::SimdFmin | Gap::SimdRoundTiesEven | Gap::TailCalls))

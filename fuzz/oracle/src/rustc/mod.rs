@@ -126,7 +126,7 @@ impl Rustc {
         };
         let is_renamed = failure.message.contains("cannot find")
             && !self.compiler.version.starts_with(EXPORTED_FOR);
-        Ok(is_rejection && (is_renamed || self.compiler.dialect()?.gaps().is_some()))
+        Ok(is_rejection && (is_renamed || self.compiler.dialect()?.has_stand_ins()))
     }
 
     /// No one program shows this failure, so its message gets the crate that does, with as few
