@@ -24,6 +24,9 @@ const IN_BASELINE: &str = ", as in the baseline";
 /// Starts the signature of a known issue that is not hidden.
 const NAMED_CAUSE: &str = "known issue ";
 
+/// Starts the class of a miscompilation, which shows now as a wrong value, now as a crash or a hang.
+pub(crate) const WRONG_CODE: &str = "wrong-code";
+
 const NEAR_SUSPECTS: usize = 2;
 
 /// Files of one finding, by name.
@@ -112,6 +115,9 @@ pub(crate) struct Example {
     /// ISLE rules as `FILE:LINE`, or passes of rustc; the likeliest first.
     #[serde(default)]
     pub suspects: Vec<String>,
+    /// The suspects with which programs mostly fail. None if the bug seems to lie outside the rules.
+    #[serde(default)]
+    pub implicated: Vec<String>,
     /// A known issue that describes it, without showing that it is the cause.
     pub probably_known: Option<String>,
     /// Statements and terminators; zero if the generator failed.
@@ -142,12 +148,27 @@ impl Example {
             blame: None,
             evidence: Vec::new(),
             suspects: Vec::new(),
+            implicated: Vec::new(),
             probably_known: None,
             statements: statements as u64,
             arguments,
             origin,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             cranelift: None,
+        }
+    }
+
+    /// Whether it has the cause of `other`, if the rules settle that whatever the programs look like.
+    fn has_rule_of(&self, other: &Example) -> Option<bool> {
+        let meets = |ours: &[String], theirs: &[String]| ours.iter().any(|rule| theirs.contains(rule));
+        if self.suspects.is_empty() || other.suspects.is_empty() {
+            None
+        } else if meets(&self.implicated, &other.implicated) {
+            Some(true)
+        } else if meets(&self.implicated, &other.suspects) || meets(&other.implicated, &self.suspects) {
+            None
+        } else {
+            (!self.implicated.is_empty() || !other.implicated.is_empty()).then_some(false)
         }
     }
 
@@ -239,13 +260,23 @@ impl Finding {
         rank(self) < rank(other) && (other.signature.is_none() || self.signature == other.signature)
     }
 
+    /// Any other shows its cause in its signature.
+    pub(crate) fn is_told_by_rules(&self) -> bool {
+        self.class.starts_with(WRONG_CODE)
+            && matches!(self.example.engine, Engine::Cranelift(_))
+            && self.named_cause().is_none()
+    }
+
     pub(crate) fn has_cause_of(&self, other: &Finding) -> bool {
         let signatures = self.signature.as_ref().zip(other.signature.as_ref());
         let suspect_one_rule = self.example.shares_suspect_with(&other.example);
         (self.closed.is_none() && other.closed.is_none() && self.is_new() == other.is_new())
             && signatures.is_some_and(|(a, b)| {
+                let by_rules = self.example.has_rule_of(&other.example);
+                by_rules.filter(|_| self.is_told_by_rules() && other.is_told_by_rules()).unwrap_or_else(|| {
                 mirdiff_reduce::same_cause(a, b)
                     || suspect_one_rule && mirdiff_reduce::shapes_overlap(a, b)
+                })
             })
     }
 }

@@ -1,12 +1,13 @@
 //! CLIF's types, and sets of them.
 
 use mirdiff_mir::{FloatTy, ScalarTy, Target, VectorTy};
+use serde::{Deserialize, Serialize};
 
 use crate::dice::Dice;
 use crate::literals::int_of;
 
 /// A scalar or a vector, without a sign.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Type {
     pub(crate) is_float: bool,
     pub(crate) lane_bits: u32,
@@ -70,10 +71,12 @@ impl Type {
         }
     }
 
-    /// As ISLE spells it: `I32X4`.
-    pub(crate) fn name(self) -> String {
-        let lanes = if self.is_vector() { format!("X{}", self.lanes) } else { String::new() };
-        format!("{}{}{lanes}", if self.is_float { 'F' } else { 'I' }, self.lane_bits)
+    /// From `I32X4`, as ISLE spells it, or from `f32`.
+    pub(crate) fn named(name: &str) -> Option<Type> {
+        let shape = name.strip_prefix(['I', 'F', 'f'])?;
+        let (lane_bits, lanes) = shape.split_once('X').unwrap_or((shape, "1"));
+        let (lane_bits, lanes) = (lane_bits.parse().ok()?, lanes.parse().ok()?);
+        Some(Type { is_float: !name.starts_with('I'), lane_bits, lanes })
     }
 
     pub(crate) fn has_register(self, target: Target) -> bool {

@@ -1,17 +1,23 @@
 //! Naming the ISLE rules that are likeliest to be at fault.
 //!
-//! This is spectrum-based fault localization. Each small edit of the reduced program gives a
-//! neighbour, which either still fails or agrees. The guilty rule fires in every program that fails,
-//! and in few of the others; Ochiai's coefficient measures that. Neighbours are so alike that many
-//! rules tie, so unrelated programs are asked too: a rule that fires in them without harm is less
-//! suspect. Two things count for more: that the user has changed the rule, and that it belongs to
-//! the part which blame has singled out.
+//! This is spectrum-based fault localization: the guilty rule fires in every program that fails, and
+//! in few of the others, and Ochiai's coefficient measures that. Three kinds of program are asked.
+//!
+//! - Each small edit of the reduced program gives a neighbour. Neighbours are so alike that many
+//!   rules tie.
+//! - Strangers are unrelated programs. They clear the rules that fire everywhere.
+//! - Probes are aimed at each rule that is still suspect. They fire an innocent rule without the
+//!   guilty one and agree, or the guilty one in other company and fail.
+//!
+//! Two things count for more than the coefficient: that the user has changed the rule, and that it
+//! belongs to the part which blame has singled out.
 
 use std::fmt;
 
 use arbitrary::Unstructured;
+use mirdiff_generate::{Aimer, Term};
 use mirdiff_mir::{Case, validate};
-use mirdiff_oracle::{Divergence, Engine, Oracle, Passes, Rules, ToolError, Verdict};
+use mirdiff_oracle::{Divergence, Engine, Kind, Oracle, Passes, Rules, ToolError, Verdict};
 use mirdiff_rules::{Clause, MID_END, RuleId};
 
 use crate::judge::is_same;
@@ -22,8 +28,15 @@ use crate::{Culprit, pace};
 /// Of each pass. A large program has thousands.
 const NEIGHBOURS_PER_PASS: usize = 24;
 const STRANGERS: u64 = 48;
-/// What a stranger counts for beside a neighbour. A wrong result is often masked in a large program.
-const STRANGER_WEIGHT: f64 = 0.05;
+/// What a stranger counts for beside the others. A wrong result is often masked in a large program.
+const STRANGER_WEIGHT: f64 = 0.3;
+const PROBED_RULES: usize = 12;
+const PROBES_PER_RULE: u64 = 10;
+const TERMS_PER_PROBE: u64 = 3;
+/// The best coefficient is nearly always above this for a fault in a rule, and below for any other.
+const CONVINCING: f64 = 0.5;
+/// A rule with this share of the best coefficient cannot be told from the best rule.
+const TIE: f64 = 0.85;
 const MOST_SUSPECTS: usize = 5;
 /// Starts the line of a suspect among the evidence.
 pub(crate) const SUSPECT: &str = "suspect ";
@@ -37,6 +50,8 @@ pub struct Suspect {
     pub text: String,
     /// Whether the baseline lacks it, or without one, the commit that the checkout branched from.
     pub is_changed: bool,
+    /// Whether programs fail mostly when this rule fires, and only then.
+    pub is_implicated: bool,
 }
 
 impl fmt::Display for Suspect {
@@ -59,7 +74,7 @@ pub fn suspects(
         let is_rustc =
             matches!(culprit, Culprit::Rustc | Culprit::RustcOrExport | Culprit::Undetermined);
         let passes = is_rustc.then(|| oracle.rustc_passes(case, divergence)).transpose()?;
-        let suspect = |(location, text)| Suspect { location, text, is_changed: false };
+        let suspect = |(location, text)| Suspect { location, text, is_changed: false, is_implicated: false };
         return Ok(passes.iter().flat_map(Passes::suspects).map(suspect).collect());
     }
     let wants_mid_end = match culprit {
@@ -70,79 +85,119 @@ pub fn suspects(
     };
     let target = divergence.engine.target();
     let Some(rules) = oracle.rules(&[target])? else { return Ok(Vec::new()) };
-    let mut spectrum = Spectrum::new(&rules);
-    // Code that crashes takes the record with it.
-    let (_, fired) = spectrum.judge(case, Engine::CompileOnly(target), oracle)?;
-    if fired.is_empty() {
+    let (book, changed) = (&rules.book, oracle.changed_rules(&rules.book)?);
+    let mut spectrum = Spectrum::new(&rules, divergence, oracle);
+    let mut ranked = spectrum.fired_in(case)?;
+    if ranked.is_empty() {
         return Ok(Vec::new());
     }
-    spectrum.add_failing(&fired);
-    for neighbour in neighbours(case, divergence) {
-        match spectrum.judge(&neighbour, divergence.engine, oracle)? {
-            (Verdict::Agree, fired) => spectrum.add_agreeing(&fired, 1.0),
-            (Verdict::Diverge(other), _) if is_same(divergence, &other) => {
-                let (_, fired) = spectrum.judge(&neighbour, Engine::CompileOnly(target), oracle)?;
-                spectrum.add_failing(&fired);
-            }
-            _ => {}
-        }
-    }
-    for seed in 0..STRANGERS {
-        let bytes = mirdiff_generate::seed_bytes(seed);
-        let mut stranger = mirdiff_generate::generate(&mut Unstructured::new(&bytes), target);
-        stranger.header.settings.clone_from(&case.header.settings);
-        if let (Verdict::Agree, fired) = spectrum.judge(&stranger, divergence.engine, oracle)? {
-            spectrum.add_agreeing(&fired, STRANGER_WEIGHT);
-        }
-    }
+    let is_in_part =
+        |id: RuleId| wants_mid_end.is_none_or(|wanted| wanted == (book.rules()[id].set() == MID_END));
+    let sort = |ranked: &mut [RuleId], spectrum: &Spectrum| {
+        let rank = |id: RuleId| {
+            let is_entry_point = book.clause(id).is_some_and(Clause::is_entry_point);
+            (is_in_part(id), changed.contains(&id), spectrum.ochiai(id), is_entry_point)
+        };
+        ranked.sort_by(|a, b| rank(*b).partial_cmp(&rank(*a)).expect("no coefficient is NaN"));
+    };
+    spectrum.add_failing(&ranked);
+    spectrum.ask_neighbours(case)?;
+    spectrum.ask_strangers(case)?;
+    sort(&mut ranked, &spectrum);
+    let aimer = Aimer::new(book, target);
+    ranked.iter().take(PROBED_RULES).try_for_each(|rule| spectrum.probe(*rule, &aimer, case))?;
+    sort(&mut ranked, &spectrum);
 
-    let (book, changed) = (&rules.book, oracle.changed_rules(&rules.book)?);
-    let rank = |id: &RuleId| {
-        let is_in_part =
-            wants_mid_end.is_none_or(|wanted| wanted == (book.rules()[*id].set() == MID_END));
-        (
-            is_in_part,
-            changed.contains(id),
-            spectrum.ochiai(*id),
-            book.clause(*id).is_some_and(Clause::is_entry_point),
-        )
+    ranked.truncate(MOST_SUSPECTS);
+    let coefficient = |id: RuleId| if is_in_part(id) { spectrum.ochiai(id) } else { 0.0 };
+    let best = ranked.iter().copied().map(coefficient).fold(0.0, f64::max);
+    let suspect = |&id: &RuleId| Suspect {
+        location: book.rules()[id].location(),
+        text: book.rules()[id].text.clone(),
+        is_changed: changed.contains(&id),
+        is_implicated: coefficient(id) >= CONVINCING.max(TIE * best),
     };
-    let mut ranked = fired;
-    ranked.sort_by(|a, b| rank(b).partial_cmp(&rank(a)).expect("no coefficient is NaN"));
-    let suspect = |id: RuleId| {
-        let rule = &book.rules()[id];
-        Suspect {
-            location: rule.location(),
-            text: rule.text.clone(),
-            is_changed: changed.contains(&id),
-        }
-    };
-    Ok(ranked.into_iter().take(MOST_SUSPECTS).map(suspect).collect())
+    Ok(ranked.iter().map(suspect).collect())
 }
 
-/// For each rule, in how many programs of each kind it fired.
+/// For each rule, in how many programs of each outcome it fired.
 struct Spectrum<'a> {
     rules: &'a Rules,
+    divergence: &'a Divergence,
+    oracle: &'a mut Oracle,
     failing: Vec<f64>,
     agreeing: Vec<f64>,
     failures: f64,
 }
 
 impl<'a> Spectrum<'a> {
-    fn new(rules: &'a Rules) -> Spectrum<'a> {
+    fn new(rules: &'a Rules, divergence: &'a Divergence, oracle: &'a mut Oracle) -> Spectrum<'a> {
         let none = vec![0.0; rules.book.rules().len()];
-        Spectrum { rules, failing: none.clone(), agreeing: none, failures: 0.0 }
+        Spectrum { rules, divergence, oracle, failing: none.clone(), agreeing: none, failures: 0.0 }
     }
 
-    fn judge(
-        &self,
-        case: &Case,
-        engine: Engine,
-        oracle: &mut Oracle,
-    ) -> Result<(Verdict, Vec<RuleId>), ToolError> {
-        let reference = oracle.interpret(case);
+    fn ask_neighbours(&mut self, case: &Case) -> Result<(), ToolError> {
+        for neighbour in neighbours(case, self.divergence) {
+            match self.judge(&neighbour)? {
+                (Verdict::Agree, fired) => self.add_agreeing(&fired, 1.0),
+                (Verdict::Diverge(other), fired) if is_same(self.divergence, &other) => {
+                    self.add_failing(&fired)
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// One that fails has most likely met another bug.
+    fn ask_strangers(&mut self, case: &Case) -> Result<(), ToolError> {
+        for seed in 0..STRANGERS {
+            if let (Verdict::Agree, fired) = self.judge(&generate_like(case, seed, &[]))? {
+                self.add_agreeing(&fired, STRANGER_WEIGHT);
+            }
+        }
+        Ok(())
+    }
+
+    fn probe(&mut self, rule: RuleId, aimer: &Aimer, case: &Case) -> Result<(), ToolError> {
+        for number in 0..PROBES_PER_RULE {
+            let seeds = number * TERMS_PER_PROBE..(number + 1) * TERMS_PER_PROBE;
+            let terms: Vec<Term> = seeds.filter_map(|seed| aimer.term(rule, seed)).collect();
+            if terms.is_empty() {
+                continue;
+            }
+            let mut probe = generate_like(case, rule as u64 * PROBES_PER_RULE + number, &terms);
+            // Some terms reach Cranelift whole only as idioms.
+            probe.header.settings.entry("idioms".into()).or_insert("on".into());
+            let wanted = self.divergence.kind();
+            let is_alike = |kind: Kind| kind == wanted || kind.is_wrong_code() && wanted.is_wrong_code();
+            match self.judge(&probe)? {
+                (Verdict::Agree, fired) => self.add_agreeing(&fired, 1.0),
+                (Verdict::Diverge(other), fired) if is_alike(other.kind()) && fired.contains(&rule) => {
+                    self.add_failing(&fired)
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    fn judge(&mut self, case: &Case) -> Result<(Verdict, Vec<RuleId>), ToolError> {
+        Ok(match self.judge_on(case, self.divergence.engine)? {
+            // Code that crashes takes the record with it.
+            (verdict @ Verdict::Diverge(_), fired) if fired.is_empty() => (verdict, self.fired_in(case)?),
+            judged => judged,
+        })
+    }
+
+    fn fired_in(&mut self, case: &Case) -> Result<Vec<RuleId>, ToolError> {
+        Ok(self.judge_on(case, Engine::CompileOnly(self.divergence.engine.target()))?.1)
+    }
+
+    fn judge_on(&mut self, case: &Case, engine: Engine) -> Result<(Verdict, Vec<RuleId>), ToolError> {
+        let reference = self.oracle.interpret(case);
         let (verdict, exercised) =
-            oracle.compare_counting(&[(case, &reference)], engine)?.remove(0);
+            self.oracle.compare_counting(&[(case, &reference)], engine)?.remove(0);
         Ok((verdict, self.rules.fired(&exercised).collect()))
     }
 
@@ -158,6 +213,14 @@ impl<'a> Spectrum<'a> {
     fn ochiai(&self, rule: RuleId) -> f64 {
         self.failing[rule] / (self.failures * (self.failing[rule] + self.agreeing[rule])).sqrt()
     }
+}
+
+/// A program around some terms, for the target and with the settings of `case`.
+fn generate_like(case: &Case, seed: u64, terms: &[Term]) -> Case {
+    let (bytes, target) = (mirdiff_generate::seed_bytes(seed), case.program.types.target());
+    let mut other = mirdiff_generate::generate_around(&mut Unstructured::new(&bytes), target, terms);
+    other.header.settings.clone_from(&case.header.settings);
+    other
 }
 
 /// Those that are valid, and that end about as soon as the case does.

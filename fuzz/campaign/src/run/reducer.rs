@@ -3,13 +3,15 @@
 use std::time::{Duration, Instant};
 use std::{fs, thread};
 
+use mirdiff_mir::Case;
 use mirdiff_oracle::{Divergence, Failure, Oracle, ToolError, catch_own_bug};
+use mirdiff_reduce::{Blame, Suspect};
 
 use super::example::Printed;
 use super::shared::{POLL, Shared};
 use crate::error::{Error, Result};
 use crate::finding::{Files, Finding, ORIGINAL, PROGRAM, Stage};
-use crate::triage::{Assignment, Resolution, features};
+use crate::triage::{Assignment, Features, Resolution};
 
 /// The time for divergences that are probably nothing new, as a share of the workers' time.
 const SHARE: f64 = 0.1;
@@ -144,33 +146,42 @@ impl<'a> Reduction<'a> {
         let mut blame = None;
         if is_reduced {
             finding.stage = Stage::Reduced;
-            finding.features = features(&printed.case, divergence.kind());
+            finding.features = Features::new(&printed.case, divergence.kind());
             cause.iter().for_each(|issue| finding.name_cause(issue));
             let probable =
                 self.shared.options.known.probable(&printed.case, divergence, &mut self.oracle)?;
             finding.example.probably_known = probable.map(|issue| issue.name().to_owned());
             let signature = || mirdiff_reduce::signature(&printed.case, divergence);
             finding.signature.get_or_insert_with(signature);
-            if self.shared.books().triage.has_better_example(&finding) {
+            // Blame is wasted on a repeat, unless it takes the rules to know one.
+            if finding.is_told_by_rules() || !self.is_repeat(&finding) {
+                blame = Some(self.blame(&printed.case, divergence, &mut finding)?);
+            }
+            if blame.is_none() || self.is_repeat(&finding) {
                 let program = (PROGRAM.into(), printed.text.clone().into_bytes());
                 return Ok(Resolution::Changed(Box::new(finding), vec![program]));
             }
-            let blame =
-                blame.insert(mirdiff_reduce::blame(&printed.case, divergence, &mut self.oracle)?);
-            let suspects = mirdiff_reduce::suspects(
-                &printed.case,
-                divergence,
-                blame.culprit,
-                &mut self.oracle,
-            )?;
-            blame.evidence.extend(suspects.iter().map(ToString::to_string));
-            finding.example.suspects =
-                suspects.into_iter().map(|suspect| suspect.location).collect();
-            finding.example.blame = Some(blame.culprit.to_string());
-            finding.example.evidence.clone_from(&blame.evidence);
         }
         let files = printed.files(&finding.example, divergence, blame.as_ref(), &mut self.oracle);
         Ok(Resolution::Changed(Box::new(finding), files))
+    }
+
+    fn is_repeat(&self, finding: &Finding) -> bool {
+        self.shared.books().triage.has_better_example(finding)
+    }
+
+    /// Also enters the result in the finding.
+    fn blame(&mut self, case: &Case, divergence: &Divergence, finding: &mut Finding) -> std::result::Result<Blame, ToolError> {
+        let mut blame = mirdiff_reduce::blame(case, divergence, &mut self.oracle)?;
+        let suspects = mirdiff_reduce::suspects(case, divergence, blame.culprit, &mut self.oracle)?;
+        blame.evidence.extend(suspects.iter().map(ToString::to_string));
+        let (example, location) = (&mut finding.example, |suspect: &Suspect| suspect.location.clone());
+        example.suspects = suspects.iter().map(location).collect();
+        example.implicated = suspects.iter().filter(|suspect| suspect.is_implicated).map(location).collect();
+        example.blame = Some(blame.culprit.to_string());
+        example.evidence.clone_from(&blame.evidence);
+        finding.features.rules = example.implicated.iter().cloned().collect();
+        Ok(blame)
     }
 
     fn irreducible(&self, failure: &Failure) -> Resolution {

@@ -19,6 +19,9 @@ use crate::{Options, Stop};
 
 /// How often a thread that waits for triage looks again.
 pub(super) const POLL: Duration = Duration::from_millis(40);
+/// A divergence waits for the rest of its claim. So that a shallow bug shows at once, a claim is at
+/// most this fraction of the work before it, unless rustc needs whole batches.
+const RAMP: u64 = 4;
 
 pub(super) struct Shared<'a> {
     pub options: &'a Options,
@@ -45,6 +48,8 @@ pub(super) struct Books {
     /// The first error, which ends the campaign.
     pub failure: Option<Error>,
     programs_left: u64,
+    /// Programs, in this run.
+    claimed: u64,
 }
 
 impl<'a> Shared<'a> {
@@ -83,7 +88,7 @@ impl<'a> Shared<'a> {
             earlier_seconds,
             time_limit,
             block: options.block(),
-            books: Mutex::new(Books { ledger, cursor, triage, failure: None, programs_left }),
+            books: Mutex::new(Books { ledger, cursor, triage, failure: None, programs_left, claimed: 0 }),
         })
     }
 
@@ -103,9 +108,11 @@ impl<'a> Shared<'a> {
         if books.programs_left == 0 || self.is_late() || self.must_stop(&books) {
             return None;
         }
-        let limit = books.programs_left;
+        let ramp = self.options.rustc_every.map_or(books.claimed / RAMP + 1, |_| u64::MAX);
+        let limit = books.programs_left.min(ramp);
         let claim = books.cursor.claim(self.block, limit);
         books.programs_left -= claim.end - claim.start;
+        books.claimed += claim.end - claim.start;
         Some(claim)
     }
 

@@ -15,11 +15,11 @@ use super::example::{self, Printed, own_bug};
 use super::shared::Shared;
 use crate::draw::{aimed_case, case_for_rustc, drop_undefined_runs, rustc_build};
 use crate::error::{Error, Result};
-use crate::finding::{self, BYTES, Files, Finding, ORIGINAL, PROGRAM, Stage};
+use crate::finding::{self, BYTES, Files, Finding, ORIGINAL, PROGRAM, Stage, WRONG_CODE};
 use crate::rules::{Aim, Guide};
 use crate::stream::mix;
 use crate::totals::{Constructs, Counts, Totals, count};
-use crate::triage::{Features, features};
+use crate::triage::Features;
 
 /// Constructs are counted in one program of this many, and in as many at the start.
 const CENSUS_INTERVAL: u64 = 16;
@@ -261,7 +261,11 @@ impl<'a> Worker<'a> {
         let mut finding = self.describe(trial, seen, Stage::Unreduced);
         finding.set_in_baseline(in_baseline);
         cause.iter().for_each(|issue| finding.name_cause(issue));
-        finding.features = features(case, seen.kind());
+        finding.features = Features::new(case, seen.kind());
+        if let Some(counting) = &self.shared.counting {
+            let all = counting.rules.book.rules();
+            finding.features.rules = trial.fired.iter().map(|rule| all[*rule].location()).collect();
+        }
         if !self.screen(&mut finding) {
             return Ok(true);
         }
@@ -340,8 +344,7 @@ impl<'a> Worker<'a> {
         let name =
             format!("{origin} {engine}").bytes().fold(0, |hash, it| mix(hash ^ u64::from(it)));
         let statements = trial.case.as_ref().map_or(0, |case| case.program.statement_count());
-        // One miscompilation shows now as a wrong value, now as a crash or a hang.
-        let symptom = if kind.is_wrong_code() { "wrong-code".into() } else { kind.to_string() };
+        let symptom = if kind.is_wrong_code() { WRONG_CODE.into() } else { kind.to_string() };
         let flaky = if divergence.flaky { "flaky " } else { "" };
         let signature = mirdiff_reduce::early_signature(divergence).filter(|_| !divergence.flaky);
         Finding {
@@ -354,7 +357,7 @@ impl<'a> Worker<'a> {
             class: format!("{flaky}{symptom} on {engine}"),
             signature,
             novelty: 0,
-            features: Features::new(),
+            features: Features::default(),
             found_at: finding::now(),
             found_after: self.shared.seconds() as u64,
             example: subject.example(divergence, statements, origin),

@@ -14,7 +14,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use novelty::Familiar;
-pub(crate) use novelty::{Features, features};
+pub(crate) use novelty::Features;
 use placement::{FINDINGS_PER_CLASS, Placement};
 
 use crate::error::Result;

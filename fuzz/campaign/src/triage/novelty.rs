@@ -4,8 +4,9 @@
 //! its most frequent bug needs. One that lacks such a feature probably has another cause. Its
 //! novelty is how seldom the feature that it lacks has been missing before.
 //!
-//! A reduced program says more: it is little else than what its bug needs. A divergence that contains
-//! the features of no reduced program is unexplained, and is reduced before any other.
+//! A reduced program says more: it is little else than what its bug needs, and often it implicates
+//! a rule. It explains a divergence in which that rule fired, or failing that, one that has all of
+//! its constructs. What no reduced program explains is reduced first.
 
 use std::collections::BTreeSet;
 
@@ -19,25 +20,40 @@ pub(super) const PATIENCE: u32 = 24;
 /// Bounds the memory and time that a class takes in a long campaign.
 const MOST_EXPLANATIONS: usize = 256;
 
-pub(crate) type Features = BTreeSet<String>;
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Features {
+    /// How it fails, its settings, and its constructs both alone and by type.
+    pub constructs: BTreeSet<String>,
+    /// Those that fired, unless a crash lost the record. Of a reduced program, those it implicates.
+    pub rules: BTreeSet<String>,
+}
 
-/// How it fails, its settings, and its constructs both alone and by type.
-pub(crate) fn features(case: &Case, kind: Kind) -> Features {
-    let mut census = Census::default();
-    census.add_program(&case.program);
-    let mut features = Features::from([kind.to_string()]);
-    for (construct, by_type) in census.by_name() {
-        features.extend(by_type.keys().map(|ty| format!("{construct} {ty}")));
-        features.insert(construct);
+impl Features {
+    pub(crate) fn new(case: &Case, kind: Kind) -> Features {
+        let mut census = Census::default();
+        census.add_program(&case.program);
+        let mut constructs = BTreeSet::from([kind.to_string()]);
+        for (construct, by_type) in census.by_name() {
+            constructs.extend(by_type.keys().map(|ty| format!("{construct} {ty}")));
+            constructs.insert(construct);
+        }
+        for (name, value) in &case.header.settings {
+            constructs.insert(name.clone());
+            // Numbers, such as the seed of chaos mode, would make the set of features unbounded.
+            if !value.starts_with(|c: char| c.is_ascii_digit()) {
+                constructs.insert(format!("{name}={value}"));
+            }
+        }
+        Features { constructs, rules: BTreeSet::new() }
     }
-    for (name, value) in &case.header.settings {
-        features.insert(name.clone());
-        // Numbers, such as the seed of chaos mode, would make the set of features unbounded.
-        if !value.starts_with(|c: char| c.is_ascii_digit()) {
-            features.insert(format!("{name}={value}"));
+
+    fn explains(&self, other: &Features) -> bool {
+        if self.rules.is_empty() || other.rules.is_empty() {
+            self.constructs.is_subset(&other.constructs)
+        } else {
+            self.rules.is_subset(&other.rules)
         }
     }
-    features
 }
 
 /// The features of the divergences of one class.
@@ -54,6 +70,7 @@ pub(super) struct Familiar {
 impl Familiar {
     /// Learns the features and returns their novelty.
     pub(super) fn meet(&mut self, features: &Features) -> u64 {
+ let features = &features.constructs;
         let lacking = self.having.iter().filter(|(feature, _)| !features.contains(*feature));
         let most_usual = lacking.map(|(_, &count)| count).max().unwrap_or(0);
         let novelty = (self.seen + 1) / (self.seen - most_usual + 1);
@@ -65,7 +82,7 @@ impl Familiar {
     /// Nothing is unexplained while the first reduction of the class is under way.
     pub(super) fn is_unexplained(&self, features: &Features) -> bool {
         !self.explanations.is_empty()
-            && !self.explanations.iter().any(|explanation| explanation.is_subset(features))
+            && !self.explanations.iter().any(|explanation| explanation.explains(features))
     }
 
     pub(super) fn is_urgent(&self, features: &Features) -> bool {

@@ -5,7 +5,7 @@ use tempfile::TempDir;
 
 use super::placement::{QUEUE_LENGTH, UNREDUCED_FINDINGS};
 use super::*;
-use crate::finding::{Example, PROGRAM};
+use crate::finding::{Example, PROGRAM, WRONG_CODE};
 
 /// Triage on a real folder, fed with made-up divergences whose program is their id.
 struct Bench {
@@ -34,7 +34,7 @@ impl Bench {
     }
 
     fn meet(&mut self, mut finding: Finding, features: &[String]) {
-        finding.features = features.iter().cloned().collect();
+        finding.features.constructs = features.iter().cloned().collect();
         if self.triage.screen(&mut finding, &mut self.totals) {
             let files = program(&finding);
             self.triage.admit(finding, &files, &mut self.totals).unwrap();
@@ -99,7 +99,7 @@ fn wrong_value(id: &str) -> Finding {
         class: "wrong-value".into(),
         signature: None,
         novelty: 0,
-        features: Features::new(),
+        features: Features::default(),
         found_at: 0,
         found_after: 0,
         example: Example::new(&divergence, 100, String::new(), Vec::new()),
@@ -208,6 +208,36 @@ fn what_no_reduced_program_explains_does_not_wait_while_reductions_bear_fruit() 
     assert!(bench.triage.next(false, false).is_none());
     bench.reduce(2);
     assert!(!bench.triage.next(false, true).unwrap().is_optional);
+}
+
+#[test]
+fn an_implicated_rule_explains_the_programs_that_fire_it_and_no_others() {
+    let features = |construct: &str, rules: &[&str]| Features {
+        constructs: [construct.into()].into(),
+        rules: rules.iter().map(ToString::to_string).collect(),
+    };
+    let mut familiar = Familiar::default();
+    familiar.learn_explanation(&features("Add i8", &["a.isle:1"]));
+    assert!(!familiar.is_unexplained(&features("Add u64", &["a.isle:1", "a.isle:9"])));
+    assert!(familiar.is_unexplained(&features("Add i8", &["a.isle:9"])));
+    assert!(!familiar.is_unexplained(&features("Add i8", &[])));
+}
+
+#[test]
+fn implicated_rules_join_unlike_programs_and_part_like_ones() {
+    let reduced = |shape: &str, suspects: &[&str], implicated: usize| {
+        let mut finding = Finding { class: WRONG_CODE.into(), ..wrong_value("x") };
+        finding.signature = Some(format!("wrong-code in cranelift x86_64 with shape: {shape}"));
+        finding.example.suspects = suspects.iter().map(ToString::to_string).collect();
+        finding.example.implicated = finding.example.suspects[..implicated].to_vec();
+        finding
+    };
+    let first = reduced("iadd memory", &["a:1", "a:2"], 1);
+    assert!(first.has_cause_of(&reduced("select", &["a:3", "a:1"], 2)));
+    assert!(!first.has_cause_of(&reduced("iadd memory", &["a:3", "a:2"], 1)));
+    assert!(!first.has_cause_of(&reduced("iadd memory", &["a:3", "a:2"], 0)));
+    // As a finding of an earlier release, which has no suspects.
+    assert!(first.has_cause_of(&reduced("iadd memory", &[], 0)));
 }
 
 #[test]

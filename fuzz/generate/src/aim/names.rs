@@ -18,29 +18,32 @@ pub(super) fn accepted_types(name: &str) -> Option<TypeSet> {
     let has = |word: &str| name.contains(word);
     let numbers: Vec<u32> =
         name.split(|c: char| !c.is_ascii_digit()).filter_map(|it| it.parse().ok()).collect();
-    Some(TypeSet::of(|ty| {
-        let bits = if has("lane_") { ty.lane_bits } else { ty.bits() };
-        let is_sized = match numbers[..] {
+    let (is_on_lanes, is_upper_bound, is_span) =
+        (has("lane_"), has("fits_in") || has("scalar_64"), has("_to_"));
+    let sized = TypeSet::of(|ty| {
+        let bits = if is_on_lanes { ty.lane_bits } else { ty.bits() };
+        match numbers[..] {
             [] => true,
-            [most] if has("fits_in") || has("scalar_64") => bits <= most,
-            [least, most] if has("_to_") => (least..=most).contains(&bits),
+            [most] if is_upper_bound => bits <= most,
+            [least, most] if is_span => (least..=most).contains(&bits),
             _ => numbers.contains(&bits),
-        };
-        match name {
-            _ if has("dyn") => false,
-            "not_i64x2" => (ty.lane_bits, ty.lanes) != (64, 2) || ty.is_float,
-            "ty_float_or_vec" => !ty.is_scalar_int(),
-            "ty_reg_pair" => ty.bits() == 128 && !ty.is_vector(),
-            "gpr32_ty" => ty.is_scalar_int() && bits <= 32,
-            "vr128_ty" => ty.bits() == 128,
-            _ if has("vec") || has("lane_") => {
-                is_sized && ty.is_vector() && !(has("int") && ty.is_float)
-            }
-            _ if has("float") => is_sized && ty.is_float && !ty.is_vector(),
-            _ if has("int") || has("gpr") || has("addr") => is_sized && ty.is_scalar_int(),
-            _ => is_sized && !(has("scalar") && ty.is_vector()),
         }
-    }))
+    });
+    let sized_and = |is_in: fn(Type) -> bool| sized.and(TypeSet::of(is_in));
+    Some(match name {
+        _ if has("dyn") => TypeSet::of(|_| false),
+        "not_i64x2" => TypeSet::of(|ty| (ty.lane_bits, ty.lanes) != (64, 2) || ty.is_float),
+        "ty_float_or_vec" => TypeSet::of(|ty| !ty.is_scalar_int()),
+        "ty_reg_pair" => TypeSet::of(|ty| ty.bits() == 128 && !ty.is_vector()),
+        "gpr32_ty" => TypeSet::of(|ty| ty.is_scalar_int() && ty.bits() <= 32),
+        "vr128_ty" => TypeSet::of(|ty| ty.bits() == 128),
+        _ if (has("vec") || is_on_lanes) && has("int") => sized_and(|ty| ty.is_vector() && !ty.is_float),
+        _ if has("vec") || is_on_lanes => sized_and(Type::is_vector),
+        _ if has("float") => sized_and(|ty| ty.is_float && !ty.is_vector()),
+        _ if has("int") || has("gpr") || has("addr") => sized_and(Type::is_scalar_int),
+        _ if has("scalar") => sized_and(|ty| !ty.is_vector()),
+        _ => sized,
+    })
 }
 
 /// Whether an extractor on values accepts only constants.

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::names::{self, Arithmetic};
 use super::pattern::{Form, Id, Pattern, Relation, Unknown};
-use crate::clif_types::TypeSet;
+use crate::clif_types::{Type, TypeSet};
 use crate::terms::opcodes::{Opcode, Slot};
 
 /// The longest chain of callers, and the most rules that are entered for the sake of guards.
@@ -124,7 +124,8 @@ impl<'b> Solver<'_, 'b> {
                 return self.pattern.with_form(Form::Literal((*value).into()));
             }
             Syntax::Constant(name) => {
-                return self.pattern.with_types(TypeSet::of(|ty| ty.name() == *name));
+                let named = Type::named(name);
+ return self.pattern.with_types(TypeSet::of(|ty| Some(ty) == named));
             }
             Syntax::Let(bindings, body) => {
                 for (name, value) in bindings {
@@ -211,11 +212,12 @@ impl<'b> Solver<'_, 'b> {
                 | "f128const" | "vconst",
                 [ty @ .., number],
             ) => {
+                let float = name.strip_suffix("const").and_then(Type::named);
                 let kinds = TypeSet::of(|ty| match name {
                     "vconst" => ty.is_vector(),
                     "iconst" | "iconst_u" => ty.is_scalar_int() && ty.bits() <= 64,
                     "iconst_s" => ty.is_scalar_int(),
-                    _ => name == format!("{}const", ty.name().to_lowercase()),
+                    _ => Some(ty) == float,
                 });
                 self.has_type(id, kinds, ty.first().copied())?;
                 Form::Constant(*number)

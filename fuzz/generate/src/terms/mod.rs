@@ -15,6 +15,8 @@ mod shuffles;
 mod vectors;
 mod writing;
 
+use serde::{Deserialize, Serialize};
+
 pub(crate) use self::constants::{constant_for, repeated};
 pub(crate) use self::drawing::{Drawing, immediate_for, rare_float, reassign, reduce, vector};
 use self::opcodes::Opcode;
@@ -22,18 +24,18 @@ pub(crate) use self::shuffles::mirrored;
 use crate::clif_types::Type;
 
 /// Its root is its last node. Operands come before their users, and may be shared.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Term {
     pub(crate) nodes: Vec<Node>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Node {
     pub(crate) ty: Type,
     pub(crate) kind: Kind,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) enum Kind {
     /// A value that the compiler cannot see.
     Variable,
@@ -42,7 +44,7 @@ pub(crate) enum Kind {
     Instruction(Instruction),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub(crate) struct Instruction {
     pub(crate) opcode: Opcode,
     /// Indices of nodes. A load has the value in memory as its one operand.

@@ -3,12 +3,13 @@
 use std::sync::LazyLock;
 
 use mirdiff_mir::Target;
+use serde::{Deserialize, Serialize};
 use strum::{EnumString, VariantArray};
 
 use crate::clif_types::{TYPES, Type, TypeSet, float, int};
 
 /// Under Cranelift's names. Another name stands for an instruction that the lowering may pick for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantArray)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, EnumString, VariantArray, Serialize, Deserialize)]
 #[strum(serialize_all = "snake_case")]
 #[rustfmt::skip]
 pub(crate) enum Opcode {
