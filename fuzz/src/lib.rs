@@ -8,7 +8,7 @@ mod reroll;
 
 use std::{env, fs, io};
 
-pub use differential::differential;
+pub use differential::{differential, mutate};
 pub use parser::parser;
 pub use reroll::reroll;
 

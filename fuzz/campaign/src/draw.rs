@@ -5,19 +5,24 @@ use mirdiff_jit::probe;
 use mirdiff_mir::{Case, FloatTy, ScalarTy, Settings, Target, Ty};
 use mirdiff_oracle::{Engine, Oracle};
 
-use crate::rules::Aim;
+use crate::rules::{Aim, inputs};
 
 const OPT_LEVEL: &str = "opt_level";
 /// More than drawing settings takes.
 const SETTINGS_BYTES: usize = 256;
 /// Of the aimed programs, those in which no operation is respelled.
 const PLAIN_PERCENT: u32 = 80;
+/// Of those that aim at a back end. Without the mid-end, that sees each term as it was written.
+const OPTIMIZED_PERCENT: u32 = 30;
 
 /// The case of an input of libFuzzer, which `mirdiff gen --bytes` prints.
 ///
 /// Some known issues crash, which libFuzzer does not survive. So no workaround is drawn off.
 pub fn case_from_bytes(bytes: &[u8], target: Target, pinned: &Settings) -> Case {
-    let mut case = draw(bytes, target, pinned);
+    let mut case = match inputs::decode(bytes).filter(|(aim, _)| aim.target == target) {
+        Some((aim, seed)) => aimed_case(&aim, seed, Engine::Cranelift(target), pinned),
+        None => draw(bytes, target, pinned),
+    };
     case.header.settings.retain(|name, _| !name.starts_with("avoid_") || pinned.contains_key(name));
     case
 }
@@ -39,8 +44,7 @@ pub(crate) fn aimed_case(aim: &Aim, seed: u64, engine: Engine, pinned: &Settings
         settings.retain(|name, _| !probe::respellings().contains(&name.as_str()));
         settings.insert("idioms".into(), "on".into());
     }
-    // Without the mid-end, a back end sees each term as it was written.
-    let is_optimized = aim.is_at_mid_end || random.bool();
+    let is_optimized = aim.is_at_mid_end || random.u32(..100) < OPTIMIZED_PERCENT;
     if is_optimized != settings.contains_key(OPT_LEVEL) {
         settings.remove(OPT_LEVEL);
         settings.extend(is_optimized.then(|| (OPT_LEVEL.into(), "speed".into())));

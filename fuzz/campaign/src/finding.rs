@@ -160,12 +160,15 @@ impl Example {
 
     /// Whether it has the cause of `other`, if the rules settle that whatever the programs look like.
     fn has_rule_of(&self, other: &Example) -> Option<bool> {
-        let meets = |ours: &[String], theirs: &[String]| ours.iter().any(|rule| theirs.contains(rule));
+        let meets =
+            |ours: &[String], theirs: &[String]| ours.iter().any(|rule| theirs.contains(rule));
         if self.suspects.is_empty() || other.suspects.is_empty() {
             None
         } else if meets(&self.implicated, &other.implicated) {
             Some(true)
-        } else if meets(&self.implicated, &other.suspects) || meets(&other.implicated, &self.suspects) {
+        } else if meets(&self.implicated, &other.suspects)
+            || meets(&other.implicated, &self.suspects)
+        {
             None
         } else {
             (!self.implicated.is_empty() || !other.implicated.is_empty()).then_some(false)
@@ -273,10 +276,12 @@ impl Finding {
         (self.closed.is_none() && other.closed.is_none() && self.is_new() == other.is_new())
             && signatures.is_some_and(|(a, b)| {
                 let by_rules = self.example.has_rule_of(&other.example);
-                by_rules.filter(|_| self.is_told_by_rules() && other.is_told_by_rules()).unwrap_or_else(|| {
-                mirdiff_reduce::same_cause(a, b)
-                    || suspect_one_rule && mirdiff_reduce::shapes_overlap(a, b)
-                })
+                by_rules
+                    .filter(|_| self.is_told_by_rules() && other.is_told_by_rules())
+                    .unwrap_or_else(|| {
+                        mirdiff_reduce::same_cause(a, b)
+                            || suspect_one_rule && mirdiff_reduce::shapes_overlap(a, b)
+                    })
             })
     }
 }

@@ -47,6 +47,8 @@ pub use output_file::{OutputFile, OutputKind};
 pub use promote::promote;
 pub use report::{report, report_to};
 pub use rules::Focus;
+#[doc(hidden)]
+pub use rules::inputs::AimedInputs;
 pub use run::{Event, Outcome, run, run_with};
 pub use status::Status;
 pub use stop::Stop;

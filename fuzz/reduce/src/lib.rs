@@ -12,6 +12,7 @@
 //! what a maintainer gets.
 
 mod blame;
+mod convention;
 mod file_test;
 mod judge;
 mod moves;
@@ -34,8 +35,12 @@ mod sweep;
 mod title;
 
 pub use blame::{Blame, Culprit, blame};
+#[doc(hidden)]
+pub use convention::needs_default_convention;
 pub use reduce::{Reduced, reduce};
 pub use reproducer::{Error, disassembly, failing_file_test, file_test, reproducers, rust_test};
+#[doc(hidden)]
+pub use signature::DEFAULT_CONVENTION;
 pub use signature::{early_signature, same_cause, shapes_overlap, signature};
 #[doc(hidden)]
 pub use source::reduce_source;

@@ -32,8 +32,11 @@ const SCAFFOLDING: &[&str] = &[
     "black_box",
 ];
 
+/// A word that a campaign adds to a shape, as it takes another run to know.
+pub const DEFAULT_CONVENTION: &str = "default-convention";
+
 /// What a bug may need around it, the most telling first.
-const CONTEXTS: [&str; 4] = ["inline", "call", "atomic", "memory"];
+const CONTEXTS: [&str; 5] = ["inline", DEFAULT_CONVENTION, "call", "atomic", "memory"];
 
 /// Mechanisms with bugs of their own within a context.
 const MECHANISMS: &[&str] =
@@ -114,7 +117,7 @@ impl<'a> Vocabulary<'a> {
         let agree_on = |word| self.0.contains(word) == other.0.contains(word);
         self.0.intersection(&other.0).count() == fewer
             && 3 * fewer >= 2 * more
-            && ["inline", "narrow"].into_iter().all(agree_on)
+            && ["inline", "narrow", DEFAULT_CONVENTION].into_iter().all(agree_on)
     }
 
     /// For MIR. The reducer tries a copy for each move, so a move that is left is part of the bug.
@@ -137,7 +140,9 @@ impl<'a> Vocabulary<'a> {
     /// What the bug needs around it, and whether it needs optimization.
     fn context(&self) -> Option<(&'static str, bool)> {
         let context = CONTEXTS.into_iter().find(|context| self.0.contains(context))?;
-        Some((context, self.0.iter().any(|word| word.starts_with("opt_level"))))
+        let is_optimized = self.0.iter().any(|word| word.starts_with("opt_level"));
+        // There, optimizing only changes which registers are in use.
+        Some((context, is_optimized && context != DEFAULT_CONVENTION))
     }
 
     fn mechanisms(&self) -> BTreeSet<&'a str> {
@@ -213,6 +218,7 @@ mod tests {
             &["call inline memory symbol"],
             &["call memory opt_level=speed", "call iadd memory opt_level=speed"],
             &["call", "call i128 memory", "brif call return_call select"],
+            &["iadd opt_level=speed default-convention", "call memory symbol default-convention"],
             &["atomic atomic_rmw memory narrow"],
             &["atomic atomic_cas icmp-eq memory"],
         ];

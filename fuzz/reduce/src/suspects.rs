@@ -23,7 +23,7 @@ use mirdiff_rules::{Clause, MID_END, RuleId};
 use crate::judge::is_same;
 use crate::passes::{NEIGHBOURS, Subject};
 use crate::sweep::Sweep;
-use crate::{Culprit, pace};
+use crate::{Culprit, needs_default_convention, pace};
 
 /// Of each pass. A large program has thousands.
 const NEIGHBOURS_PER_PASS: usize = 24;
@@ -35,6 +35,8 @@ const PROBES_PER_RULE: u64 = 10;
 const TERMS_PER_PROBE: u64 = 3;
 /// The best coefficient is nearly always above this for a fault in a rule, and below for any other.
 const CONVINCING: f64 = 0.5;
+/// With fewer, a bug that another calling convention cures is taken to be in no rule.
+const FAILING_PROBES_OF_A_RULE: f64 = 5.0;
 /// A rule with this share of the best coefficient cannot be told from the best rule.
 const TIE: f64 = 0.85;
 const MOST_SUSPECTS: usize = 5;
@@ -74,7 +76,8 @@ pub fn suspects(
         let is_rustc =
             matches!(culprit, Culprit::Rustc | Culprit::RustcOrExport | Culprit::Undetermined);
         let passes = is_rustc.then(|| oracle.rustc_passes(case, divergence)).transpose()?;
-        let suspect = |(location, text)| Suspect { location, text, is_changed: false, is_implicated: false };
+        let suspect =
+            |(location, text)| Suspect { location, text, is_changed: false, is_implicated: false };
         return Ok(passes.iter().flat_map(Passes::suspects).map(suspect).collect());
     }
     let wants_mid_end = match culprit {
@@ -91,8 +94,9 @@ pub fn suspects(
     if ranked.is_empty() {
         return Ok(Vec::new());
     }
-    let is_in_part =
-        |id: RuleId| wants_mid_end.is_none_or(|wanted| wanted == (book.rules()[id].set() == MID_END));
+    let is_in_part = |id: RuleId| {
+        wants_mid_end.is_none_or(|wanted| wanted == (book.rules()[id].set() == MID_END))
+    };
     let sort = |ranked: &mut [RuleId], spectrum: &Spectrum| {
         let rank = |id: RuleId| {
             let is_entry_point = book.clause(id).is_some_and(Clause::is_entry_point);
@@ -105,11 +109,15 @@ pub fn suspects(
     spectrum.ask_strangers(case)?;
     sort(&mut ranked, &spectrum);
     let aimer = Aimer::new(book, target);
+    let failures_before = spectrum.failures;
     ranked.iter().take(PROBED_RULES).try_for_each(|rule| spectrum.probe(*rule, &aimer, case))?;
+    let is_chance = spectrum.failures - failures_before < FAILING_PROBES_OF_A_RULE
+        && needs_default_convention(case, divergence, spectrum.oracle)?;
     sort(&mut ranked, &spectrum);
 
     ranked.truncate(MOST_SUSPECTS);
-    let coefficient = |id: RuleId| if is_in_part(id) { spectrum.ochiai(id) } else { 0.0 };
+    let coefficient =
+        |id: RuleId| if is_in_part(id) && !is_chance { spectrum.ochiai(id) } else { 0.0 };
     let best = ranked.iter().copied().map(coefficient).fold(0.0, f64::max);
     let suspect = |&id: &RuleId| Suspect {
         location: book.rules()[id].location(),
@@ -170,10 +178,13 @@ impl<'a> Spectrum<'a> {
             // Some terms reach Cranelift whole only as idioms.
             probe.header.settings.entry("idioms".into()).or_insert("on".into());
             let wanted = self.divergence.kind();
-            let is_alike = |kind: Kind| kind == wanted || kind.is_wrong_code() && wanted.is_wrong_code();
+            let is_alike =
+                |kind: Kind| kind == wanted || kind.is_wrong_code() && wanted.is_wrong_code();
             match self.judge(&probe)? {
                 (Verdict::Agree, fired) => self.add_agreeing(&fired, 1.0),
-                (Verdict::Diverge(other), fired) if is_alike(other.kind()) && fired.contains(&rule) => {
+                (Verdict::Diverge(other), fired)
+                    if is_alike(other.kind()) && fired.contains(&rule) =>
+                {
                     self.add_failing(&fired)
                 }
                 _ => {}
@@ -185,7 +196,9 @@ impl<'a> Spectrum<'a> {
     fn judge(&mut self, case: &Case) -> Result<(Verdict, Vec<RuleId>), ToolError> {
         Ok(match self.judge_on(case, self.divergence.engine)? {
             // Code that crashes takes the record with it.
-            (verdict @ Verdict::Diverge(_), fired) if fired.is_empty() => (verdict, self.fired_in(case)?),
+            (verdict @ Verdict::Diverge(_), fired) if fired.is_empty() => {
+                (verdict, self.fired_in(case)?)
+            }
             judged => judged,
         })
     }
@@ -194,7 +207,11 @@ impl<'a> Spectrum<'a> {
         Ok(self.judge_on(case, Engine::CompileOnly(self.divergence.engine.target()))?.1)
     }
 
-    fn judge_on(&mut self, case: &Case, engine: Engine) -> Result<(Verdict, Vec<RuleId>), ToolError> {
+    fn judge_on(
+        &mut self,
+        case: &Case,
+        engine: Engine,
+    ) -> Result<(Verdict, Vec<RuleId>), ToolError> {
         let reference = self.oracle.interpret(case);
         let (verdict, exercised) =
             self.oracle.compare_counting(&[(case, &reference)], engine)?.remove(0);
@@ -218,7 +235,8 @@ impl<'a> Spectrum<'a> {
 /// A program around some terms, for the target and with the settings of `case`.
 fn generate_like(case: &Case, seed: u64, terms: &[Term]) -> Case {
     let (bytes, target) = (mirdiff_generate::seed_bytes(seed), case.program.types.target());
-    let mut other = mirdiff_generate::generate_around(&mut Unstructured::new(&bytes), target, terms);
+    let mut other =
+        mirdiff_generate::generate_around(&mut Unstructured::new(&bytes), target, terms);
     other.header.settings.clone_from(&case.header.settings);
     other
 }

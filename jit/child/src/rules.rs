@@ -25,12 +25,17 @@ impl RuleKey {
     }
 }
 
+/// Slots of a table that tells most repeats without a look at the larger map of sites.
+const RECENT_SITES: usize = 1024;
+
 #[derive(Default)]
 struct Recording {
-    /// Counts the recordings of this thread, and is odd during one.
+    /// Differs for each recording of this thread.
     turn: u64,
     /// By the address of a file's name and a line: the rule that logs there, and when it last did.
     sites: FxHashMap<(usize, u32), (Option<RuleKey>, u64)>,
+    /// Sites that have logged in this recording, each at the remainder of its line. Empty between two.
+    recent: Vec<(usize, u32)>,
     fired: Vec<RuleKey>,
     codegen_folder: Option<String>,
 }
@@ -43,7 +48,11 @@ thread_local! {
 static RECORDING_THREADS: Mutex<usize> = Mutex::new(0);
 
 fn switch(on: bool) {
-    RECORDING.with_borrow_mut(|recording| recording.turn += 1);
+    RECORDING.with_borrow_mut(|recording| {
+        recording.turn += 1;
+        recording.recent.clear();
+        recording.recent.resize(if on { RECENT_SITES } else { 0 }, (0, 0));
+    });
     let mut threads = RECORDING_THREADS.lock().unwrap_or_else(PoisonError::into_inner);
     *threads = if on { *threads + 1 } else { *threads - 1 };
     // This fails from the second call on, when the recorder is in place already.
@@ -74,11 +83,13 @@ impl Log for Recorder {
 
     fn log(&self, record: &Record) {
         let (Some(file), Some(line)) = (record.file_static(), record.line()) else { return };
-        RECORDING.with_borrow_mut(|Recording { turn, sites, fired, codegen_folder }| {
-            if *turn % 2 == 0 {
+        RECORDING.with_borrow_mut(|Recording { turn, sites, recent, fired, codegen_folder }| {
+            let site = (file.as_ptr().addr(), line);
+            let slot = recent.get_mut(line as usize % RECENT_SITES);
+            if slot.is_none_or(|slot| std::mem::replace(slot, site) == site) {
                 return;
             }
-            let (rule, last) = sites.entry((file.as_ptr().addr(), line)).or_insert_with(|| {
+            let (rule, last) = sites.entry(site).or_insert_with(|| {
                 if record.target() == "cranelift_codegen::context" {
                     *codegen_folder = file.strip_suffix("/src/context.rs").map(str::to_owned);
                 }

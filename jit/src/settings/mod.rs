@@ -26,9 +26,17 @@ const SEED: &str = "seed";
 const REPAIR: &str = "repair_";
 const MIXED: &str = "mixed";
 const FILLER: &str = "filler";
-/// One draw in this many keeps its filler, and its largest. A weight cannot be small enough, and
-/// that much code takes as long as a thousand programs.
-const FILLER_ODDS: [u16; 2] = [2, 41];
+
+/// One draw in this many keeps its filler. A weight cannot be small enough, and the largest takes as
+/// long as a hundred programs or more.
+fn filler_odds(size: &str, target: Target) -> u16 {
+    match (size, target) {
+        // Their branches and literal loads reach no further than that.
+        ("1m", Target::Aarch64 | Target::Riscv64) => 11,
+        ("1m", Target::X86_64 | Target::S390x) => 41,
+        _ => 2,
+    }
+}
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error, Serialize, Deserialize)]
 pub enum SettingsError {
@@ -123,9 +131,7 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
     let seed: u16 = u.arbitrary().unwrap_or(0);
     let is_drawn = |name| !pinned.contains_key(name);
     if is_drawn(FILLER)
-        && settings
-            .get(FILLER)
-            .is_some_and(|size| !seed.is_multiple_of(FILLER_ODDS[usize::from(size == "1m")]))
+        && settings.get(FILLER).is_some_and(|size| !seed.is_multiple_of(filler_odds(size, target)))
     {
         settings.remove(FILLER);
     }

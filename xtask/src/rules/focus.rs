@@ -2,9 +2,9 @@
 
 use std::io::{Write, stdout};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::{Bench, RuleSet, reachable};
+use super::{Bench, RuleSet, location, reachable};
 use crate::faults::median;
 
 const DRAWN: usize = 40;
@@ -13,16 +13,11 @@ const SECONDS: u64 = 10;
 const FIRST_SECONDS: u64 = 1;
 
 pub(super) fn run(bench: &Bench) -> Result<()> {
-    let (mut rules, mut mutants) = (Vec::new(), Vec::new());
+    let mut rules = Vec::new();
     for set in bench.sets() {
-        let reachable = reachable(set)?;
-        let of_set = bench.sites(set)?.mutants.into_iter();
-        mutants.extend(of_set.filter(|it| reachable.contains(&it.1.rule)).map(|it| (set, it)));
-        rules.extend(reachable.into_iter().map(|rule| (set, rule)));
+        rules.extend(reachable(set)?.into_iter().map(|rule| (set, rule)));
     }
-    let mut random = fastrand::Rng::with_seed(bench.options.seed);
-    random.shuffle(&mut rules);
-    random.shuffle(&mut mutants);
+    fastrand::Rng::with_seed(bench.options.seed).shuffle(&mut rules);
 
     let mut fired = 0;
     for (set, rule) in rules.iter().take(DRAWN) {
@@ -38,11 +33,11 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     writeln!(stdout(), "{fired} of {DRAWN} rules fired within {SECONDS} s")?;
 
     let mut times = [Vec::new(), Vec::new()];
-    for (set, (slot, mutant)) in mutants.iter().take(DRAWN) {
+    for (set, slot, mutant) in bench.shuffled_mutants()?.iter().take(DRAWN) {
         let options = [format!("--time={SECONDS}s"), focus_on(&mutant.rule)?];
         let seconds = |options| bench.seconds_to_kill(set, *slot, options);
         let pair = [seconds(&options[..1])?, seconds(&options)?];
-        writeln!(stdout(), "  {pair:.2?}  {}  {}", mutant.rule, mutant.change)?;
+        writeln!(stdout(), "  {pair:.3?}  {}  {}", mutant.rule, mutant.change)?;
         // What neither kills may well be equivalent.
         if pair != [None, None] {
             times.iter_mut().zip(pair).for_each(|(all, it)| all.push(it.unwrap_or(f64::INFINITY)));
@@ -56,10 +51,8 @@ pub(super) fn run(bench: &Bench) -> Result<()> {
     Ok(())
 }
 
-/// ISLE counts lines from zero, and `--focus` from one.
 fn focus_on(rule: &str) -> Result<String> {
-    let (file, line) = rule.rsplit_once(':').context("a rule has a line")?;
-    Ok(format!("--focus={file}:{}", line.parse::<u32>()? + 1))
+    Ok(format!("--focus={}", location(rule)?))
 }
 
 fn fires(bench: &Bench, set: &RuleSet, rule: &str, seconds: u64) -> Result<bool> {

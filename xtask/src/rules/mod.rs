@@ -5,15 +5,16 @@
 
 mod focus;
 pub(crate) mod mutate;
+mod suspects;
 
 use std::fs;
 use std::io::{Write, stdout};
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
-use self::mutate::Sites;
+use self::mutate::{Mutant, Sites};
 use crate::planted::{self, Switch, Tool, workspace};
 
 const SLOTS_PER_SET: usize = 8192;
@@ -42,6 +43,8 @@ enum Step {
     Mutants,
     /// Time `--focus` on rules that are drawn at random, and on their mutants
     Focus,
+    /// See where the rule of a mutant ranks among the suspects of its finding
+    Suspects,
 }
 
 #[derive(clap::Args)]
@@ -74,6 +77,7 @@ pub(crate) fn run(options: &Options) -> Result<()> {
         Step::Fired => bench.count_fired(),
         Step::Mutants => bench.sets().try_for_each(|set| bench.hunt_mutants(set)),
         Step::Focus => focus::run(&bench),
+        Step::Suspects => suspects::run(&bench),
     }
 }
 
@@ -82,7 +86,26 @@ fn reachable(set: &RuleSet) -> Result<Vec<String>> {
     Ok(list.lines().map(String::from).collect())
 }
 
+/// ISLE counts lines from zero, and mirdiff from one.
+fn location(rule: &str) -> Result<String> {
+    let (file, line) = rule.rsplit_once(':').context("a rule has a line")?;
+    Ok(format!("{file}:{}", line.parse::<u32>()? + 1))
+}
+
 impl Bench<'_> {
+    /// Those in reachable rules, each with its set and its slot, in the order that the seed gives.
+    fn shuffled_mutants(&self) -> Result<Vec<(&'static RuleSet, usize, Mutant)>> {
+        let mut mutants = Vec::new();
+        for set in self.sets() {
+            let reachable = reachable(set)?;
+            let of_set = self.sites(set)?.mutants.into_iter();
+            let of_set = of_set.filter(|(_, mutant)| reachable.contains(&mutant.rule));
+            mutants.extend(of_set.map(|(slot, mutant)| (set, slot, mutant)));
+        }
+        fastrand::Rng::with_seed(self.options.seed).shuffle(&mut mutants);
+        Ok(mutants)
+    }
+
     fn sets(&self) -> impl Iterator<Item = &'static RuleSet> {
         let chosen = &self.options.sets;
         SETS.iter().filter(|set| chosen.is_empty() || chosen.iter().any(|name| name == set.name))

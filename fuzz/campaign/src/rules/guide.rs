@@ -14,6 +14,7 @@ use fastrand::Rng;
 use mirdiff_generate::{Aimer, Term};
 use mirdiff_mir::Target;
 use mirdiff_rules::{Book, MID_END, RuleId};
+use serde::{Deserialize, Serialize};
 
 /// An unfocused campaign starts with this many ordinary programs, which fire the common rules.
 const ORDINARY_START: u64 = 128;
@@ -31,9 +32,14 @@ const TOURNAMENT: usize = 6;
 /// Of the rules, those drawn without one. A common rule needs its near misses too.
 const UNCONTESTED_PERCENT: u32 = 20;
 const MISSES_PER_HIT: u32 = 3;
+/// A back end's rule for constants gets this many times the terms. Each tries one constant, where a
+/// variable has seven values.
+const TRIES_FOR_CONSTANTS: u32 = 4;
 /// A rule that has fired in fewer programs is rare.
 const RARE: u32 = 4;
 const KEPT_PER_RULE: usize = 4;
+/// How often a rule gets a new term and not a kept one: if its terms often miss it, and if not.
+const FRESH_PERCENT: [u32; 2] = [50, 85];
 
 pub(crate) struct Guide<'b> {
     book: &'b Book,
@@ -58,12 +64,14 @@ struct Experience {
     kept: Vec<(Target, Arc<Term>)>,
     /// Whether the kept terms were made for this rule, or only met with it.
     are_its_own: bool,
+    encodes_constants: bool,
     settings_seed: Option<u64>,
 }
 
 /// What one program is made of.
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Aim {
-    target: Target,
+    pub target: Target,
     pub terms: Vec<Term>,
     /// One for each term.
     rules: Vec<RuleId>,
@@ -131,10 +139,10 @@ impl<'b> Guide<'b> {
             .map(|_| pick(candidates, target, experience.as_ref().map(|it| &it[..]), random))
             .collect();
         let proven_settings =
-            experience.and_then(|all| picks.iter().find_map(|(rule, _)| all[*rule].settings_seed));
+            experience.and_then(|all| picks.iter().find_map(|pick| all[pick.rule].settings_seed));
         aim.settings_seed = proven_settings.filter(|_| random.u8(..3) == 0).unwrap_or(seed);
-        for (rule, kept) in picks {
-            let fresh = (kept.is_none() || random.bool())
+        for Pick { rule, kept, is_easy } in picks {
+            let fresh = (kept.is_none() || random.u32(..100) < FRESH_PERCENT[usize::from(is_easy)])
                 .then(|| aimer.term(rule, random.u64(..)))
                 .flatten();
             let again = |term: Arc<Term>| {
@@ -153,6 +161,19 @@ impl<'b> Guide<'b> {
             return None;
         }
         Some(aim)
+    }
+
+    /// Changes about half of the terms a little. `None` if the aim is for other rules or another target.
+    pub(crate) fn mutant(&self, mut aim: Aim, seed: u64) -> Option<Aim> {
+        let aimer = &self.targets.iter().find(|rules| rules.target == aim.target)?.aimer;
+        let mut random = Rng::with_seed(seed);
+        for term in &mut aim.terms {
+            if random.bool() {
+                *term = aimer.mutant(term, random.u64(..));
+            }
+        }
+        let is_known = |rule: &RuleId| *rule < self.book.rules().len();
+        aim.rules.iter().chain(&aim.unsolved).all(is_known).then_some(aim)
     }
 
     /// Takes note of the rules that one program fired.
@@ -192,7 +213,8 @@ impl<'b> Guide<'b> {
 
 impl Experience {
     fn attention(&self) -> u32 {
-        self.hits.saturating_add(self.misses / MISSES_PER_HIT)
+        let attention = self.hits.saturating_add(self.misses / MISSES_PER_HIT);
+        if self.encodes_constants { attention / TRIES_FOR_CONSTANTS } else { attention }
     }
 
     fn keep(&mut self, term: &Term, aim: &Aim) {
@@ -204,21 +226,33 @@ impl Experience {
         }
         self.kept.push((aim.target, Arc::new(term.clone())));
         self.settings_seed = Some(aim.settings_seed);
+        self.encodes_constants =
+            !aim.is_at_mid_end && self.kept.iter().all(|(_, term)| term.has_constant());
     }
 }
 
-/// A rule, and one of the terms that are kept for it.
+struct Pick {
+    rule: RuleId,
+    /// One of the terms that are kept for it.
+    kept: Option<Arc<Term>>,
+    /// Whether it has fired about as often as it was aimed at.
+    is_easy: bool,
+}
+
 fn pick(
     candidates: &[RuleId],
     target: Target,
     experience: Option<&[Experience]>,
     random: &mut Rng,
-) -> (RuleId, Option<Arc<Term>>) {
+) -> Pick {
     let rivals = if random.u32(..100) < UNCONTESTED_PERCENT { 1 } else { TOURNAMENT };
     let mut any = || candidates[random.usize(..candidates.len())];
-    let Some(experience) = experience else { return (any(), None) };
+    let Some(experience) = experience else {
+        return Pick { rule: any(), kept: None, is_easy: false };
+    };
     let rivals = (0..rivals).map(|_| any());
     let rule = rivals.min_by_key(|rule| experience[*rule].attention()).expect("there are some");
     let kept = random.choice(&experience[rule].kept).filter(|(own, _)| *own == target);
-    (rule, kept.map(|(_, term)| term.clone()))
+    let Experience { hits, misses, .. } = experience[rule];
+    Pick { rule, kept: kept.map(|(_, term)| term.clone()), is_easy: misses / MISSES_PER_HIT < hits }
 }

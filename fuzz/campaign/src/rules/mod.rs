@@ -4,6 +4,7 @@ mod catalog;
 mod coverage;
 mod focus;
 mod guide;
+pub(crate) mod inputs;
 
 pub(crate) use catalog::{Catalog, RuleCounts};
 pub(crate) use coverage::{FocusedRule, RuleCoverage, SetCoverage};

@@ -171,16 +171,30 @@ impl<'a> Reduction<'a> {
     }
 
     /// Also enters the result in the finding.
-    fn blame(&mut self, case: &Case, divergence: &Divergence, finding: &mut Finding) -> std::result::Result<Blame, ToolError> {
+    fn blame(
+        &mut self,
+        case: &Case,
+        divergence: &Divergence,
+        finding: &mut Finding,
+    ) -> std::result::Result<Blame, ToolError> {
         let mut blame = mirdiff_reduce::blame(case, divergence, &mut self.oracle)?;
         let suspects = mirdiff_reduce::suspects(case, divergence, blame.culprit, &mut self.oracle)?;
         blame.evidence.extend(suspects.iter().map(ToString::to_string));
-        let (example, location) = (&mut finding.example, |suspect: &Suspect| suspect.location.clone());
+        let (example, location) =
+            (&mut finding.example, |suspect: &Suspect| suspect.location.clone());
         example.suspects = suspects.iter().map(location).collect();
-        example.implicated = suspects.iter().filter(|suspect| suspect.is_implicated).map(location).collect();
+        example.implicated =
+            suspects.iter().filter(|suspect| suspect.is_implicated).map(location).collect();
         example.blame = Some(blame.culprit.to_string());
         example.evidence.clone_from(&blame.evidence);
         finding.features.rules = example.implicated.iter().cloned().collect();
+        if finding.is_told_by_rules()
+            && finding.example.implicated.is_empty()
+            && mirdiff_reduce::needs_default_convention(case, divergence, &mut self.oracle)?
+            && let Some(signature) = &mut finding.signature
+        {
+            signature.extend([" ", mirdiff_reduce::DEFAULT_CONVENTION]);
+        }
         Ok(blame)
     }
 

@@ -88,7 +88,14 @@ impl<'a> Shared<'a> {
             earlier_seconds,
             time_limit,
             block: options.block(),
-            books: Mutex::new(Books { ledger, cursor, triage, failure: None, programs_left, claimed: 0 }),
+            books: Mutex::new(Books {
+                ledger,
+                cursor,
+                triage,
+                failure: None,
+                programs_left,
+                claimed: 0,
+            }),
         })
     }
 

@@ -70,7 +70,7 @@ pub(super) struct Familiar {
 impl Familiar {
     /// Learns the features and returns their novelty.
     pub(super) fn meet(&mut self, features: &Features) -> u64 {
- let features = &features.constructs;
+        let features = &features.constructs;
         let lacking = self.having.iter().filter(|(feature, _)| !features.contains(*feature));
         let most_usual = lacking.map(|(_, &count)| count).max().unwrap_or(0);
         let novelty = (self.seen + 1) / (self.seen - most_usual + 1);

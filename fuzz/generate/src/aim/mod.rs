@@ -59,14 +59,15 @@ impl<'b> Aimer<'b> {
     /// `None` if this seed finds no way to the rule. Some rules have none, such as those for calls.
     pub fn term(&self, rule: RuleId, seed: u64) -> Option<Term> {
         let variant = (seed % PATTERNS_PER_RULE as u64) as usize;
+        let is_lowering = self.book.rules()[rule].set() != MID_END;
         let pattern = self.patterns[rule][variant].get_or_init(|| {
-            let index = &self.indices[usize::from(self.book.rules()[rule].set() != MID_END)];
+            let index = &self.indices[usize::from(is_lowering)];
             let mut random = fastrand::Rng::with_seed((rule * PATTERNS_PER_RULE + variant) as u64);
             (0..ATTEMPTS)
                 .find_map(|_| index.solve(self.book.clause(rule)?, self.target, &mut random))
                 .map(Box::new)
         });
-        pattern.as_ref()?.draw(&mut Dice::new(&bytes_of(seed)))
+        pattern.as_ref()?.draw(&mut Dice::new(&bytes_of(seed)), is_lowering)
     }
 
     /// The term with another constant, immediate or operand in one place.

@@ -37,7 +37,9 @@ pub(super) fn accepted_types(name: &str) -> Option<TypeSet> {
         "ty_reg_pair" => TypeSet::of(|ty| ty.bits() == 128 && !ty.is_vector()),
         "gpr32_ty" => TypeSet::of(|ty| ty.is_scalar_int() && ty.bits() <= 32),
         "vr128_ty" => TypeSet::of(|ty| ty.bits() == 128),
-        _ if (has("vec") || is_on_lanes) && has("int") => sized_and(|ty| ty.is_vector() && !ty.is_float),
+        _ if (has("vec") || is_on_lanes) && has("int") => {
+            sized_and(|ty| ty.is_vector() && !ty.is_float)
+        }
         _ if has("vec") || is_on_lanes => sized_and(Type::is_vector),
         _ if has("float") => sized_and(|ty| ty.is_float && !ty.is_vector()),
         _ if has("int") || has("gpr") || has("addr") => sized_and(Type::is_scalar_int),

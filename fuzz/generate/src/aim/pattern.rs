@@ -23,6 +23,8 @@ const NEAR_MISS_PERCENT: u32 = 12;
 const BROKEN_REPEAT_PERCENT: u32 = 45;
 /// How often an operand that the rule leaves open is more than a variable.
 const COMPOUND_OPERAND_PERCENT: u32 = 15;
+/// How often it is a load, if the back end merges those into other instructions.
+const LOADED_OPERAND_PERCENT: u32 = 15;
 
 pub(super) type Id = usize;
 
@@ -210,8 +212,9 @@ impl Pattern {
         Some(())
     }
 
-    pub(super) fn draw(&self, dice: &mut Dice) -> Option<Term> {
+    pub(super) fn draw(&self, dice: &mut Dice, is_lowering: bool) -> Option<Term> {
         let mut instance = Instance {
+            merges_loads: is_lowering && matches!(self.target, Target::X86_64 | Target::S390x),
             pattern: self,
             types: self.unknowns.iter().map(|unknown| unknown.types).collect(),
             numbers: Vec::new(),
@@ -232,6 +235,7 @@ impl Pattern {
 /// The choices for one term, by unknown.
 struct Instance<'p, 'd, 'a> {
     pattern: &'p Pattern,
+    merges_loads: bool,
     types: Vec<TypeSet>,
     numbers: Vec<Option<u128>>,
     nodes: Vec<Option<usize>>,
@@ -286,6 +290,9 @@ impl Instance<'_, '_, '_> {
                 self.drawing.term.push(ty, Kind::Constant(bits & mask(ty.bits())))
             }
             Form::Instruction(opcode, parts) => self.instruction(*opcode, parts, ty, depth)?,
+            _ if self.merges_loads && self.drawing.dice.chance(LOADED_OPERAND_PERCENT) => {
+                self.drawing.load(ty)?
+            }
             _ if self.drawing.dice.chance(COMPOUND_OPERAND_PERCENT) => {
                 self.drawing.value(ty, 1, user)
             }

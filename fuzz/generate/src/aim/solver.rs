@@ -125,7 +125,7 @@ impl<'b> Solver<'_, 'b> {
             }
             Syntax::Constant(name) => {
                 let named = Type::named(name);
- return self.pattern.with_types(TypeSet::of(|ty| Some(ty) == named));
+                return self.pattern.with_types(TypeSet::of(|ty| Some(ty) == named));
             }
             Syntax::Let(bindings, body) => {
                 for (name, value) in bindings {

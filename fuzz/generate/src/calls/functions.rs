@@ -1,7 +1,8 @@
 //! New functions, repeated calls, recursion and tail calls.
 
 use mirdiff_mir::{
-    Abi, BinOp, Callee, IntTy, Local, Operand, Rvalue, StatementKind, TerminatorKind, Ty, TyKind,
+    Abi, BinOp, Callee, FloatTy, IntTy, Local, Operand, Rvalue, ScalarTy, StatementKind,
+    TerminatorKind, Ty, TyKind,
 };
 
 use crate::builder::{Generator, copy};
@@ -10,10 +11,18 @@ use crate::scope::{Callable, Contents};
 use crate::spot::Spot;
 use crate::values::literal;
 
+/// Of the new functions, those whose parameters use up one class of registers.
+const CROWDED_PERCENT: u32 = 10;
+
 pub(crate) fn new_function(g: &mut Generator) -> Option<()> {
     g.attempt(|g| {
-        let count = g.dice.between(0, g.swarm.max_params);
-        let args = (0..count).map(|_| g.argument()).collect::<Option<Vec<_>>>()?;
+        let args = if g.dice.chance(CROWDED_PERCENT) {
+            let params = g.more_than_fit_in_registers();
+            g.arguments(&params)?
+        } else {
+            let count = g.dice.between(0, g.swarm.max_params);
+            (0..count).map(|_| g.argument()).collect::<Option<Vec<_>>>()?
+        };
         let ret = g.draw_result_type();
         let abi = if g.dice.chance(10) { Abi::C } else { Abi::Rust };
         let id = g.declare_for(&args, ret, abi);
@@ -130,8 +139,24 @@ impl Generator<'_> {
         })
     }
 
+    /// Types of one class of registers, and about as many as any convention has of those.
+    fn more_than_fit_in_registers(&mut self) -> Vec<Ty> {
+        let is_vector = self.swarm.vector_percent > 0;
+        let is_float = self.dice.chance(35);
+        let one = |g: &mut Generator| match (is_vector, is_float) {
+            (true, _) => g.draw_term_type(),
+            (_, true) => Ty::scalar(ScalarTy::Float(g.dice.of(&[FloatTy::F32, FloatTy::F64]))),
+            _ => Ty::int(g.swarm.int_ty(&mut g.dice)),
+        };
+        (0..self.dice.between(8, 12)).map(|_| one(self)).collect()
+    }
+
     pub(super) fn draw_result_type(&mut self) -> Ty {
         match self.dice.below(10) {
+            _ if self.dice.chance(CROWDED_PERCENT / 3) => {
+                let fields = self.more_than_fit_in_registers();
+                self.intern(TyKind::Tuple(fields))
+            }
             _ if self.dice.chance(self.swarm.vector_percent) => self.draw_term_type(),
             // More than there are registers to return them in.
             0 if self.dice.chance(40) => {

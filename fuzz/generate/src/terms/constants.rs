@@ -50,6 +50,7 @@ pub(crate) fn constant_for(
                 near,
                 before,
                 whole.wrapping_sub(before),
+                0,
                 whole,
                 whole + near,
                 near.wrapping_neg(),

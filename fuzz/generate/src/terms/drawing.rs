@@ -6,13 +6,16 @@ use strum::VariantArray;
 use super::opcodes::{FLOAT_CONDITIONS, INT_CONDITIONS, Opcode, Slot};
 use super::{Instruction, Kind, Term, constant_for, shuffles};
 use crate::builder::Generator;
-use crate::clif_types::{TYPES, Type, TypeSet};
+use crate::clif_types::{TYPES, Type, TypeSet, int};
 use crate::dice::Dice;
+use crate::literals::mask;
 
 /// Tries at an instruction that fits a type.
 const ATTEMPTS: usize = 40;
 /// How often an operand is a node that the term already has.
 const SHARING_PERCENT: u32 = 25;
+/// Of the changes to a narrow constant, those that keep its value.
+const TRUNCATED_PERCENT: u32 = 30;
 
 /// A few instructions over the program's vector types.
 pub(crate) fn vector(g: &mut Generator) -> Option<()> {
@@ -125,12 +128,16 @@ impl<'d, 'a> Drawing<'d, 'a> {
         }
         let instruction = match self.dice.below(10) {
             0 | 1 => return self.constant(ty, user),
-            2 => self.with_opcode(Opcode::Load, ty, TypeSet::ALL, 0),
+            2 => self.load(ty),
             3 if ty.is_vector() => self.with_opcode(Opcode::Splat, ty, TypeSet::ALL, 1),
             4..=8 if depth > 0 => self.instruction(ty, depth),
             _ => None,
         };
         instruction.unwrap_or_else(|| self.term.push(ty, Kind::Variable))
+    }
+
+    pub(crate) fn load(&mut self, ty: Type) -> Option<usize> {
+        self.with_opcode(Opcode::Load, ty, TypeSet::ALL, 0)
     }
 
     fn instruction(&mut self, ty: Type, depth: u32) -> Option<usize> {
@@ -183,6 +190,18 @@ impl<'d, 'a> Drawing<'d, 'a> {
         )
     }
 
+    /// The same constant with other bits above it, which a rule that looks through `ireduce` meets.
+    fn truncation_to(&mut self, ty: Type, bits: u128) -> usize {
+        let (opcode, wide) = (Opcode::Ireduce, int(64, 1));
+        let above =
+            constant_for(self.dice, wide, Some((opcode, ty.bits())), None) & !mask(ty.bits());
+        let operands = [Some(self.term.push(wide, Kind::Constant(above | bits))), None, None];
+        self.term.push(
+            ty,
+            Kind::Instruction(Instruction { opcode, operands, immediate: 0, other: wide }),
+        )
+    }
+
     /// Adds `term`, but for one node that is a little different.
     pub(crate) fn mutant_of(&mut self, term: &Term) {
         let (changed, mut moved) = (self.dice.below(term.nodes.len()), Vec::new());
@@ -196,6 +215,14 @@ impl<'d, 'a> Drawing<'d, 'a> {
                 _ if index != changed => {}
                 Kind::Variable => {
                     moved.push(self.value(node.ty, 1, None));
+                    continue;
+                }
+                Kind::Constant(bits)
+                    if node.ty.is_scalar_int()
+                        && node.ty.bits() < 64
+                        && self.dice.chance(TRUNCATED_PERCENT) =>
+                {
+                    moved.push(self.truncation_to(node.ty, *bits));
                     continue;
                 }
                 Kind::Constant(bits) if self.dice.flip() => {

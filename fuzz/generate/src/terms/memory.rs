@@ -21,11 +21,18 @@ pub(super) struct Cell {
     block: Local,
     /// One that the compiler cannot relate to the block.
     pointer: Local,
-    /// What the access adds to the pointer, in elements.
-    index: Option<Value>,
+    displacement: Option<Displacement>,
     ty: VectorTy,
     /// Whether the block is that of an earlier cell.
     is_shared: bool,
+}
+
+/// What an access adds to its pointer.
+#[derive(Clone, Copy)]
+enum Displacement {
+    /// A hidden index, which the access may have to extend and scale.
+    Elements(Value),
+    Bytes(i64),
 }
 
 /// How often a store goes to where its term has loaded from, which makes a read-modify-write.
@@ -33,8 +40,8 @@ const WRITE_BACK_PERCENT: u32 = 75;
 /// Of the accesses, those with an offset or an index. An instruction that absorbs an access often
 /// has fewer addressing modes than a plain load or store.
 const INDEXED_PERCENT: u32 = 35;
-/// Constant indices lie at or beside a power of two up to this one, where the encodings of offsets end.
-const FARTHEST_INDEX_LOG: u32 = 28;
+/// The powers of two at which some back end's encoding of an offset ends, unless it is scaled.
+const OFFSET_LIMITS_LOG: [u32; 6] = [7, 8, 11, 12, 19, 31];
 
 fn extends_sign(opcode: Opcode) -> bool {
     use Opcode::*;
@@ -83,38 +90,48 @@ impl Generator<'_> {
                 Rvalue::Use(content.operand),
             )?;
         }
-        let index = self.dice.chance(INDEXED_PERCENT).then(|| self.cell_index()).flatten();
-        let base = match index {
-            Some(index) => {
-                self.moved(typed, literal(IntTy::Isize, index.extended().wrapping_neg()))?
+        let is_displaced = self.dice.chance(INDEXED_PERCENT);
+        let displacement = is_displaced.then(|| self.edge_displacement(ty.size() as i64)).flatten();
+        let backwards = displacement.map(|forwards| match forwards {
+            Displacement::Elements(index) => {
+                Displacement::Elements(literal(IntTy::Isize, index.extended().wrapping_neg()))
             }
-            None => typed,
-        };
+            Displacement::Bytes(bytes) => Displacement::Bytes(-bytes),
+        });
+        let base = self.displaced(typed, backwards)?;
         let pointer =
             self.intrinsic(Intrinsic::BlackBox, vec![copy(base)], self.body().locals[base])?;
-        Some(Cell { node, block, pointer, index, ty, is_shared: false })
+        Some(Cell { node, block, pointer, displacement, ty, is_shared: false })
     }
 
-    /// A constant, or a hidden value that the access may have to extend.
-    fn cell_index(&mut self) -> Option<Value> {
+    /// A constant puts the start, the middle or the end of an access of this size at a limit.
+    fn edge_displacement(&mut self, size: i64) -> Option<Displacement> {
         if self.dice.flip() {
             let int = self.dice.of(&[IntTy::I32, IntTy::U32, IntTy::Isize]);
             let index = literal(int, literals::edge_int(&mut self.dice, 16) as i16 as u128);
-            return self.hidden(index.scalar());
+            return self.hidden(index.scalar()).map(Displacement::Elements);
         }
-        let index =
-            (1_i64 << self.dice.between(0, FARTHEST_INDEX_LOG)) + self.dice.of(&[0, 0, -1, 1]);
-        Some(literal(IntTy::Isize, self.dice.of(&[index, index, -index]) as u128))
+        let (any, unscaled) = (self.dice.between(0, i32::BITS), self.dice.of(&OFFSET_LIMITS_LOG));
+        let limit = self.dice.of(&[1, 1, -1]) << self.dice.of(&[any, unscaled]);
+        Some(Displacement::Bytes(limit + self.dice.of(&[0, 0, size, -size, -size / 2, -1, 1])))
     }
 
     /// It may leave the block, since it comes back before it is used.
-    fn moved(&mut self, pointer: Local, index: Value) -> Option<Local> {
-        let args = vec![copy(pointer), self.as_int(index, IntTy::Isize)?.into()];
-        self.intrinsic(Intrinsic::ArithOffset, args, self.body().locals[pointer])
-    }
-
-    fn cell_address(&mut self, cell: &Cell) -> Option<Local> {
-        cell.index.map_or(Some(cell.pointer), |index| self.moved(cell.pointer, index))
+    fn displaced(&mut self, pointer: Local, by: Option<Displacement>) -> Option<Local> {
+        let ty = self.body().locals[pointer];
+        match by {
+            None => Some(pointer),
+            Some(Displacement::Elements(index)) => {
+                let args = vec![copy(pointer), self.as_int(index, IntTy::Isize)?.into()];
+                self.intrinsic(Intrinsic::ArithOffset, args, ty)
+            }
+            Some(Displacement::Bytes(bytes)) => {
+                let index = Displacement::Elements(literal(IntTy::Isize, bytes as u128));
+                let untyped = self.pointer_cast_to(pointer, Ty::U8)?;
+                let moved = self.displaced(untyped, Some(index))?;
+                self.pointer_cast_to(moved, self.program.types.pointee(ty)?)
+            }
+        }
     }
 
     pub(super) fn free_cells(&mut self, cells: &[Cell]) {
@@ -130,7 +147,7 @@ impl Generator<'_> {
         to: Type,
         cell: &Cell,
     ) -> Option<Written> {
-        let pointer = self.cell_address(cell)?;
+        let pointer = self.displaced(cell.pointer, cell.displacement)?;
         let source = match (load.immediate != 0, self.dice.chance(20)) {
             (true, _) => {
                 self.call_on(Intrinsic::ReadSwapped, vec![copy(pointer)], cell.ty)?.operand
@@ -165,7 +182,7 @@ impl Generator<'_> {
         };
         let ty = self.mir_type(cell.ty);
         let first = self.pointer_cast_to(cell.block, ty)?;
-        let pointer = self.cell_address(cell)?;
+        let pointer = self.displaced(cell.pointer, cell.displacement)?;
         let read = if store.immediate == 0 {
             self.assign(
                 Place::from(pointer).project(Projection::Deref),

@@ -56,6 +56,10 @@ pub(crate) struct Instruction {
 }
 
 impl Term {
+    pub fn has_constant(&self) -> bool {
+        self.nodes.iter().any(|node| matches!(node.kind, Kind::Constant(_)))
+    }
+
     pub(crate) fn push(&mut self, ty: Type, kind: Kind) -> usize {
         self.nodes.push(Node { ty, kind });
         self.nodes.len() - 1

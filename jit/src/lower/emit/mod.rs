@@ -229,6 +229,10 @@ impl<'a> Emitter<'a> {
         if from == ty {
             return value;
         }
+        // Or a round trip through integers would part each two bitwise operations on floats.
+        if let Some(float) = self.as_floats(value).filter(|float| self.type_of(*float) == ty) {
+            return float;
+        }
         if !from.is_vector() && !ty.is_vector() {
             return self.ins().bitcast(ty, MemFlagsData::new(), value);
         }

@@ -19,10 +19,6 @@ use crate::symbol::{Helper, Import, Symbol};
 use crate::trace::{self, Event};
 use crate::{CompileError, codegen, compat, inline, panics};
 
-/// What the test observes at an exit, beside its code, and at a panic.
-const EXITED: u128 = 1 << 32;
-const PANICKED: u128 = 2 << 32;
-
 const NEED_TABLES: [Helper; 2] = [Helper::ReturnToHandler, Helper::InvertMapped];
 
 /// Without a run, the test only compiles and links the program.
@@ -112,19 +108,21 @@ fn constants(lowered: &Lowered, symbols: &[Symbol], run: Option<&Expectation>) -
         text,
         "];\n/// Two words for each argument of the entry, the low one first.\nconst ARGUMENTS: &[u64] = &{arguments:?};"
     );
-    let _ =
-        writeln!(text, "const EXITED: u128 = {EXITED:#x};\nconst PANICKED: u128 = {PANICKED:#x};");
     if let Some(Expectation { trace, .. }) = run {
         let (results, ending): (&[_], _) = match &trace.ending {
             Ending::Returned(results) => (results, None),
-            Ending::Exited(code) => (&[], Some(format!("EXITED | {}", *code as u32))),
-            Ending::Panicked(_) => (&[], Some("PANICKED".into())),
+            Ending::Exited(code) => (&[], Some(format!("(\"exit\", {})", *code as u32))),
+            Ending::Panicked(_) => (&[], Some("(\"panic\", 0)".into())),
         };
-        let values = trace.observed.iter().chain(results).map(|value| format!("{:#x}", value.bits));
+        let values = trace
+            .observed
+            .iter()
+            .chain(results)
+            .map(|value| format!("(\"{}\", {:#x})", value.ty, value.bits));
         let values = values.chain(ending).collect::<Vec<_>>().join(", ");
         let _ = writeln!(
             text,
-            "/// The bits of what the program observes and returns.\nconst EXPECTED: &[u128] = &[{values}];"
+            "/// The types and bits of what the program observes and returns.\nconst EXPECTED: &[(&str, u128)] = &[{values}];"
         );
     }
     text
@@ -246,12 +244,11 @@ fn runtime(lowered: &Lowered, imports: &[Import]) -> String {
                         text += &format!("\nconst EXIT_EVENT: u64 = {};\n", Event::Exited as u8)
                     }
                     Helper::ObserveStored => {
-                        let types: Vec<_> = ScalarTy::all()
-                            .map(|ty| (ty.size(), matches!(ty, ScalarTy::Float(_))))
-                            .collect();
+                        let types: Vec<_> =
+                            ScalarTy::all().map(|ty| (ty.to_string(), ty.size())).collect();
                         let _ = writeln!(
                             text,
-                            "\n/// Sizes, and whether they are floats.\nconst STORED_TYPES: &[(usize, bool)] = &{types:?};"
+                            "\n/// Names and sizes.\nconst STORED_TYPES: &[(&str, usize)] = &{types:?};"
                         );
                     }
                     _ => {}

@@ -16,12 +16,14 @@ fn spelled(ty: ScalarTy) -> String {
 fn observation(value: &str, ty: ScalarTy) -> String {
     match ty {
         ScalarTy::Float(FloatTy::F32) => {
-            format!("observe_float({value}.into(), {value}.to_bits().into(), 0x7fc0_0000);")
+            format!(
+                "observe_float(\"{ty}\", {value}.into(), {value}.to_bits().into(), 0x7fc0_0000);"
+            )
         }
         ScalarTy::Float(FloatTy::F64) => {
-            format!("observe_float({value}, {value}.to_bits(), 0x7ff8 << 48);")
+            format!("observe_float(\"{ty}\", {value}, {value}.to_bits(), 0x7ff8 << 48);")
         }
-        _ => format!("observe({value} as u{} as u128);", 8 * ty.size()),
+        _ => format!("observe(\"{ty}\", {value} as u{} as u128);", 8 * ty.size()),
     }
 }
 

@@ -1,11 +1,7 @@
-//! Comparing a user's own Rust source, as rustc builds it, with the interpreter.
-//!
-//! The export of the import can lose a bug of rustc, and repeats a mistake of the import. So the
-//! source is built too: first plainly, which is a check on the import, and then at each level.
+//! Building a copy of the source with one set of flags after another, and running it.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::iter;
 use std::mem::discriminant;
 use std::os::unix::fs::symlink;
 use std::os::unix::process::ExitStatusExt;
@@ -14,19 +10,17 @@ use std::process::{Command, Stdio};
 use std::time::Duration;
 
 use mirdiff_export::driver;
-use mirdiff_mir::{Case, Ending, IntTy, Program, Scalar, ScalarTy};
+use mirdiff_mir::{Case, Ending, Program};
 use mirdiff_read::RustSource;
 use rustix::process::{Pid, Resource, Rlimit, prlimit};
 use tempfile::TempDir;
 
-use super::{ENDING_BYTES, Passes, RUNNING_SLOWDOWN, RustcOptions, compiler, passes};
-use crate::oracle::CONFIRMING_PATIENCE;
-use crate::{
-    Difference, Divergence, Engine, Failure, Kind, Oracle, Report, RustcLevel, Status, ToolError,
-    process,
-};
+use super::SourceFailure;
+use super::behaviour::{ABORTED, Behaviour, first_difference};
+use crate::rustc::{ENDING_BYTES, Passes, RustcOptions, compiler, passes};
+use crate::{Divergence, Engine, Failure, Kind, Report, RustcLevel, Status, ToolError, process};
 
-const LEVELS: [&str; 6] = [
+pub(super) const LEVELS: [&str; 6] = [
     "-Copt-level=0",
     "-Copt-level=1",
     "-Copt-level=3",
@@ -35,200 +29,25 @@ const LEVELS: [&str; 6] = [
     "-Copt-level=z",
 ];
 /// As the source is imported.
-const CHECKED: &[&str] = &["-Coverflow-checks=on", "-Cdebug-assertions=on", "-Zub-checks=no"];
+pub(super) const CHECKED: &[&str] =
+    &["-Coverflow-checks=on", "-Cdebug-assertions=on", "-Zub-checks=no"];
 /// As in a release build. The checks keep some optimizations from applying.
-const UNCHECKED: &[&str] = &["-Coverflow-checks=off", "-Cdebug-assertions=off"];
-/// How the interpreter shows `process::abort`.
-const ABORTED: Ending = Ending::Exited(128 + libc::SIGABRT);
+pub(super) const UNCHECKED: &[&str] = &["-Coverflow-checks=off", "-Cdebug-assertions=off"];
 
-/// How a source fails whose plain build agrees with the interpreter.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct SourceFailure {
-    pub edition: String,
-    pub flags: Vec<String>,
-    pub divergence: Divergence,
-}
-
-impl Oracle {
-    /// Adds to the report of `case` what the source does that it was read from.
-    pub fn check_source(&mut self, case: &Case, source: &RustSource, report: &mut Report) {
-        let blamed = self.with_builds(case, source, |builds| {
-            let Some(failure) = builds.check(report)? else { return Ok(None) };
-            let SourceFailure { flags, divergence, .. } = &failure;
-            report.add(
-                Status::Failed,
-                format!("the source, built with `{}`: {divergence}", flags.join(" ")),
-            );
-            report.add(
-                Status::Failed,
-                "blame: rustc, since its plain build of the source agrees with the interpreter",
-            );
-            report.divergences.push(divergence.clone());
-            builds.passes(&failure).map(Some)
-        });
-        match blamed {
-            Ok(passes) => passes.iter().flat_map(Passes::suspects).for_each(|(pass, why)| {
-                report.add(Status::Failed, format!("suspect {pass}: {why}"))
-            }),
-            Err(error) => report.add(Status::Error, error),
-        }
-    }
-
-    /// The first optimized build of the source that differs from the interpreter.
-    #[doc(hidden)]
-    pub fn source_failure(
-        &mut self,
-        case: &Case,
-        source: &RustSource,
-    ) -> Result<Option<SourceFailure>, ToolError> {
-        self.with_builds(case, source, |builds| builds.check(&mut Report::default()))
-    }
-
-    /// How an edited source fails, if it is defined and rustc gets it wrong as it did the original.
-    #[doc(hidden)]
-    pub fn repeat_source_failure(
-        &mut self,
-        case: &Case,
-        source: &RustSource,
-        original: &SourceFailure,
-    ) -> Result<Option<Divergence>, ToolError> {
-        self.with_builds(case, source, |builds| {
-            let again = builds.compare(&original.edition, &original.flags)?;
-            if !again.as_ref().is_some_and(|again| again.is_like(&original.divergence)) {
-                return Ok(None);
-            }
-            let checks = if original.flags.iter().any(|flag| flag == UNCHECKED[0]) {
-                UNCHECKED
-            } else {
-                CHECKED
-            };
-            let plain = builds.compare(&original.edition, &[&[LEVELS[0]], checks].concat())?;
-            Ok(again.filter(|_| plain.is_none()))
-        })
-    }
-
-    #[doc(hidden)]
-    pub fn source_passes(
-        &mut self,
-        case: &Case,
-        source: &RustSource,
-        failure: &SourceFailure,
-    ) -> Result<Passes, ToolError> {
-        Ok(self
-            .with_builds(case, source, |builds| builds.passes(failure).map(Some))?
-            .unwrap_or_default())
-    }
-
-    /// `None` if the interpreter accepts no run.
-    fn with_builds<T>(
-        &mut self,
-        case: &Case,
-        source: &RustSource,
-        work: impl FnOnce(&Builds) -> Result<Option<T>, ToolError>,
-    ) -> Result<Option<T>, ToolError> {
-        let reference = self.uncounted(|oracle| oracle.interpret(case));
-        let Some(job) = reference.job(case, CONFIRMING_PATIENCE) else { return Ok(None) };
-        let expected: Vec<_> = (reference.ended_runs())
-            .map(|(run, observed, ending)| {
-                (run, Behaviour::interpreted(&case.program, observed, ending))
-            })
-            .collect();
-        if expected.is_empty() || case.header.ignore_aliasing {
-            return Ok(None);
-        }
-        let (compiling, running) = (job.budget.compiling, job.budget.running * RUNNING_SLOWDOWN);
-        let (options, folder) = (&self.config().rustc, copy_with_driver(case, source)?);
-        work(&Builds {
-            program: &case.program,
-            source,
-            options,
-            folder,
-            expected,
-            compiling,
-            running,
-        })
-    }
-}
-
-/// A folder in which `src` is like the source's own, but for the driver at the end of the source.
-fn copy_with_driver(case: &Case, source: &RustSource) -> Result<TempDir, ToolError> {
-    let copy = || -> io::Result<TempDir> {
-        let folder = tempfile::Builder::new().prefix("mirdiff-rustc").tempdir()?;
-        let (original, copy) = (std::path::absolute(&source.path)?, folder.path().join("src"));
-        fs::create_dir(&copy)?;
-        for entry in original.parent().map(fs::read_dir).transpose()?.into_iter().flatten() {
-            let entry = entry?;
-            if entry.path() != original {
-                symlink(entry.path(), copy.join(entry.file_name()))?;
-            }
-        }
-        let text = source.text.clone() + &driver::source(case, &source.entry);
-        // Never through a link to the original.
-        File::create_new(root(&folder, source))?.write_all(text.as_bytes())?;
-        Ok(folder)
-    };
-    copy().map_err(ToolError::io("copy the source for rustc"))
-}
-
-fn root(folder: &TempDir, source: &RustSource) -> PathBuf {
-    folder.path().join("src").join(source.path.file_name().unwrap_or_default())
-}
-
-/// What one run prints, to standard output and to standard error, and how it ends.
-struct Behaviour {
-    streams: [Vec<u8>; 2],
-    ending: Ending,
-}
-
-impl Behaviour {
-    fn interpreted(program: &Program, observed: &[Scalar], ending: &Ending) -> Behaviour {
-        let printed = if program.prints_text() { observed } else { &[] };
-        let stream = |ty| {
-            printed
-                .iter()
-                .filter(move |it| it.ty == ScalarTy::Int(ty))
-                .map(|it| it.bits as u8)
-                .collect()
-        };
-        let ending = match ending {
-            // A process keeps only that much of its exit code.
-            Ending::Exited(code) => Ending::Exited((*code as u8).into()),
-            other => other.clone(),
-        };
-        Behaviour { streams: [IntTy::U8, IntTy::I8].map(stream), ending }
-    }
-
-    fn lines(&self, program: &Program) -> Vec<String> {
-        let [mut output, errors] =
-            self.streams.each_ref().map(|it| String::from_utf8_lossy(it).into_owned());
-        if self.ending == ABORTED {
-            // An unfinished line may be lost in its buffer, and the runtime may say why it aborts.
-            output.truncate(output.rfind('\n').map_or(0, |end| end + 1));
-        }
-        let errors = errors.split_inclusive('\n').filter(|_| self.ending != ABORTED);
-        let lines = output
-            .split_inclusive('\n')
-            .map(String::from)
-            .chain(errors.map(|line| format!("(standard error) {line}")));
-        lines.chain([self.ending.describe(program)]).collect()
-    }
-}
-
-struct Builds<'a> {
-    program: &'a Program,
-    source: &'a RustSource,
-    options: &'a RustcOptions,
-    folder: TempDir,
+pub(super) struct Builds<'a> {
+    pub program: &'a Program,
+    pub source: &'a RustSource,
+    pub options: &'a RustcOptions,
+    pub folder: TempDir,
     /// By index into the case's runs.
-    expected: Vec<(usize, Behaviour)>,
-    compiling: Duration,
-    running: Duration,
+    pub expected: Vec<(usize, Behaviour)>,
+    pub compiling: Duration,
+    pub running: Duration,
 }
 
 impl Builds<'_> {
     /// Adds to the report only what is no fault of rustc.
-    fn check(&self, report: &mut Report) -> Result<Option<SourceFailure>, ToolError> {
+    pub(super) fn check(&self, report: &mut Report) -> Result<Option<SourceFailure>, ToolError> {
         let Some(edition) = self.check_import(report)? else { return Ok(None) };
         // A program that overflows, or asks whether it is a debug build, means something else unchecked.
         let plain = [&[LEVELS[0]], UNCHECKED].concat();
@@ -255,7 +74,7 @@ impl Builds<'_> {
         Ok(None)
     }
 
-    fn passes(
+    pub(super) fn passes(
         &self,
         SourceFailure { edition, flags, divergence }: &SourceFailure,
     ) -> Result<Passes, ToolError> {
@@ -309,7 +128,7 @@ impl Builds<'_> {
         Ok(())
     }
 
-    fn compare(
+    pub(super) fn compare(
         &self,
         edition: &str,
         flags: &[impl AsRef<str>],
@@ -400,10 +219,26 @@ impl Builds<'_> {
     }
 }
 
-/// Each list ends with its ending, so lists of unequal length differ before the shorter runs out.
-fn first_difference(expected: Vec<String>, actual: Vec<String>) -> Option<Difference> {
-    let (observation, (expected, actual)) =
-        iter::zip(expected, actual).enumerate().find(|(_, (a, b))| a != b)?;
-    let [expected, actual] = [expected, actual].map(|line| line.trim_end_matches('\n').to_owned());
-    Some(Difference { observation, expected, actual, line: None })
+/// A folder in which `src` is like the source's own, but for the driver at the end of the source.
+pub(super) fn copy_with_driver(case: &Case, source: &RustSource) -> Result<TempDir, ToolError> {
+    let copy = || -> io::Result<TempDir> {
+        let folder = tempfile::Builder::new().prefix("mirdiff-rustc").tempdir()?;
+        let (original, copy) = (std::path::absolute(&source.path)?, folder.path().join("src"));
+        fs::create_dir(&copy)?;
+        for entry in original.parent().map(fs::read_dir).transpose()?.into_iter().flatten() {
+            let entry = entry?;
+            if entry.path() != original {
+                symlink(entry.path(), copy.join(entry.file_name()))?;
+            }
+        }
+        let text = source.text.clone() + &driver::source(case, &source.entry);
+        // Never through a link to the original.
+        File::create_new(root(&folder, source))?.write_all(text.as_bytes())?;
+        Ok(folder)
+    };
+    copy().map_err(ToolError::io("copy the source for rustc"))
+}
+
+fn root(folder: &TempDir, source: &RustSource) -> PathBuf {
+    folder.path().join("src").join(source.path.file_name().unwrap_or_default())
 }
