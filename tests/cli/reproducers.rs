@@ -87,6 +87,15 @@ fn a_bug_of_the_inliner_has_a_file_test_that_says_it_will_not_do() {
     printed.says("\ntest inline\n").complains("`mirdiff emit api-test`");
 }
 
+const DIVISION_BY_ZERO: &str = "fn main() -> u32 {
+    let mut _0: u32;
+    let mut _1: ();
+    bb0: { _0 = black_box(const 0_u32) -> [return: bb1, unwind unreachable]; }
+    bb1: { _1 = observe(copy _0) -> [return: bb2, unwind unreachable]; }
+    bb2: { _0 = trapping_div(const 7_u32, copy _0) -> [return: bb3, unwind unreachable]; }
+    bb3: { return; }
+}";
+
 #[test]
 fn rust_tests_fail_on_real_bugs_and_pass_without_them() {
     if !are_all_required() {
@@ -95,7 +104,7 @@ fn rust_tests_fail_on_real_bugs_and_pass_without_them() {
     let sandbox = Sandbox::new();
     let names =
         ["codegen", "jit", "module", "reader"].map(|name| format!("cranelift-{name} = '0.135'\n"));
-    let chaos = "arbitrary = '1'\ncranelift-control = { version = '0.135', features = ['chaos'] }";
+    let chaos = "libc = '0.2'\narbitrary = '1'\ncranelift-control = { version = '0.135', features = ['chaos'] }";
     let manifest = "[package]\nname = 'bugs'\nedition = '2024'\n[profile.dev]\ndebug = false\n[dependencies]\n";
     sandbox.write("Cargo.toml", [manifest, &names.concat(), chaos].concat());
     sandbox.write("Cargo.lock", include_str!("../../Cargo.lock"));
@@ -123,8 +132,10 @@ fn rust_tests_fail_on_real_bugs_and_pass_without_them() {
         run(101, &known(name));
         run(0, &format!("{} --set {cure}=true", known(name)));
     }
-    for seed in 0..6 {
-        let pins = "--set unwinding=try_call --set chaos=true --set stack_maps=none";
+    sandbox.write("trap.mir", DIVISION_BY_ZERO);
+    run(0, "trap.mir --set stack_maps=moving");
+    for (seed, unwinding) in (0..6).zip(["try_call", "returning"].iter().cycle()) {
+        let pins = format!("--set unwinding={unwinding} --set chaos=true");
         sandbox.write("a.mir", sandbox.expect(0, &format!("gen --seed {seed} {pins}")).stdout);
         if sandbox.command("check a.mir --no-builtin-known").output().unwrap().status.success() {
             run(0, "a.mir");

@@ -28,13 +28,13 @@ const AIMED_PERCENT: [u32; 2] = [40, 90];
 const TERMS_PER_PROGRAM: [usize; 2] = [48, 12];
 /// Of the aimed programs.
 const MID_END_PERCENT: u32 = 40;
-const TOURNAMENT: usize = 6;
+const TOURNAMENT: usize = 10;
 /// Of the rules, those drawn without one. A common rule needs its near misses too.
 const UNCONTESTED_PERCENT: u32 = 20;
 const MISSES_PER_HIT: u32 = 3;
 /// A back end's rule for constants gets this many times the terms. Each tries one constant, where a
 /// variable has seven values.
-const TRIES_FOR_CONSTANTS: u32 = 4;
+const TRIES_FOR_CONSTANTS: u32 = 7;
 /// A rule that has fired in fewer programs is rare.
 const RARE: u32 = 4;
 const KEPT_PER_RULE: usize = 4;
@@ -214,7 +214,7 @@ impl<'b> Guide<'b> {
 impl Experience {
     fn attention(&self) -> u32 {
         let attention = self.hits.saturating_add(self.misses / MISSES_PER_HIT);
-        if self.encodes_constants { attention / TRIES_FOR_CONSTANTS } else { attention }
+        attention.saturating_mul(if self.encodes_constants { 1 } else { TRIES_FOR_CONSTANTS })
     }
 
     fn keep(&mut self, term: &Term, aim: &Aim) {

@@ -36,7 +36,7 @@ pub(crate) fn constant_for(
     // A constant that is truncated or splatted is one that a back end tries to encode.
     let is_moved =
         matches!(user, Some((Ireduce | Splat | Bitcast | Insertlane | ScalarToVector, _)));
-    if dice.chance(if is_moved { 50 } else { 6 }) {
+    if dice.chance(if is_moved { 60 } else { 6 }) {
         return in_whole_bytes(dice, width);
     }
     let op = match user {

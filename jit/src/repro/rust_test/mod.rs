@@ -1,7 +1,7 @@
 //! Writing a program as a Rust test against Cranelift's API.
 //!
-//! This is for what a file test cannot ask for: the inliner, chaos mode, data objects, unwinding and
-//! calls to native code. The test has the CLIF as lowered, and those parts of a small runtime that it
+//! This is for what a file test cannot ask for: the inliner, chaos mode, data objects, unwinding, traps,
+//! stack maps and calls to native code. The test has the CLIF as lowered, and those parts of a small runtime that it
 //! calls. The parts are in `parts.rs.txt`, each below a line with its name.
 
 mod natives;
@@ -19,7 +19,7 @@ use crate::symbol::{Helper, Import, Symbol};
 use crate::trace::{self, Event};
 use crate::{CompileError, codegen, compat, inline, panics};
 
-const NEED_TABLES: [Helper; 2] = [Helper::ReturnToHandler, Helper::InvertMapped];
+const UNWINDERS: [Helper; 2] = [Helper::Unwind, Helper::ReturnToHandler];
 
 /// Without a run, the test only compiles and links the program.
 pub fn rust_test(
@@ -35,27 +35,21 @@ pub fn rust_test(
         .iter()
         .filter_map(|symbol| if let Symbol::Import(symbol) = symbol { Some(*symbol) } else { None })
         .collect();
-    let needs_tables = imports
-        .iter()
-        .any(|import| matches!(import, Import::Helper(import) if NEED_TABLES.contains(import)));
-    if needs_tables || run.is_some_and(|run| run.trace.ending.is_trap()) {
-        return Err(CompileError::Resources(
-            "a test has no tables of traps, stack maps or such handlers".into(),
-        ));
-    }
-    let mut text = introduction(lowered);
+    let traps = run.is_some_and(|run| run.trace.ending.is_trap());
+    let mut text = introduction(lowered, traps);
     let _ = writeln!(
         text,
         "const CLIF: &str = r#\"{}\"#;\n",
         test.listing(&symbols).replace("\"#", "\" #")
     );
     text += &constants(lowered, &symbols, run);
-    text += &test_function(lowered, &imports, run.is_some());
-    text += &runtime(lowered, &imports);
+    text += &test_function(lowered, &imports, run.is_some(), traps);
+    text += &runtime(lowered, &imports, traps);
     Ok(text)
 }
 
-fn introduction(lowered: &Lowered) -> String {
+fn introduction(lowered: &Lowered, traps: bool) -> String {
+    let libc = if traps { "libc, " } else { "" };
     let chaos = match lowered.choices.is(Chaos::Off) {
         true => "",
         false => ",\n//! arbitrary, and cranelift-control with its feature `chaos`",
@@ -64,7 +58,7 @@ fn introduction(lowered: &Lowered) -> String {
         "//! Written by mirdiff {} for Cranelift {CRANELIFT_VERSION}. It fails while the bug is there.\n\
          //!\n\
          //! Run it on {}, as an integration test of a package that depends on\n\
-         //! cranelift-codegen, cranelift-jit, cranelift-module and cranelift-reader{chaos}.\n\
+         //! {libc}cranelift-codegen, cranelift-jit, cranelift-module and cranelift-reader{chaos}.\n\
          #![allow(dead_code, improper_ctypes_definitions)]\n\n",
         env!("CARGO_PKG_VERSION"),
         lowered.isa.triple(),
@@ -112,6 +106,9 @@ fn constants(lowered: &Lowered, symbols: &[Symbol], run: Option<&Expectation>) -
         let (results, ending): (&[_], _) = match &trace.ending {
             Ending::Returned(results) => (results, None),
             Ending::Exited(code) => (&[], Some(format!("(\"exit\", {})", *code as u32))),
+            Ending::Panicked(trap) if trace.ending.is_trap() => {
+                (&[], Some(format!("({trap:?}, 0)")))
+            }
             Ending::Panicked(_) => (&[], Some("(\"panic\", 0)".into())),
         };
         let values = trace
@@ -128,13 +125,16 @@ fn constants(lowered: &Lowered, symbols: &[Symbol], run: Option<&Expectation>) -
     text
 }
 
-fn test_function(lowered: &Lowered, imports: &[Import], runs: bool) -> String {
-    let unwinds = imports.contains(&Import::Helper(Helper::Unwind));
+fn test_function(lowered: &Lowered, imports: &[Import], runs: bool, traps: bool) -> String {
+    let unwinds = UNWINDERS.iter().any(|helper| imports.contains(&Import::Helper(*helper)));
+    let maps = imports.contains(&Import::Helper(Helper::InvertMapped));
+    let tables = [traps.then_some("note_traps"), maps.then_some("note_stack_maps")];
     let mut lines = vec![
         "let mut module = module();".to_owned(),
         "let functions = declare(&mut module);".into(),
     ];
     lines.extend(unwinds.then(|| "let mut handlers = Vec::new();".into()));
+    lines.extend((traps || maps).then(|| "let mut compiled = Vec::new();".into()));
     lines.push("for (name, function) in &functions {".into());
     lines.push("    let (id, mut context) = (function_id(&module, name), Context::for_function(function.clone()));".into());
     if !lowered.choices.is(Inlining::Off) {
@@ -176,6 +176,10 @@ fn test_function(lowered: &Lowered, imports: &[Import], runs: bool) -> String {
         ));
     }
     lines.extend(
+        (traps || maps)
+            .then(|| "    compiled.push((id, context.compiled_code().unwrap().clone()));".into()),
+    );
+    lines.extend(
         ["}", "define_data(&mut module);", "module.finalize_definitions().unwrap();"]
             .map(String::from),
     );
@@ -187,6 +191,9 @@ fn test_function(lowered: &Lowered, imports: &[Import], runs: bool) -> String {
                 .into(),
         );
     }
+    lines.extend(tables.into_iter().flatten().map(|note| {
+        format!("compiled.iter().for_each(|(id, code)| {note}(module.get_finalized_function(*id) as usize, code));")
+    }));
     if runs {
         let start = name(lowered, Symbol::Function(lowered.start as u32));
         lines.push(format!("assert_eq!(run(module.get_finalized_function(function_id(&module, {start}))), EXPECTED);"));
@@ -212,7 +219,7 @@ fn inlining_arm(lowered: &Lowered, index: usize) -> Option<String> {
     (!callees.is_empty()).then(|| format!("        {caller} => &[{}],", callees.join(", ")))
 }
 
-fn runtime(lowered: &Lowered, imports: &[Import]) -> String {
+fn runtime(lowered: &Lowered, imports: &[Import], traps: bool) -> String {
     let entries = imports
         .iter()
         .map(|import| format!("\n        (\"{0}\", {0} as *const u8),", import.name()));
@@ -230,6 +237,7 @@ fn runtime(lowered: &Lowered, imports: &[Import]) -> String {
         parts.push("inline".into());
     }
     parts.extend(renames_symbols(lowered).then(|| "rename_symbols".into()));
+    parts.extend(traps.then(|| "traps".into()));
     for import in imports {
         match *import {
             Import::Observe(ty) => text += &natives::observer(ty),
@@ -240,6 +248,7 @@ fn runtime(lowered: &Lowered, imports: &[Import]) -> String {
                     Helper::HeapAllocZeroed | Helper::HeapRealloc => {
                         parts.push(Helper::HeapAlloc.to_string())
                     }
+                    _ if UNWINDERS.contains(&helper) => parts.push("handlers".into()),
                     Helper::Finish => {
                         text += &format!("\nconst EXIT_EVENT: u64 = {};\n", Event::Exited as u8)
                     }
@@ -268,7 +277,7 @@ fn all_parts() -> impl Iterator<Item = (&'static str, &'static str)> {
 #[test]
 fn every_helper_has_its_part() {
     use strum::VariantArray;
-    for helper in Helper::VARIANTS.iter().filter(|helper| !NEED_TABLES.contains(helper)) {
+    for helper in Helper::VARIANTS {
         assert!(all_parts().any(|(name, _)| name == helper.to_string()), "{helper}");
     }
 }
