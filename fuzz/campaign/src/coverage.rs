@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
-use mirdiff_mir::{AtomicOp, BinOp, CastKind, Construct, Form, Intrinsic, ScalarTy, UnOp};
+use mirdiff_mir::{BinOp, CastKind, Construct, Form, Intrinsic, ScalarTy, UnOp};
 
 use crate::human::{counted, number};
 use crate::totals::{Constructs, Counts};
@@ -103,7 +103,6 @@ fn group(construct: Construct) -> &'static str {
 /// scalar, is judged as a whole row instead.
 fn applies(construct: Construct, ty: ScalarTy) -> bool {
     use BinOp::*;
-    use Intrinsic::*;
     // Few back ends compute with these.
     if matches!(ty, ScalarTy::Float(float) if !float.is_stable()) {
         return false;
@@ -125,17 +124,10 @@ fn applies(construct: Construct, ty: ScalarTy) -> bool {
         Construct::Cast(CastKind::IntToInt) | Construct::Other(Form::SwitchInt) => !float,
         Construct::Cast(CastKind::IntToFloat) => int,
         Construct::Cast(CastKind::FloatToInt | CastKind::FloatToFloat) => float,
-        Construct::Intrinsic(intrinsic) => match intrinsic {
-            Observe | SelectUnpredictable => true,
-            Ctpop | Ctlz | CtlzNonzero | Cttz | CttzNonzero | Bswap | Bitreverse => int,
-            RotateLeft | RotateRight | SaturatingAdd | SaturatingSub | ExactDiv => int,
-            Fabs | Floor | Ceil | Trunc | RoundTiesEven | Sqrt | Copysign => float,
-            Minnum | Maxnum | Fma => float,
-            AtomicRmw(AtomicOp::Max | AtomicOp::Min) => signed && ty.size() <= 8,
-            AtomicRmw(AtomicOp::Umax | AtomicOp::Umin) => int && !signed && ty.size() <= 8,
-            AtomicLoad | AtomicStore | AtomicRmw(_) | AtomicCxchg => int && ty.size() <= 8,
-            _ => false,
-        },
+        Construct::Intrinsic(Intrinsic::Observe | Intrinsic::SelectUnpredictable) => true,
+        // It is counted by its operand, and only its result is bounded.
+        Construct::Intrinsic(Intrinsic::TrappingCast) => float,
+        Construct::Intrinsic(intrinsic) => intrinsic.computes_on(ty),
         Construct::Unary(UnOp::PtrMetadata) | Construct::Cast(_) | Construct::Other(_) => false,
     }
 }

@@ -19,7 +19,9 @@ impl Eval<'_> {
 
     #[inline(never)]
     fn assign_any(&mut self, destination: &Place, rvalue: &Rvalue) -> Result {
-        if self.assign_measure(destination, rvalue) {
+        if self.assign_measure(destination, rvalue)
+            || self.assign_in_vector_registers(destination, rvalue)
+        {
             return Ok(());
         }
         let mut place = Located::Memory(self.unfollowed(destination));

@@ -6,7 +6,9 @@ use super::Eval;
 use super::drop::Glue;
 use super::measure::Measure;
 use super::place::Located;
+use super::simd::Lanes;
 use super::value::Value;
+use super::vector_registers::ShortVector;
 use crate::mark::Base;
 use crate::memory::{Kind, Loan, Protector};
 use crate::word::Word;
@@ -46,6 +48,7 @@ pub(super) enum Slot {
     Dead,
     Uninit,
     Word(Word),
+    Vector(ShortVector),
     Measure(Measure),
     Memory(Base),
 }
@@ -153,6 +156,10 @@ impl Eval<'_> {
             Slot::Dead => return Err(Ub::DeadLocal.into()),
             Slot::Uninit => None,
             Slot::Word(word) => Some(Value::Word(word)),
+            Slot::Vector(vector) => {
+                let shape = self.types.as_vector(ty).expect("only a vector has such a slot");
+                Some(self.join_lanes(&Lanes::from_iter(vector.lanes(shape)), ty))
+            }
             Slot::Measure(measure) => Some(Value::Word(self.use_measure(measure))),
         };
         let base = self.allocate_local(ty, value.as_ref())?;

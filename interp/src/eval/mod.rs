@@ -34,6 +34,7 @@ mod unwind;
 mod validity;
 mod value;
 mod variant;
+mod vector_registers;
 
 use mirdiff_mir::{
     Body, Ending, FnId, Local, Place, Program, Scalar, StatementKind, Ty, TyKind, Types,

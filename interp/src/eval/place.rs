@@ -100,7 +100,7 @@ impl Eval<'_> {
             {
                 Ok(Located::Register(local, ty))
             }
-            Slot::Uninit | Slot::Dead | Slot::Memory(_) => {
+            Slot::Uninit | Slot::Dead | Slot::Vector(_) | Slot::Memory(_) => {
                 Ok(Located::Memory(MemoryPlace::new(self.spill(local, ty)?.pointer(), ty)))
             }
         }

@@ -54,8 +54,9 @@ impl Eval<'_> {
                 self.state.memory.work += ARGUMENT_WORK;
                 self.observe(self.observable(word, ty)?).map(|()| true)
             }
-            (Intrinsic::BlackBox, [operand]) => {
-                let Some((word, _)) = self.copied_scalar(operand) else { return Ok(false) };
+            (Intrinsic::BlackBox, [operand])
+                if let Some((word, _)) = self.copied_scalar(operand) =>
+            {
                 self.state.memory.work += ARGUMENT_WORK;
                 self.set_slot(local, Slot::Word(word));
                 Ok(true)
@@ -72,6 +73,9 @@ impl Eval<'_> {
                 let chosen = if flag.certain()? == 1 { if_true } else { if_false };
                 self.set_slot(local, Slot::Word(chosen));
                 Ok(true)
+            }
+            (Intrinsic::BlackBox | Intrinsic::Simd(_), _) => {
+                self.call_in_vector_registers(intrinsic, operands, local)
             }
             // Those without operands measure or test a type.
             (_, []) => Ok(false),
@@ -106,8 +110,10 @@ impl Eval<'_> {
 
     /// A live local that has no allocation.
     #[inline(always)]
-    fn register(&self, place: &Place) -> Option<Local> {
-        place.as_local().filter(|local| matches!(self.slot(*local), Slot::Word(_) | Slot::Uninit))
+    pub(super) fn register(&self, place: &Place) -> Option<Local> {
+        place.as_local().filter(|local| {
+            matches!(self.slot(*local), Slot::Word(_) | Slot::Vector(_) | Slot::Uninit)
+        })
     }
 
     /// A moved argument would be lent.

@@ -1,9 +1,10 @@
 //! Vectors. One is an array, and most intrinsics are a scalar operation on each lane.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use mirdiff_mir::{BinOp, Endian, IntTy, Intrinsic, ScalarTy, SimdOp, Ty};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 use super::Eval;
 use super::call::Arguments;
@@ -16,7 +17,30 @@ use crate::ops::{float, marked};
 use crate::word::Word;
 use crate::{Result, Ub};
 
-type Lanes = SmallVec<[Word; 16]>;
+pub(super) type Lanes = SmallVec<[Word; 16]>;
+
+/// The lanes of all operands in a row. A scalar has one.
+#[derive(Default)]
+pub(super) struct Operands {
+    words: SmallVec<[Word; 64]>,
+    spans: SmallVec<[Range<usize>; 32]>,
+}
+
+impl Operands {
+    pub(super) fn push(&mut self, lanes: impl IntoIterator<Item = Word>) {
+        let start = self.words.len();
+        self.words.extend(lanes);
+        self.spans.push(start..self.words.len());
+    }
+
+    fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    fn get(&self, operand: usize) -> &[Word] {
+        &self.words[self.spans[operand].clone()]
+    }
+}
 
 /// What an intrinsic does to the lanes of one position.
 #[derive(Clone, Copy)]
@@ -73,22 +97,39 @@ fn per_lane(op: SimdOp) -> Option<PerLane> {
 
 impl Eval<'_> {
     pub(super) fn simd(&mut self, op: SimdOp, args: &Arguments, result_ty: Ty) -> Result<Value> {
-        use SimdOp::*;
-        let mut operands: SmallVec<[Lanes; 3]> = SmallVec::new();
+        let (mut operands, mut results) = (Operands::default(), Lanes::new());
         for (value, ty) in args.values.iter().zip(&args.types) {
-            operands.push(self.split_lanes(value, *ty)?);
+            self.add_operand(&mut operands, value, *ty)?;
         }
+        self.simd_on_lanes(op, &operands, args.types[0], result_ty, &mut results)?;
+        Ok(self.join_lanes(&results, result_ty))
+    }
+
+    /// Fills `results` in place, since moving them costs more than most operations.
+    pub(super) fn simd_on_lanes(
+        &mut self,
+        op: SimdOp,
+        operands: &Operands,
+        first_ty: Ty,
+        result_ty: Ty,
+        results: &mut Lanes,
+    ) -> Result {
+        use SimdOp::*;
         let shape = |ty| self.types.lanes(ty).expect("a vector or a scalar");
-        let (from, to) = (shape(args.types[0]).lane, shape(result_ty));
-        let (first, count) = (&operands[0], operands[0].len());
+        let (from, to) = (shape(first_ty).lane, shape(result_ty));
+        let (first, count) = (operands.get(0), operands.get(0).len());
+        self.state.memory.work += operands.words.len() as u64;
         // A scalar beside a vector serves every lane.
-        let at = |operand: usize, lane: usize| operands[operand][lane % operands[operand].len()];
-        let joined = |lane: usize| operands[lane / count][lane % count];
+        let at = |operand: usize, lane: usize| match operands.get(operand) {
+            [scalar] => *scalar,
+            lanes => lanes[lane],
+        };
+        let joined = |lane: usize| operands.words[lane];
         let int = self.int_ty(Ty::scalar(from));
         let is_set = |word| is_set(word, int);
-        let mut results = Lanes::new();
+        let step = per_lane(op);
         for lane in 0..to.lanes as usize {
-            results.push(match (op, per_lane(op)) {
+            results.push(match (op, step) {
                 (ReduceAddOrdered | ReduceMulOrdered, Some(step)) => {
                     self.fold_lanes(step, from, at(1, 0), first)?
                 }
@@ -99,9 +140,8 @@ impl Eval<'_> {
                     self.on_lane(step, from, to.lane, &[joined(2 * lane), joined(2 * lane + 1)])?
                 }
                 (_, Some(step)) => {
-                    let words: SmallVec<[Word; 3]> =
-                        (0..operands.len()).map(|operand| at(operand, lane)).collect();
-                    self.on_lane(step, from, to.lane, &words)?
+                    let words = [0, 1, 2].map(|operand| at(operand.min(operands.len() - 1), lane));
+                    self.on_lane(step, from, to.lane, &words[..operands.len()])?
                 }
                 (Select, _) => at(if is_set(first[lane])? { 1 } else { 2 }, lane),
                 (Bitmask | ReduceAll | ReduceAny, _) => {
@@ -134,29 +174,32 @@ impl Eval<'_> {
                 }
             });
         }
-        Ok(self.join_lanes(&results, result_ty))
+        Ok(())
     }
 
     /// A number or vector with the bytes of each lane reversed.
     pub(super) fn swap_lanes(&mut self, value: &Value, ty: Ty) -> Result<Value> {
         let unused = 128 - 8 * self.types.lanes(ty).map_or(0, |it| it.lane.size());
-        let mut lanes = self.split_lanes(value, ty)?;
-        for word in &mut lanes {
+        let mut lanes = Operands::default();
+        self.add_operand(&mut lanes, value, ty)?;
+        for word in &mut lanes.words {
             *word = marked::opaque(&[*word], word.bits.swap_bytes() >> unused);
         }
-        Ok(self.join_lanes(&lanes, ty))
+        Ok(self.join_lanes(&lanes.words, ty))
     }
 
-    fn split_lanes(&mut self, value: &Value, ty: Ty) -> Result<Lanes> {
+    pub(super) fn add_operand(&self, operands: &mut Operands, value: &Value, ty: Ty) -> Result {
         let (Value::Bytes(bytes), Some(vector)) = (value, self.types.as_vector(ty)) else {
-            return Ok(smallvec![value.word()]);
+            operands.push([value.word()]);
+            return Ok(());
         };
-        self.state.memory.work += vector.lanes;
         let size = vector.lane.size() as usize;
-        (0..bytes.len()).step_by(size).map(|at| bytes.word(at, size, self.endian())).collect()
+        let lanes = (0..bytes.len()).step_by(size).map(|at| bytes.word(at, size, self.endian()));
+        operands.push(lanes.collect::<Result<Lanes>>()?);
+        Ok(())
     }
 
-    fn join_lanes(&self, lanes: &[Word], ty: Ty) -> Value {
+    pub(super) fn join_lanes(&self, lanes: &[Word], ty: Ty) -> Value {
         let Some(vector) = self.types.as_vector(ty) else { return Value::Word(lanes[0]) };
         let (mut bytes, size) = (Bytes::uninit(self.size(ty)), vector.lane.size() as usize);
         for (index, word) in lanes.iter().enumerate() {

@@ -199,7 +199,9 @@ impl Eval<'_> {
             Located::Register(local, _) => match self.slot(*local) {
                 Slot::Word(word) => *word,
                 Slot::Measure(measure) => self.use_measure(*measure),
-                Slot::Uninit | Slot::Dead | Slot::Memory(_) => return Err(Ub::Uninitialized.into()),
+                Slot::Uninit | Slot::Dead | Slot::Vector(_) | Slot::Memory(_) => {
+                    return Err(Ub::Uninitialized.into());
+                }
             },
             Located::Memory(place) => self.read_word(place.aligned()?, self.size(place.ty))?,
         };

@@ -1,98 +1,10 @@
-//! The signatures of intrinsics, as a table of patterns over one type variable.
+//! Matching a call of an intrinsic against its signature.
 
 use super::body::Checker;
 use super::cast::permits;
 use super::{Check, ensure, show_all, types};
-use crate::{Abi, AtomicOp, Intrinsic, Mutability, Operand, ScalarTy, TRAP_CODES, Ty, TyKind};
-
-/// A parameter or result, in terms of the type variable `T`.
-#[derive(Clone, Copy)]
-enum Pattern {
-    T,
-    Is(Ty),
-    /// A raw pointer to `T` that permits this much.
-    Raw(Mutability),
-    /// A reference or raw pointer to `T`.
-    Pointer,
-    /// The type of the first argument.
-    First,
-    /// `(T, bool)`
-    Flagged,
-    /// A function that takes the last argument.
-    Callback,
-    /// Any float.
-    Float,
-}
-
-/// What `T` may be.
-#[derive(Clone, Copy)]
-enum Bound {
-    Any,
-    Sized,
-    NotZeroSized,
-    Scalar,
-    Int,
-    Float,
-    Atomic,
-    SignedAtomic,
-    UnsignedAtomic,
-    Word,
-    UnsignedWord,
-    Lanes,
-}
-
-fn signature(intrinsic: Intrinsic) -> (&'static [Pattern], Pattern, Bound) {
-    use Intrinsic::*;
-    use Pattern::{Callback, First, Flagged, Is, Pointer, Raw, T};
-    const CONST: Pattern = Raw(Mutability::Not);
-    const MUT: Pattern = Raw(Mutability::Mut);
-    const UNIT: Pattern = Is(Ty::UNIT);
-    const BOOL: Pattern = Is(Ty::BOOL);
-    const USIZE: Pattern = Is(Ty::USIZE);
-    const BYTES: Pattern = Is(Ty::BYTE_PTR);
-    match intrinsic {
-        Observe => (&[T], UNIT, Bound::Scalar),
-        BlackBox => (&[T], T, Bound::Sized),
-        Exit => (&[Is(Ty::I32)], Is(Ty::NEVER), Bound::Any),
-        Ctpop | Ctlz | CtlzNonzero | Cttz | CttzNonzero => (&[T], Is(Ty::U32), Bound::Int),
-        Bswap | Bitreverse => (&[T], T, Bound::Int),
-        RotateLeft | RotateRight => (&[T, Is(Ty::U32)], T, Bound::Int),
-        SaturatingAdd | SaturatingSub | ExactDiv => (&[T, T], T, Bound::Int),
-        SelectUnpredictable => (&[BOOL, T, T], T, Bound::Sized),
-        Fabs | Floor | Ceil | Trunc | RoundTiesEven | Sqrt => (&[T], T, Bound::Float),
-        Copysign | Minnum | Maxnum | Minimum | Maximum => (&[T, T], T, Bound::Float),
-        Fma => (&[T, T, T], T, Bound::Float),
-        Copy | CopyNonoverlapping => (&[CONST, MUT, USIZE], UNIT, Bound::Sized),
-        WriteBytes => (&[MUT, Is(Ty::U8), USIZE], UNIT, Bound::Sized),
-        VolatileLoad | ReadUnaligned => (&[CONST], T, Bound::Sized),
-        VolatileStore | WriteUnaligned => (&[MUT, T], UNIT, Bound::Sized),
-        ArithOffset => (&[CONST, Is(Ty::ISIZE)], First, Bound::Sized),
-        WithAddr => (&[CONST, USIZE], First, Bound::Sized),
-        PtrOffsetFrom => (&[CONST, CONST], Is(Ty::ISIZE), Bound::NotZeroSized),
-        SizeOf(_) | AlignOf(_) => (&[], USIZE, Bound::Any),
-        SizeOfVal | AlignOfVal => (&[Pointer], USIZE, Bound::Any),
-        AtomicLoad => (&[CONST], T, Bound::Atomic),
-        AtomicStore => (&[MUT, T], UNIT, Bound::Atomic),
-        AtomicRmw(AtomicOp::Max | AtomicOp::Min) => (&[MUT, T], T, Bound::SignedAtomic),
-        AtomicRmw(AtomicOp::Umax | AtomicOp::Umin) => (&[MUT, T], T, Bound::UnsignedAtomic),
-        AtomicRmw(_) => (&[MUT, T], T, Bound::Atomic),
-        AtomicCxchg => (&[MUT, T, T], Flagged, Bound::Atomic),
-        AtomicFence | AssertInhabited(_) | AssertZeroValid(_) => (&[], UNIT, Bound::Any),
-        Alloc | AllocZeroed => (&[USIZE, USIZE], BYTES, Bound::Any),
-        Realloc => (&[BYTES, USIZE, USIZE, USIZE], BYTES, Bound::Any),
-        Dealloc => (&[BYTES, USIZE, USIZE], UNIT, Bound::Any),
-        CatchUnwind => (&[Callback, CONST], BOOL, Bound::Sized),
-        Assume => (&[BOOL], UNIT, Bound::Any),
-        IsValStaticallyKnown => (&[T], BOOL, Bound::Scalar),
-        ReadSwapped => (&[CONST], T, Bound::Lanes),
-        WriteSwapped => (&[MUT, T], UNIT, Bound::Lanes),
-        TrapIf => (&[BOOL, Is(Ty::U8)], UNIT, Bound::Any),
-        TrappingDiv | TrappingRem => (&[T, T], T, Bound::Atomic),
-        TrappingAdd => (&[T, T], T, Bound::UnsignedWord),
-        TrappingCast => (&[Pattern::Float], T, Bound::Word),
-        Simd(_) => unreachable!("vectors have a table of their own"),
-    }
-}
+use crate::intrinsic::signature::{Bound, Pattern};
+use crate::{Abi, Intrinsic, Mutability, Operand, ScalarTy, TRAP_CODES, Ty, TyKind};
 
 impl Checker<'_> {
     pub(super) fn intrinsic(
@@ -113,7 +25,7 @@ impl Checker<'_> {
         if let Some(ty) = intrinsic.type_arg() {
             types::sized(self.program, ty)?;
         }
-        let (params, ret, bound) = signature(intrinsic);
+        let (params, ret, bound) = intrinsic.signature().expect("it is not one on vectors");
         let mut t = None;
         let mut pairs = params.iter().zip(given).chain([(&ret, &result)]);
         let fits = params.len() == given.len()
@@ -151,22 +63,15 @@ impl Checker<'_> {
 
     fn satisfies(&self, ty: Ty, bound: Bound) -> bool {
         let types = &self.program.types;
-        let atomic = types.as_int(ty).filter(|int| int.bits() <= 64);
         match bound {
             Bound::Any => true,
             Bound::Sized => types.is_sized(ty),
             Bound::NotZeroSized => types.layout(ty).size > 0,
             Bound::Scalar => types.as_scalar(ty).is_some(),
-            Bound::Int => types.as_int(ty).is_some(),
-            Bound::Float => matches!(types.as_scalar(ty), Some(ScalarTy::Float(_))),
-            Bound::Atomic => atomic.is_some(),
-            Bound::SignedAtomic => atomic.is_some_and(|int| int.is_signed()),
-            Bound::UnsignedAtomic => atomic.is_some_and(|int| !int.is_signed()),
-            Bound::Word => atomic.is_some_and(|int| int.bits() >= 32),
-            Bound::UnsignedWord => atomic.is_some_and(|int| int.bits() >= 32 && !int.is_signed()),
             Bound::Lanes => types
                 .lanes(ty)
                 .is_some_and(|it| matches!(it.lane, ScalarTy::Int(_) | ScalarTy::Float(_))),
+            _ => types.as_scalar(ty).is_some_and(|scalar| bound.admits_number(scalar)),
         }
     }
 
@@ -180,25 +85,6 @@ impl Checker<'_> {
             Pattern::Flagged => "(T, bool)".into(),
             Pattern::Callback => "fn(*T)".into(),
             Pattern::Float => "F".into(),
-        }
-    }
-}
-
-impl Bound {
-    fn clause(self) -> &'static str {
-        match self {
-            Bound::Any => "",
-            Bound::Sized => " where `T` is sized",
-            Bound::NotZeroSized => " where `T` has a size that is not zero",
-            Bound::Scalar => " where `T` is an integer, float, `bool` or `char`",
-            Bound::Int => " where `T` is an integer",
-            Bound::Float => " where `T` is a float",
-            Bound::Atomic => " where `T` is an integer of up to 64 bits",
-            Bound::SignedAtomic => " where `T` is a signed integer of up to 64 bits",
-            Bound::UnsignedAtomic => " where `T` is an unsigned integer of up to 64 bits",
-            Bound::Word => " where `T` is an integer of 32 or 64 bits",
-            Bound::UnsignedWord => " where `T` is an unsigned integer of 32 or 64 bits",
-            Bound::Lanes => " where `T` is a number or a vector",
         }
     }
 }

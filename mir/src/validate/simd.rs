@@ -1,84 +1,13 @@
-//! The types that the `simd_` intrinsics take and give.
+//! Matching a call of a `simd_` intrinsic against its signature.
 
 use super::body::Checker;
 use super::{Check, ensure, show_all};
+use crate::simd::{Lanes, Pattern};
 use crate::{IntTy, Operand, ScalarTy, SimdOp, Ty, VectorTy};
-
-/// A parameter or result, in terms of the vector `V` that the intrinsic works on.
-#[derive(Clone, Copy, PartialEq)]
-enum Pattern {
-    V,
-    Lane,
-    Is(Ty),
-    /// Integers, as many as `V` has lanes.
-    Mask,
-    /// Numbers, as many as `V` has lanes.
-    Converted,
-    /// The narrowest unsigned integer with a bit for each lane.
-    Bits,
-    /// Lanes like those of `V`, one for each of the literal indices that follow the operands.
-    Shuffled,
-    Widened,
-    Narrowed,
-}
-
-/// What the lanes of `V` may be.
-#[derive(Clone, Copy, strum::Display)]
-#[strum(serialize_all = "lowercase")]
-enum Lanes {
-    Numbers,
-    Integers,
-    Floats,
-    #[strum(to_string = "signed integers or floats")]
-    Negatable,
-    #[strum(to_string = "integers of up to 64 bits")]
-    Words,
-    #[strum(to_string = "signed integers of up to 64 bits")]
-    Signed,
-    #[strum(to_string = "unsigned integers of up to 64 bits")]
-    Unsigned,
-    #[strum(to_string = "`u8`")]
-    Bytes,
-}
-
-fn signature(op: SimdOp) -> (&'static [Pattern], Pattern, Lanes) {
-    use Lanes::*;
-    use Pattern::*;
-    use SimdOp::*;
-    match op {
-        Add | Sub | Mul | Div | Rem | Min | Max => (&[V, V], V, Numbers),
-        And | Or | Xor | Shl | Shr | SaturatingAdd | SaturatingSub => (&[V, V], V, Integers),
-        Neg => (&[V], V, Negatable),
-        Ctpop | Ctlz | Cttz | Bswap | Bitreverse => (&[V], V, Integers),
-        Fabs | Fsqrt | Floor | Ceil | Trunc | RoundTiesEven => (&[V], V, Floats),
-        Fmin | Fmax | Copysign => (&[V, V], V, Floats),
-        Fma => (&[V, V, V], V, Floats),
-        Eq | Ne | Lt | Le | Gt | Ge => (&[V, V], Mask, Numbers),
-        Select => (&[Mask, V, V], V, Numbers),
-        Bitmask => (&[V], Bits, Integers),
-        Shuffle => (&[V, V], Shuffled, Numbers),
-        Insert => (&[V, Is(Ty::U32), Lane], V, Numbers),
-        Extract => (&[V, Is(Ty::U32)], Lane, Numbers),
-        Splat => (&[Lane], V, Numbers),
-        Cast | As => (&[V], Converted, Numbers),
-        ReduceAddOrdered | ReduceMulOrdered => (&[V, Lane], Lane, Numbers),
-        ReduceAnd | ReduceOr | ReduceXor | ReduceMin | ReduceMax => (&[V], Lane, Integers),
-        ReduceAll | ReduceAny => (&[V], Is(Ty::BOOL), Integers),
-        Abs => (&[V], V, Signed),
-        RotateLeft | RotateRight => (&[V, Is(Ty::U32)], V, Integers),
-        MulHigh | AddPairs => (&[V, V], V, Words),
-        RoundingAverage => (&[V, V], V, Unsigned),
-        RoundingMul => (&[V, V], V, Signed),
-        Bitselect => (&[V, V, V], V, Integers),
-        WidenLow | WidenHigh => (&[V], Widened, Numbers),
-        Narrow => (&[V, V], Narrowed, Numbers),
-        Swizzle => (&[V, V], V, Bytes),
-    }
-}
 
 impl Checker<'_> {
     pub(super) fn simd(&self, op: SimdOp, args: &[Operand], given: &[Ty], result: Ty) -> Check {
-        let (params, ret, lanes) = signature(op);
+        let (params, ret, lanes) = op.signature();
         let pairs = || params.iter().zip(given).chain([(&ret, &result)]);
         let subject = pairs().find(|(pattern, _)| **pattern == Pattern::V).map(|(_, ty)| *ty);
         let vector = subject.and_then(|ty| self.program.types.as_vector(ty));
