@@ -104,6 +104,10 @@ choices! {
     "conditions" Conditions { Direct "direct" 5, Compare "compare" 2, Extended "extended" 1 } mixed 1;
     /// How a `switchInt` with several cases is spelled.
     "switches" Switches { Table "table" 5, Frontend "frontend" 2, Chain "chain" 1, Tree "tree" 1 } mixed 1;
+    /// How a jump is spelled. All but the first are what a front end would tidy away.
+    "jumps" Jumps { Plain "plain" 29, SameTargets "same_targets" 1, EmptyTable "empty_table" 1, DeadTwin "dead_twin" 1 };
+    /// Whether a call that has no handler is a `try_call` too.
+    "try_calls" TryCalls { Needed "needed" 15, All "all" 1 };
     /// Which blocks are marked cold.
     "cold_blocks" ColdBlocks { None "none" 2, Unwinding "unwinding" 1, Scattered "scattered" 1 };
     /// Whether some conditions that would be undefined behaviour get a conditional trap.

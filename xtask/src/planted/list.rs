@@ -54,8 +54,15 @@ impl Fault {
 
 pub(crate) fn bundled(workspace: &Path) -> Result<Vec<Fault>> {
     let folder = workspace.join("xtask/faults");
-    let lists =
-        ["first.toml", "second.toml", "third.toml", "fourth.toml", "targets.toml", "real.toml"];
+    let lists = [
+        "first.toml",
+        "second.toml",
+        "third.toml",
+        "fourth.toml",
+        "targets.toml",
+        "real.toml",
+        "real_more.toml",
+    ];
     load(&lists.map(|list| folder.join(list)))
 }
 

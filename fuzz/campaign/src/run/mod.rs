@@ -87,7 +87,9 @@ pub fn run_with(
         pool.in_place_scope(|scope| {
             for alive in vec![working; options.jobs.get()] {
                 scope.spawn(move |_| {
-                    shared.supervise(alive, || worker::work(shared, case_from_seed))
+                    shared.supervise(alive, || {
+                        worker::work(shared, case_from_seed).map(|()| shared.note_worker_done())
+                    })
                 });
             }
             // Beside the workers, so that it does not delay the first finding.

@@ -50,6 +50,7 @@ pub(super) struct Books {
     programs_left: u64,
     /// Programs, in this run.
     claimed: u64,
+    workers_left: usize,
 }
 
 impl<'a> Shared<'a> {
@@ -95,6 +96,7 @@ impl<'a> Shared<'a> {
                 failure: None,
                 programs_left,
                 claimed: 0,
+                workers_left: options.jobs.get(),
             }),
         })
     }
@@ -107,6 +109,15 @@ impl<'a> Shared<'a> {
     pub(super) fn seconds(&self) -> f64 {
         let until = self.ended.get().copied().unwrap_or_else(Instant::now);
         self.earlier_seconds + (until - self.started).as_secs_f64()
+    }
+
+    /// The last worker stops the clock, which the self-test would keep running in a short campaign.
+    pub(super) fn note_worker_done(&self) {
+        let mut books = self.books();
+        books.workers_left -= 1;
+        if books.workers_left == 0 {
+            self.ended.get_or_init(Instant::now);
+        }
     }
 
     /// The next positions for a worker, unless the campaign is over.

@@ -4,7 +4,8 @@
 //! it is merged into another instruction faults.
 
 use mirdiff_mir::{
-    CastKind, IntTy, Intrinsic, Local, Place, Projection, Rvalue, ScalarTy, SimdOp, Ty, VectorTy,
+    BinOp, CastKind, IntTy, Intrinsic, Local, Place, Projection, Rvalue, Scalar, ScalarTy, SimdOp,
+    Ty, VectorTy,
 };
 
 use super::opcodes::Opcode;
@@ -33,6 +34,12 @@ enum Displacement {
     /// A hidden index, which the access may have to extend and scale.
     Elements(Value),
     Bytes(i64),
+    /// A hidden index, shifted at its own width by any amount, as a number of bytes. Only some of
+    /// these are the scale of an addressing mode.
+    Shifted {
+        index: Value,
+        amount: u32,
+    },
 }
 
 /// How often a store goes to where its term has loaded from, which makes a read-modify-write.
@@ -97,6 +104,11 @@ impl Generator<'_> {
                 Displacement::Elements(literal(IntTy::Isize, index.extended().wrapping_neg()))
             }
             Displacement::Bytes(bytes) => Displacement::Bytes(-bytes),
+            Displacement::Shifted { index, amount } => {
+                let shifted =
+                    Scalar::new(index.ty, index.scalar().bits << (amount % index.width()));
+                Displacement::Bytes((Value::from(shifted).extended() as i64).wrapping_neg())
+            }
         });
         let base = self.displaced(typed, backwards)?;
         let pointer =
@@ -109,7 +121,14 @@ impl Generator<'_> {
         if self.dice.flip() {
             let int = self.dice.of(&[IntTy::I32, IntTy::U32, IntTy::Isize]);
             let index = literal(int, literals::edge_int(&mut self.dice, 16) as i16 as u128);
-            return self.hidden(index.scalar()).map(Displacement::Elements);
+            let index = self.hidden(index.scalar())?;
+            if self.dice.flip() {
+                return Some(Displacement::Elements(index));
+            }
+            // The scale of the access or another, plus a width at which a careless rule wraps it.
+            let (own, any) = (size.ilog2(), self.dice.between(0, 4));
+            let wrap = self.dice.of(&[0, 0, 8 * size as u32, 32, 64]);
+            return Some(Displacement::Shifted { index, amount: self.dice.of(&[own, any]) + wrap });
         }
         let (any, unscaled) = (self.dice.between(0, i32::BITS), self.dice.of(&OFFSET_LIMITS_LOG));
         let limit = self.dice.of(&[1, 1, -1]) << self.dice.of(&[any, unscaled]);
@@ -126,12 +145,20 @@ impl Generator<'_> {
                 self.intrinsic(Intrinsic::ArithOffset, args, ty)
             }
             Some(Displacement::Bytes(bytes)) => {
-                let index = Displacement::Elements(literal(IntTy::Isize, bytes as u128));
-                let untyped = self.pointer_cast_to(pointer, Ty::U8)?;
-                let moved = self.displaced(untyped, Some(index))?;
-                self.pointer_cast_to(moved, self.program.types.pointee(ty)?)
+                self.moved_by_bytes(pointer, literal(IntTy::Isize, bytes as u128))
+            }
+            Some(Displacement::Shifted { index, amount }) => {
+                let bytes = self.with_literal(BinOp::Shl, index, amount.into())?;
+                self.moved_by_bytes(pointer, bytes)
             }
         }
+    }
+
+    fn moved_by_bytes(&mut self, pointer: Local, bytes: Value) -> Option<Local> {
+        let pointee = self.program.types.pointee(self.body().locals[pointer])?;
+        let untyped = self.pointer_cast_to(pointer, Ty::U8)?;
+        let moved = self.displaced(untyped, Some(Displacement::Elements(bytes)))?;
+        self.pointer_cast_to(moved, pointee)
     }
 
     pub(super) fn free_cells(&mut self, cells: &[Cell]) {

@@ -192,7 +192,7 @@ impl Lowering<'_, '_> {
             block = next;
         }
         let target = self.clif_block(block);
-        self.emit.jump(target);
+        self.emit.go_to(target);
     }
 
     fn clif_block(&mut self, block: BlockId) -> Block {

@@ -1,11 +1,11 @@
-//! Branching many ways on an integer.
+//! Branching many ways on an integer, and one way in the same forms.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{Block, InstBuilder, JumpTableData, Value, types};
 use cranelift_frontend::Switch;
 
 use super::Emitter;
-use crate::settings::choices::{AvoidWideSwitch, Switches};
+use crate::settings::choices::{AvoidWideSwitch, Jumps, Switches};
 
 const MAX_TABLE: u128 = 600;
 /// A table whose first case is no greater starts at zero, and takes the value as its index.
@@ -30,6 +30,27 @@ impl Emitter<'_> {
                 let mut switch = Switch::new();
                 sorted.into_iter().for_each(|(case, block)| switch.set_entry(case, block));
                 switch.emit(&mut self.builder, value, otherwise);
+            }
+        }
+    }
+
+    /// A jump to a block that is not sealed yet.
+    pub(in crate::lower) fn go_to(&mut self, target: Block) {
+        match self.cx.choices.get() {
+            Jumps::Plain => self.jump(target),
+            Jumps::SameTargets => {
+                let any = self.opaque_true();
+                self.ins().brif(any, target, &[], target, &[]);
+            }
+            Jumps::EmptyTable => {
+                let any = self.opaque_true();
+                self.branch_by_table(any, &[], target);
+            }
+            Jumps::DeadTwin => {
+                let dead = self.new_block();
+                self.jump(target);
+                self.enter(dead);
+                self.jump(target);
             }
         }
     }
@@ -99,9 +120,13 @@ impl Emitter<'_> {
                 self.enter(inside);
             }
         }
+        self.branch_by_table(index, &targets, otherwise);
+    }
+
+    fn branch_by_table(&mut self, index: Value, targets: &[Block], otherwise: Block) {
         let index = self.resize(index, types::I32, false);
         let dfg = &mut self.builder.func.dfg;
-        let calls: Vec<_> = targets.into_iter().map(|block| dfg.block_call(block, &[])).collect();
+        let calls: Vec<_> = targets.iter().map(|block| dfg.block_call(*block, &[])).collect();
         let data = JumpTableData::new(dfg.block_call(otherwise, &[]), &calls);
         let table = self.builder.create_jump_table(data);
         self.ins().br_table(index, table);

@@ -12,7 +12,7 @@ use crate::lower::PANIC_TAG;
 use crate::lower::abi::FnAbi;
 use crate::lower::items::Item;
 use crate::lower::shape::POINTER;
-use crate::settings::choices::{ColdBlocks, Unwinding};
+use crate::settings::choices::{ColdBlocks, TryCalls, Unwinding};
 use crate::symbol::Helper;
 use crate::trace::{Abort, Event};
 
@@ -112,13 +112,13 @@ impl Emitter<'_> {
     ) -> Values {
         let skips_frames = self.cx.throws && !self.cx.returns_to_handlers;
         if !abi.unwinds || skips_frames && matches!(on_unwind, OnUnwind::Continue) {
-            return self.plain_call(callee, args);
+            return self.call_without_handler(callee, abi, args);
         }
         let landing = self.landing(on_unwind);
         if self.cx.throws {
             return match landing {
-                Some(landing) => self.try_call(callee, abi, args, landing),
-                None => self.plain_call(callee, args),
+                Some(_) => self.try_call(callee, abi, args, landing),
+                None => self.call_without_handler(callee, abi, args),
             };
         }
         let mut results = self.plain_call(callee, args);
@@ -130,20 +130,35 @@ impl Emitter<'_> {
         results
     }
 
-    fn try_call(&mut self, callee: Callee, abi: &FnAbi, args: &[Value], landing: Block) -> Values {
+    fn call_without_handler(&mut self, callee: Callee, abi: &FnAbi, args: &[Value]) -> Values {
+        match self.cx.choices.is(TryCalls::All) && abi.signature.call_conv.supports_exceptions() {
+            true => self.try_call(callee, abi, args, None),
+            false => self.plain_call(callee, args),
+        }
+    }
+
+    fn try_call(
+        &mut self,
+        callee: Callee,
+        abi: &FnAbi,
+        args: &[Value],
+        landing: Option<Block>,
+    ) -> Values {
         let returned = self.new_block();
         let returns = abi.signature.returns.iter();
         let results: Values =
             returns.map(|it| self.builder.append_block_param(returned, it.value_type)).collect();
         let has_payload = !abi.signature.call_conv.exception_payload_types(POINTER).is_empty();
-        let tagged = has_payload && self.cx.choices.is(Unwinding::Tagged);
+        let tagged = landing.is_some() && has_payload && self.cx.choices.is(Unwinding::Tagged);
         let pads = tagged.then(|| [self.unwinding_block(), self.unwinding_block()]);
 
         let dfg = &mut self.builder.func.dfg;
         let passed: Vec<BlockArg> = (0..results.len() as u32).map(BlockArg::TryCallRet).collect();
         let normal = dfg.block_call(returned, &passed);
         let handlers = match pads {
-            None => vec![ExceptionTableItem::Default(dfg.block_call(landing, &[]))],
+            None => Vec::from_iter(
+                landing.map(|landing| ExceptionTableItem::Default(dfg.block_call(landing, &[]))),
+            ),
             Some([decoy, pad]) => vec![
                 ExceptionTableItem::Tag(
                     ExceptionTag::from_u32(PANIC_TAG + 1),
@@ -164,7 +179,7 @@ impl Emitter<'_> {
             Callee::Direct(function) => self.ins().try_call(function, args, table),
             Callee::Indirect(_, pointer) => self.ins().try_call_indirect(pointer, args, table),
         };
-        if let Some([decoy, pad]) = pads {
+        if let Some(([decoy, pad], landing)) = pads.zip(landing) {
             self.fill_tagged_pads(decoy, pad, landing);
         }
         self.enter(returned);

@@ -7,6 +7,7 @@ use std::{fs, io};
 use include_dir::{Dir, include_dir};
 use mirdiff_child::Origin;
 use toml::{Table, Value};
+use walkdir::{DirEntry, WalkDir};
 
 use super::CraneliftSource;
 use super::resolve::CLIF_TOOLS;
@@ -120,7 +121,10 @@ impl Workspace {
     }
 
     pub(super) fn write_sources(&self) -> Result<(), ToolError> {
-        FOLDERS.iter().try_for_each(|(path, folder)| self.write_folder(path.as_ref(), folder))?;
+        for (path, folder) in &FOLDERS {
+            self.write_folder(path.as_ref(), folder)?;
+            self.remove_other_files(path.as_ref(), folder)?;
+        }
         self.write("jit/build.rs", JIT_BUILD_SCRIPT)?;
         // Cargo reads no manifest without a target.
         let has_main = self.folder.join("src/main.rs").exists();
@@ -130,6 +134,17 @@ impl Workspace {
     fn write_folder(&self, root: &Path, folder: &Dir) -> Result<(), ToolError> {
         folder.files().try_for_each(|file| self.write(root.join(file.path()), file.contents()))?;
         folder.dirs().try_for_each(|folder| self.write_folder(root, folder))
+    }
+
+    /// Another build of this version may have left a module under a name that now clashes.
+    fn remove_other_files(&self, root: &Path, folder: &Dir) -> Result<(), ToolError> {
+        let root = self.folder.join(root);
+        let files = WalkDir::new(&root).into_iter().flatten().map(DirEntry::into_path);
+        let is_ours =
+            |path: &Path| path.strip_prefix(&root).is_ok_and(|path| folder.contains(path));
+        files.filter(|path| path.is_file() && !is_ours(path)).try_for_each(|path| {
+            fs::remove_file(&path).map_err(ToolError::io(&format!("remove {}", path.display())))
+        })
     }
 
     pub(super) fn write_main(&self, origin: &Origin) -> Result<(), ToolError> {
@@ -217,4 +232,19 @@ pub(super) fn table<'a>(parent: &'a mut Table, key: &str) -> &'a mut Table {
         *value = Value::Table(Table::new());
     }
     value.as_table_mut().expect("it was made a table")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sources_of_another_build_are_removed() {
+        let cache = tempfile::tempdir().unwrap();
+        let workspace = Workspace::new(cache.path(), &"0.135".parse().unwrap(), true);
+        workspace.write("mir/src/layout.rs", "").unwrap();
+        workspace.write_sources().unwrap();
+        assert!(!workspace.folder().join("mir/src/layout.rs").exists());
+        assert!(workspace.folder().join("mir/src/layout/mod.rs").exists());
+    }
 }
