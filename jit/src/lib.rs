@@ -24,6 +24,7 @@ mod riscv_island;
 mod settings;
 mod symbol;
 mod trace;
+mod without;
 
 #[doc(hidden)]
 pub use atomics::LOST_ATOMIC;

@@ -22,8 +22,10 @@ use crate::repro::references::instructions;
 use crate::settings::choices::{
     RepairAtomicStores, RepairRareFloatExtremes, RepairRareFloatXor, RepairReturnedFloats,
     RepairStoresInLoops, RepairSwizzle, RepairWideBmask, RepairWideMinMax, RepairWideShiftAmounts,
-    RepairWinchSigning,
+    RepairWinchSigning, WithoutLoadForwarding, WithoutLoadMerging, WithoutSlotPacking,
+    WithoutStoreRemoval,
 };
+use crate::without;
 
 /// With whether it is asked for.
 type Rewrite = (bool, fn(&mut Function, Inst));
@@ -35,6 +37,8 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
         (choices.is(RepairRareFloatExtremes::On), hide_extreme_operand),
         (choices.is(RepairRareFloatXor::On), xor_as_integers),
         (choices.is(RepairAtomicStores::On), hide_stored_value),
+        (choices.is(WithoutLoadForwarding::On), without::load_forwarding),
+        (choices.is(WithoutStoreRemoval::On), without::store_removal),
     ];
     let after_mid_end: [Rewrite; _] = [
         (choices.is(RepairReturnedFloats::On), box_returned_floats),
@@ -42,9 +46,13 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
         (choices.is(RepairWideMinMax::On), expand_wide_min_max),
         (choices.is(RepairWideShiftAmounts::On), narrow_shift_amount),
         (choices.is(RepairWideBmask::On), narrow_condition),
+        (choices.is(WithoutLoadMerging::On), without::load_merging),
     ];
     if choices.is(RepairStoresInLoops::On) {
         hide_stores_in_loops(&mut context.func);
+    }
+    if choices.is(WithoutSlotPacking::On) {
+        without::slot_packing(&mut context.func);
     }
     rewrite(&mut context.func, &before_mid_end);
     let is_winch = context.func.signature.call_conv == CallConv::Winch;

@@ -93,15 +93,14 @@ pub(crate) fn run(args: Args) -> Result<Exit> {
     limit.report(statements, "statements", reduced.finished);
     summarize(&reduced);
     if !args.no_blame && !limit.is_interrupted() {
-        let blame = mirdiff_reduce::blame(&reduced.case, &reduced.divergence, &mut oracle)?;
+        let (case, divergence) = (&reduced.case, &reduced.divergence);
+        let blame = mirdiff_reduce::blame(case, divergence, &mut oracle)?;
         output::note(format_args!("blame: {}", blame.culprit));
         blame.evidence.iter().for_each(|line| output::note(format_args!("  {line}")));
-        let suspects = mirdiff_reduce::suspects(
-            &reduced.case,
-            &reduced.divergence,
-            blame.culprit,
-            &mut oracle,
-        )?;
+        let remedies = mirdiff_reduce::remedies(case, divergence, blame.culprit, &mut oracle)?;
+        remedies.iter().for_each(|remedy| output::note(format_args!("  {remedy}")));
+        let suspects =
+            mirdiff_reduce::suspects(case, divergence, blame.culprit, &remedies, &mut oracle)?;
         suspects.iter().for_each(output::note);
     }
     let is_in_baseline = oracle.is_in_baseline(&reduced.case, &reduced.divergence)? == Some(true);

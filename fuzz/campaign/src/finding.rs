@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use mirdiff_oracle::{CraneliftInfo, Divergence, Engine};
-use mirdiff_reduce::Culprit;
+use mirdiff_reduce::Remedy;
 use serde::{Deserialize, Serialize};
 
 use crate::totals::{self, Counts};
@@ -26,8 +26,6 @@ const NAMED_CAUSE: &str = "known issue ";
 
 /// Starts the class of a miscompilation, which shows now as a wrong value, now as a crash or a hang.
 pub(crate) const WRONG_CODE: &str = "wrong-code";
-
-const NEAR_SUSPECTS: usize = 2;
 
 /// Files of one finding, by name.
 pub(crate) type Files = Vec<(String, Vec<u8>)>;
@@ -118,6 +116,8 @@ pub(crate) struct Example {
     /// The suspects with which programs mostly fail. None if the bug seems to lie outside the rules.
     #[serde(default)]
     pub implicated: Vec<String>,
+    /// The mechanisms without which it agrees. Absent if they have not been tried.
+    pub remedies: Option<Vec<Remedy>>,
     /// A known issue that describes it, without showing that it is the cause.
     pub probably_known: Option<String>,
     /// Statements and terminators; zero if the generator failed.
@@ -149,6 +149,7 @@ impl Example {
             evidence: Vec::new(),
             suspects: Vec::new(),
             implicated: Vec::new(),
+            remedies: None,
             probably_known: None,
             statements: statements as u64,
             arguments,
@@ -156,38 +157,6 @@ impl Example {
             version: env!("CARGO_PKG_VERSION").to_owned(),
             cranelift: None,
         }
-    }
-
-    /// Whether it has the cause of `other`, if the rules settle that whatever the programs look like.
-    fn has_rule_of(&self, other: &Example) -> Option<bool> {
-        let meets =
-            |ours: &[String], theirs: &[String]| ours.iter().any(|rule| theirs.contains(rule));
-        if self.suspects.is_empty() || other.suspects.is_empty() {
-            None
-        } else if meets(&self.implicated, &other.implicated) {
-            Some(true)
-        } else if meets(&self.implicated, &other.suspects)
-            || meets(&other.implicated, &self.suspects)
-        {
-            None
-        } else {
-            (!self.implicated.is_empty() || !other.implicated.is_empty()).then_some(false)
-        }
-    }
-
-    /// A reduction that stops short leaves other rules beside the guilty one, so it is enough that the
-    /// first suspect of one is a near second of the other. rustc's few passes have to be first in both.
-    fn shares_suspect_with(&self, other: &Example) -> bool {
-        let nearest = if matches!(self.engine, Engine::Rustc(_)) { 1 } else { NEAR_SUSPECTS };
-        let is_near = |one: &Example, another: &Example| {
-            one.suspects.first().is_some_and(|first| {
-                another.suspects.iter().take(nearest).any(|suspect| suspect == first)
-            })
-        };
-        let is_undetermined =
-            |example: &Example| example.blame == Some(Culprit::Undetermined.to_string());
-        (self.blame == other.blame || is_undetermined(self) || is_undetermined(other))
-            && (is_near(self, other) || is_near(other, self))
     }
 
     /// The shell command that reproduces it, given the folder that it is in.
@@ -261,28 +230,6 @@ impl Finding {
         let rank = |it: &Finding| (it.stage != Stage::Reduced, it.example.statements);
         // Causes are only compared roughly, so an example stands only for its very signature.
         rank(self) < rank(other) && (other.signature.is_none() || self.signature == other.signature)
-    }
-
-    /// Any other shows its cause in its signature.
-    pub(crate) fn is_told_by_rules(&self) -> bool {
-        self.class.starts_with(WRONG_CODE)
-            && matches!(self.example.engine, Engine::Cranelift(_))
-            && self.named_cause().is_none()
-    }
-
-    pub(crate) fn has_cause_of(&self, other: &Finding) -> bool {
-        let signatures = self.signature.as_ref().zip(other.signature.as_ref());
-        let suspect_one_rule = self.example.shares_suspect_with(&other.example);
-        (self.closed.is_none() && other.closed.is_none() && self.is_new() == other.is_new())
-            && signatures.is_some_and(|(a, b)| {
-                let by_rules = self.example.has_rule_of(&other.example);
-                by_rules
-                    .filter(|_| self.is_told_by_rules() && other.is_told_by_rules())
-                    .unwrap_or_else(|| {
-                        mirdiff_reduce::same_cause(a, b)
-                            || suspect_one_rule && mirdiff_reduce::shapes_overlap(a, b)
-                    })
-            })
     }
 }
 

@@ -14,6 +14,7 @@
 
 #![forbid(unsafe_code)]
 
+mod cause;
 mod checksums;
 mod coverage;
 mod draw;

@@ -7,12 +7,11 @@
 //! that is not there.
 //!
 //! The rest works on the reduced program, where asking is cheap. `blame` lets other engines and the
-//! compiler's own stages vote, `suspects` names rules or passes, and `signature` says whether an
-//! earlier finding has the same cause. `file_test` reduces once more, as CLIF, and `report` writes
-//! what a maintainer gets.
+//! compiler's own stages vote, `remedy` finds the mechanism that the bug needs, `suspects` names
+//! rules or passes, and `signature` says whether an earlier finding has the same cause. `file_test`
+//! reduces once more, as CLIF, and `report` writes what a maintainer gets.
 
 mod blame;
-mod convention;
 mod file_test;
 mod judge;
 mod moves;
@@ -21,6 +20,7 @@ mod parameter;
 mod passes;
 mod profile;
 mod reduce;
+mod remedy;
 mod report;
 mod reproducer;
 mod retype;
@@ -35,13 +35,14 @@ mod sweep;
 mod title;
 
 pub use blame::{Blame, Culprit, blame};
-#[doc(hidden)]
-pub use convention::needs_default_convention;
 pub use reduce::{Reduced, reduce};
-pub use reproducer::{Error, disassembly, failing_file_test, file_test, reproducers, rust_test};
 #[doc(hidden)]
-pub use signature::DEFAULT_CONVENTION;
-pub use signature::{early_signature, same_cause, shapes_overlap, signature};
+pub use remedy::{Remedy, remedies};
+pub use reproducer::{Error, disassembly, failing_file_test, file_test, reproducers, rust_test};
+pub use signature::{early_signature, same_cause, signature};
+#[doc(hidden)]
+pub use signature::{mechanisms_agree, shapes_overlap};
 #[doc(hidden)]
 pub use source::reduce_source;
+#[doc(hidden)]
 pub use suspects::{Suspect, suspects};

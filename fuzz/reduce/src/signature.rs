@@ -32,11 +32,8 @@ const SCAFFOLDING: &[&str] = &[
     "black_box",
 ];
 
-/// A word that a campaign adds to a shape, as it takes another run to know.
-pub const DEFAULT_CONVENTION: &str = "default-convention";
-
 /// What a bug may need around it, the most telling first.
-const CONTEXTS: [&str; 5] = ["inline", DEFAULT_CONVENTION, "call", "atomic", "memory"];
+const CONTEXTS: [&str; 4] = ["inline", "call", "atomic", "memory"];
 
 /// Mechanisms with bugs of their own within a context.
 const MECHANISMS: &[&str] =
@@ -103,6 +100,14 @@ pub fn shapes_overlap(a: &str, b: &str) -> bool {
         && Vocabulary::new(a).0.intersection(&Vocabulary::new(b).0).any(|it| is_instruction(it))
 }
 
+/// Whether two shapes are of one compiler, and neither has only mechanisms that the other lacks.
+/// That is too little for one cause, unless the same remedy cures both.
+pub fn mechanisms_agree(a: &str, b: &str) -> bool {
+    a.split_once(SHAPE).zip(b.split_once(SHAPE)).is_some_and(|((a_rest, a), (b_rest, b))| {
+        a_rest == b_rest && Vocabulary::new(a).may_share_mechanism_with(&Vocabulary::new(b))
+    })
+}
+
 /// The words of a shape, but for conversions, which come and go with the type of the result.
 struct Vocabulary<'a>(BTreeSet<&'a str>);
 
@@ -117,7 +122,7 @@ impl<'a> Vocabulary<'a> {
         let agree_on = |word| self.0.contains(word) == other.0.contains(word);
         self.0.intersection(&other.0).count() == fewer
             && 3 * fewer >= 2 * more
-            && ["inline", "narrow", DEFAULT_CONVENTION].into_iter().all(agree_on)
+            && ["inline", "narrow"].into_iter().all(agree_on)
     }
 
     /// For MIR. The reducer tries a copy for each move, so a move that is left is part of the bug.
@@ -132,17 +137,20 @@ impl<'a> Vocabulary<'a> {
     /// A bug in calls or memory keeps whatever code happens to fill the registers or to use a
     /// load, so two such shapes are told apart only if each has mechanisms of its own.
     fn shares_context_with(&self, other: &Vocabulary) -> bool {
-        let (own, others) = (self.mechanisms(), other.mechanisms());
         self.context().is_some_and(|context| other.context() == Some(context))
-            && (own.is_empty() || others.is_empty() || !own.is_disjoint(&others))
+            && self.may_share_mechanism_with(other)
+    }
+
+    fn may_share_mechanism_with(&self, other: &Vocabulary) -> bool {
+        let (own, others) = (self.mechanisms(), other.mechanisms());
+        own.is_empty() || others.is_empty() || !own.is_disjoint(&others)
     }
 
     /// What the bug needs around it, and whether it needs optimization.
     fn context(&self) -> Option<(&'static str, bool)> {
         let context = CONTEXTS.into_iter().find(|context| self.0.contains(context))?;
         let is_optimized = self.0.iter().any(|word| word.starts_with("opt_level"));
-        // There, optimizing only changes which registers are in use.
-        Some((context, is_optimized && context != DEFAULT_CONVENTION))
+        Some((context, is_optimized))
     }
 
     fn mechanisms(&self) -> BTreeSet<&'a str> {
@@ -218,7 +226,6 @@ mod tests {
             &["call inline memory symbol"],
             &["call memory opt_level=speed", "call iadd memory opt_level=speed"],
             &["call", "call i128 memory", "brif call return_call select"],
-            &["iadd opt_level=speed default-convention", "call memory symbol default-convention"],
             &["atomic atomic_rmw memory narrow"],
             &["atomic atomic_cas icmp-eq memory"],
         ];

@@ -23,7 +23,7 @@ use mirdiff_rules::{Clause, MID_END, RuleId};
 use crate::judge::is_same;
 use crate::passes::{NEIGHBOURS, Subject};
 use crate::sweep::Sweep;
-use crate::{Culprit, needs_default_convention, pace};
+use crate::{Culprit, Remedy, pace};
 
 /// Of each pass. A large program has thousands.
 const NEIGHBOURS_PER_PASS: usize = 24;
@@ -35,8 +35,8 @@ const PROBES_PER_RULE: u64 = 10;
 const TERMS_PER_PROBE: u64 = 3;
 /// The best coefficient is nearly always above this for a fault in a rule, and below for any other.
 const CONVINCING: f64 = 0.5;
-/// With fewer, a bug that another calling convention cures is taken to be in no rule.
-const FAILING_PROBES_OF_A_RULE: f64 = 5.0;
+/// With fewer, a bug that a remedy cures is taken to be in that mechanism, and in no rule.
+const FAILING_PROBES_OF_A_RULE: u32 = 3;
 /// A rule with this share of the best coefficient cannot be told from the best rule.
 const TIE: f64 = 0.85;
 const MOST_SUSPECTS: usize = 5;
@@ -70,6 +70,7 @@ pub fn suspects(
     case: &Case,
     divergence: &Divergence,
     culprit: Culprit,
+    remedies: &[Remedy],
     oracle: &mut Oracle,
 ) -> Result<Vec<Suspect>, ToolError> {
     if let Engine::Rustc(_) = divergence.engine {
@@ -109,10 +110,15 @@ pub fn suspects(
     spectrum.ask_strangers(case)?;
     sort(&mut ranked, &spectrum);
     let aimer = Aimer::new(book, target);
-    let failures_before = spectrum.failures;
-    ranked.iter().take(PROBED_RULES).try_for_each(|rule| spectrum.probe(*rule, &aimer, case))?;
-    let is_chance = spectrum.failures - failures_before < FAILING_PROBES_OF_A_RULE
-        && needs_default_convention(case, divergence, spectrum.oracle)?;
+    // A probe may meet the mechanism's bug by chance. Under the remedy only a guilty rule fails,
+    // unless it is one for merged loads, which then never fires.
+    let kept = remedies.iter().copied().filter(|remedy| *remedy != Remedy::LoadMerging);
+    let model = Remedy::apply(&Vec::from_iter(kept), case);
+    let mut most_failures = 0;
+    for rule in ranked.iter().take(PROBED_RULES) {
+        most_failures = most_failures.max(spectrum.probe(*rule, &aimer, &model)?);
+    }
+    let is_chance = !remedies.is_empty() && most_failures < FAILING_PROBES_OF_A_RULE;
     sort(&mut ranked, &spectrum);
 
     ranked.truncate(MOST_SUSPECTS);
@@ -167,7 +173,9 @@ impl<'a> Spectrum<'a> {
         Ok(())
     }
 
-    fn probe(&mut self, rule: RuleId, aimer: &Aimer, case: &Case) -> Result<(), ToolError> {
+    /// Returns how many of the probes fail.
+    fn probe(&mut self, rule: RuleId, aimer: &Aimer, case: &Case) -> Result<u32, ToolError> {
+        let mut failures = 0;
         for number in 0..PROBES_PER_RULE {
             let seeds = number * TERMS_PER_PROBE..(number + 1) * TERMS_PER_PROBE;
             let terms: Vec<Term> = seeds.filter_map(|seed| aimer.term(rule, seed)).collect();
@@ -185,12 +193,13 @@ impl<'a> Spectrum<'a> {
                 (Verdict::Diverge(other), fired)
                     if is_alike(other.kind()) && fired.contains(&rule) =>
                 {
-                    self.add_failing(&fired)
+                    self.add_failing(&fired);
+                    failures += 1;
                 }
                 _ => {}
             }
         }
-        Ok(())
+        Ok(failures)
     }
 
     fn judge(&mut self, case: &Case) -> Result<(Verdict, Vec<RuleId>), ToolError> {

@@ -76,6 +76,10 @@ impl FnAbi {
         FnAbi::of_rust(cx, CallConv::Tail, true, &[], Ty::UNIT)
     }
 
+    pub(super) fn of_interruption(cx: &Cx) -> FnAbi {
+        FnAbi::of_rust(cx, convention(cx, Convention::PreserveAll, false), false, &[], Ty::UNIT)
+    }
+
     pub(super) fn empty(conv: CallConv, ret_ty: Ty) -> FnAbi {
         FnAbi {
             signature: Signature::new(conv),

@@ -26,6 +26,8 @@ pub(super) enum Item {
     },
     /// Starts the unwinder. It is a function so that its callers need no register restored.
     Throw,
+    /// Does nothing, under `preserve_all`. It calls the runtime, and so has to save every register.
+    Interruption,
 }
 
 impl Item {
@@ -40,6 +42,7 @@ impl Item {
             Item::Start => FnAbi::of_c(cx, &[Ty::BYTE_PTR], Ty::UNIT),
             Item::DropGlue(ty) => FnAbi::of_drop_glue(cx, !cx.types.is_sized(ty)),
             Item::Throw => FnAbi::of_throw(cx),
+            Item::Interruption => FnAbi::of_interruption(cx),
         }
     }
 }

@@ -25,7 +25,7 @@ use mirdiff_mir::{BlockId, FnId, Image, Program, Settings, Target, Types};
 
 use crate::settings::choices::{Forwarders, Inlining, Unwinding};
 use crate::settings::{Choices, build_isa};
-use crate::symbol::Symbol;
+use crate::symbol::{Helper, Symbol};
 use crate::{CompileError, panics};
 use analysis::calls::CallGraph;
 use emit::Emitter;
@@ -216,6 +216,12 @@ fn lower_item(
         Item::Throw => {
             emitter.throw_from_this_frame();
             "throw".into()
+        }
+        Item::Interruption => {
+            let nowhere = emitter.word(0);
+            emitter.call_helper(Helper::BlackBox, &[nowhere]);
+            emitter.return_unit();
+            "interruption".into()
         }
     };
     emitter.finish();

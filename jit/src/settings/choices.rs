@@ -46,8 +46,8 @@ choices! {
     "slots" Slots { Separate "separate" 5, Shared "shared" 1 };
     /// An unused slot in functions that cannot recurse, which makes frame offsets large.
     "frame_padding" FramePadding { None "0" 200, Small "250" 12, Medium "600" 10, HalfPage "2040" 8, Page "4090" 12, Large "32760" 6, Larger "65530" 3, Huge "1048570" 4, Vast "16777210" 1 };
-    /// Idle code in the entry, of about this many bytes, which takes branches out of range.
-    "filler" Filler { None "0" 252, Small "5k" 2, Medium "70k" 1, Large "1m" 1 };
+    /// Idle code in the entry, of about this many bytes or of empty blocks, which takes branches out of range.
+    "filler" Filler { None "0" 247, Small "5k" 2, Medium "70k" 1, Large "1m" 1, Blocks "blocks" 5 };
     /// Whether functions check the stack against a parameter, or against what that points to.
     "stack_limit" StackLimit { None "none" 14, Parameter "parameter" 1, Loaded "loaded" 1 };
     /// Whether all variables are in stack maps, or `black_box` has the runtime change a mapped value.
@@ -106,8 +106,8 @@ choices! {
     "switches" Switches { Table "table" 5, Frontend "frontend" 2, Chain "chain" 1, Tree "tree" 1 } mixed 1;
     /// How a jump is spelled. All but the first are what a front end would tidy away.
     "jumps" Jumps { Plain "plain" 29, SameTargets "same_targets" 1, EmptyTable "empty_table" 1, DeadTwin "dead_twin" 1 };
-    /// Whether a call that has no handler is a `try_call` too.
-    "try_calls" TryCalls { Needed "needed" 15, All "all" 1 };
+    /// Whether a call that has no handler is a `try_call` too, and whether each returns to a join.
+    "try_calls" TryCalls { Needed "needed" 14, All "all" 1, Joined "joined" 1 };
     /// Which blocks are marked cold.
     "cold_blocks" ColdBlocks { None "none" 2, Unwinding "unwinding" 1, Scattered "scattered" 1 };
     /// Whether some conditions that would be undefined behaviour get a conditional trap.
@@ -152,6 +152,8 @@ choices! {
     "calls" Calls { Near "near" 6, Far "far" 1, Indirect "indirect" 1 } mixed 1;
     /// Whether direct calls under the `tail` convention go through two more tail calls.
     "forwarders" Forwarders { Off "off" 5, On "on" 1 };
+    /// Whether an idle `preserve_all` function is called before each observation.
+    "interruptions" Interruptions { Off "off" 23, On "on" 1 };
     /// How a panic unwinds.
     "unwinding" Unwinding { Flag "flag" 2, TryCall "try_call" 2, Tagged "tagged" 1, Returning "returning" 1 };
 
@@ -222,6 +224,15 @@ choices! {
     "repair_wide_shift_amounts" RepairWideShiftAmounts { Off "false" 1, On "true" 0 };
     /// Tests a value in place of its extension to `i128`.
     "repair_wide_bmask" RepairWideBmask { Off "false" 1, On "true" 0 };
+
+    /// Leaves room after each stack slot.
+    "without_slot_packing" WithoutSlotPacking { Off "false" 1, On "true" 0 };
+    /// Keeps each load from being merged into another instruction.
+    "without_load_merging" WithoutLoadMerging { Off "false" 1, On "true" 0 };
+    /// Puts a fence before each load.
+    "without_load_forwarding" WithoutLoadForwarding { Off "false" 1, On "true" 0 };
+    /// Puts a fence before each store.
+    "without_store_removal" WithoutStoreRemoval { Off "false" 1, On "true" 0 };
 
     /// A deliberate fault, for tests of the harness.
     "sabotage" Sabotage { None "none" 1, Sextend "sextend" 0, Provenance "provenance" 0, Expose "expose" 0, Crash "crash" 0, Hang "hang" 0, Panic "panic" 0 };

@@ -22,10 +22,13 @@ pub use rustc::{draw_rustc_build, draw_rustc_export};
 
 /// Drives `mixed` choices and chaos mode. The only setting that is a number and not a list.
 const SEED: &str = "seed";
-/// Starts the names of settings that are for recognising known issues, and take no part in a draw.
-const REPAIR: &str = "repair_";
+/// Start the names of settings that are for telling causes apart, and take no part in a draw.
+const DIAGNOSTIC: [&str; 2] = ["repair_", "without_"];
 const MIXED: &str = "mixed";
 const FILLER: &str = "filler";
+/// A filler that has its size only from padding, and so costs little to compile.
+const EMPTY_BLOCKS: &str = "blocks";
+const PADDING: &str = "bb_padding_log2_minus_one";
 
 /// One draw in this many keeps its filler. A weight cannot be small enough, and the largest takes as
 /// long as a hundred programs or more.
@@ -34,6 +37,7 @@ fn filler_odds(size: &str, target: Target) -> u16 {
         // Their branches and literal loads reach no further than that.
         ("1m", Target::Aarch64 | Target::Riscv64) => 11,
         ("1m", Target::X86_64 | Target::S390x) => 41,
+        (EMPTY_BLOCKS, Target::X86_64 | Target::S390x) => 17,
         _ => 2,
     }
 }
@@ -121,7 +125,8 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
     let is_workaround = |name: &str| name.starts_with("avoid_");
     let all_on =
         |drawn: &Settings| drawn.iter().all(|(name, on)| !is_workaround(name) || on == "true");
-    for row in CHOICES.iter().chain(FLAGS).filter(|row| !row.name.starts_with(REPAIR)) {
+    let is_diagnostic = |row: &Row| DIAGNOSTIC.iter().any(|start| row.name.starts_with(start));
+    for row in CHOICES.iter().chain(FLAGS).filter(|row| !is_diagnostic(row)) {
         let is_free = || !(is_plain && RESPELLINGS.contains(&row.name));
         draw(row, &|settings| is_free() && (!is_workaround(row.name) || all_on(settings)));
     }
@@ -134,6 +139,9 @@ pub fn draw_settings(u: &mut Unstructured, target: Target, pinned: &Settings) ->
         && settings.get(FILLER).is_some_and(|size| !seed.is_multiple_of(filler_odds(size, target)))
     {
         settings.remove(FILLER);
+    }
+    if is_drawn(PADDING) && settings.get(FILLER).is_some_and(|filler| filler == EMPTY_BLOCKS) {
+        settings.insert(PADDING.into(), "15".into());
     }
     if seed != 0 {
         settings.entry(SEED.into()).or_insert_with(|| seed.to_string());

@@ -43,6 +43,11 @@ struct Campaign {
 }
 
 impl Campaign {
+    /// Leaves the folder to be looked at, and says where.
+    fn keep(self) -> String {
+        format!("; see {}", self.folder.keep().display())
+    }
+
     fn findings(&self) -> impl Iterator<Item = (PathBuf, &Value)> {
         let details = self.summary["details"].as_array().into_iter().flatten();
         details.map(|it| {
@@ -142,11 +147,13 @@ impl Bench<'_> {
             }
             // The runner compiles for any machine, but skips a test that has to run on another.
             let only_compiles = !is_rust && !text.contains("\ntest run");
+            let mut is_good = true;
             match runner.filter(|_| fault.target.is_none() || only_compiles) {
                 Some(runner) => {
                     let outcome = (passes(runner, &[fault])?, passes(runner, &[])?);
                     let tally = &mut tallies[usize::from(is_rust)];
-                    *tally = (tally.0 + 1, tally.1 + usize::from(outcome == (false, true)));
+                    is_good = outcome == (false, true);
+                    *tally = (tally.0 + 1, tally.1 + usize::from(is_good));
                     line += match outcome {
                         (false, true) => " shows the fault",
                         (true, _) => " PASSES with the fault",
@@ -166,6 +173,9 @@ impl Bench<'_> {
                     format!("; suspect {}", rank + 1)
                 });
                 ranks.push(rank);
+            }
+            if !is_good {
+                line += &campaign.keep();
             }
             writeln!(stdout(), "{line}")?;
         }
@@ -203,13 +213,15 @@ impl Bench<'_> {
                 }
             }
             let findings = campaign.findings().count();
-            good += usize::from(!counts.contains(&0) && findings <= size + 1);
+            let is_good = !counts.contains(&0) && findings <= size + 1;
+            good += usize::from(is_good);
             let each: Vec<_> = group
                 .iter()
                 .zip(counts)
                 .map(|(fault, count)| format!("{} {count}", fault.name))
                 .collect();
-            writeln!(stdout(), "{findings} findings: {}", each.join(", "))?;
+            let kept = if is_good { String::new() } else { campaign.keep() };
+            writeln!(stdout(), "{findings} findings: {}{kept}", each.join(", "))?;
         }
         writeln!(
             stdout(),

@@ -153,8 +153,8 @@ impl<'a> Reduction<'a> {
             finding.example.probably_known = probable.map(|issue| issue.name().to_owned());
             let signature = || mirdiff_reduce::signature(&printed.case, divergence);
             finding.signature.get_or_insert_with(signature);
-            // Blame is wasted on a repeat, unless it takes the rules to know one.
-            if finding.is_told_by_rules() || !self.is_repeat(&finding) {
+            // Blame is wasted on a repeat, unless it takes blame to know one.
+            if finding.is_told_by_blame() || !self.is_repeat(&finding) {
                 blame = Some(self.blame(&printed.case, divergence, &mut finding)?);
             }
             if blame.is_none() || self.is_repeat(&finding) {
@@ -178,7 +178,10 @@ impl<'a> Reduction<'a> {
         finding: &mut Finding,
     ) -> std::result::Result<Blame, ToolError> {
         let mut blame = mirdiff_reduce::blame(case, divergence, &mut self.oracle)?;
-        let suspects = mirdiff_reduce::suspects(case, divergence, blame.culprit, &mut self.oracle)?;
+        let remedies = mirdiff_reduce::remedies(case, divergence, blame.culprit, &mut self.oracle)?;
+        let suspects =
+            mirdiff_reduce::suspects(case, divergence, blame.culprit, &remedies, &mut self.oracle)?;
+        blame.evidence.extend(remedies.iter().map(ToString::to_string));
         blame.evidence.extend(suspects.iter().map(ToString::to_string));
         let (example, location) =
             (&mut finding.example, |suspect: &Suspect| suspect.location.clone());
@@ -188,13 +191,8 @@ impl<'a> Reduction<'a> {
         example.blame = Some(blame.culprit.to_string());
         example.evidence.clone_from(&blame.evidence);
         finding.features.rules = example.implicated.iter().cloned().collect();
-        if finding.is_told_by_rules()
-            && finding.example.implicated.is_empty()
-            && mirdiff_reduce::needs_default_convention(case, divergence, &mut self.oracle)?
-            && let Some(signature) = &mut finding.signature
-        {
-            signature.extend([" ", mirdiff_reduce::DEFAULT_CONVENTION]);
-        }
+        finding.features.has_remedy = Some(!remedies.is_empty());
+        example.remedies = Some(remedies);
         Ok(blame)
     }
 

@@ -8,6 +8,7 @@ use mirdiff_mir::{Case, Census, Settings, Target, print, validate};
 use mirdiff_oracle::{
     Divergence, Engine, Failure, Kind, Oracle, Reference, Verdict, catch_own_bug,
 };
+use mirdiff_reduce::Remedy;
 use mirdiff_rules::RuleId;
 
 use super::counting::Tally;
@@ -266,6 +267,7 @@ impl<'a> Worker<'a> {
             let all = counting.rules.book.rules();
             finding.features.rules = trial.fired.iter().map(|rule| all[*rule].location()).collect();
         }
+        finding.features.has_remedy = self.is_cured_like_a_finding(trial, &finding.class)?;
         if !self.screen(&mut finding) {
             return Ok(true);
         }
@@ -291,6 +293,24 @@ impl<'a> Worker<'a> {
         files.push((ORIGINAL.into(), printed.text.into_bytes()));
         self.oracle.take_statistics();
         self.admit(finding, &files)
+    }
+
+    /// `None` if no finding of the class has a remedy, or if the program does not compile with them.
+    fn is_cured_like_a_finding(&mut self, trial: &Trial, class: &str) -> Result<Option<bool>> {
+        let remedies = self.shared.books().triage.remedies(class);
+        let (false, Some(case), Some(reference)) =
+            (remedies.is_empty(), &trial.case, &trial.reference)
+        else {
+            return Ok(None);
+        };
+        let verdicts =
+            self.oracle.compare(&[(&Remedy::apply(&remedies, case), reference)], trial.engine);
+        self.oracle.take_statistics();
+        Ok(match &verdicts.map_err(Error::other)?[0] {
+            Verdict::Agree => Some(true),
+            Verdict::Diverge(divergence) if divergence.kind().is_wrong_code() => Some(false),
+            _ => None,
+        })
     }
 
     /// The name of the known issue that it is, hidden or not.

@@ -13,6 +13,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use mirdiff_reduce::Remedy;
 use novelty::Familiar;
 pub(crate) use novelty::Features;
 use placement::{FINDINGS_PER_CLASS, Placement};
@@ -163,8 +164,8 @@ impl Triage {
             }
         };
         let (index, _) = (self.entries.iter().enumerate())
-            .filter(|(_, it)| it.awaits_reduction() && !it.being_reduced)
-            .filter(|(_, it)| is_due(it))
+            .filter(|(_, entry)| entry.awaits_reduction() && !entry.being_reduced)
+            .filter(|(_, entry)| is_due(entry))
             .min_by_key(|(_, Entry { finding, area, .. })| {
                 (
                     !finding.is_new(),
@@ -182,7 +183,7 @@ impl Triage {
     /// Orders divergences by how likely they are to have a new cause.
     fn promise(&self, finding: &Finding) -> (bool, u64) {
         let familiar = self.familiar.get(&finding.class);
-        (familiar.is_some_and(|it| it.is_unexplained(&finding.features)), finding.novelty)
+        (familiar.is_some_and(|class| class.is_unexplained(&finding.features)), finding.novelty)
     }
 
     /// Whether it is reduced whatever that costs the workers.
@@ -191,11 +192,19 @@ impl Triage {
         let familiar = self.familiar.get(&finding.class);
         !has_enough
             && finding.is_new()
-            && familiar.is_some_and(|it| it.is_urgent(&finding.features))
+            && familiar.is_some_and(|class| class.is_urgent(&finding.features))
     }
 
     fn familiar(&mut self, class: &str) -> &mut Familiar {
         self.familiar.entry(class.to_owned()).or_default()
+    }
+
+    /// Those of the findings of a class that implicate no rule.
+    pub(crate) fn remedies(&self, class: &str) -> Vec<Remedy> {
+        let examples =
+            self.of_class(class, Area::Findings).map(|(_, entry)| &entry.finding.example);
+        let outside_rules = examples.filter(|example| example.implicated.is_empty());
+        outside_rules.flat_map(|example| example.remedies.iter().flatten().copied()).collect()
     }
 
     /// Whether this reduced divergence will only raise a count, so that blaming it is wasted.
@@ -204,7 +213,8 @@ impl Triage {
     }
 
     fn twin_of(&self, finding: &Finding) -> Option<usize> {
-        let is_twin = |it: &Entry| it.finding.id != finding.id && it.finding.has_cause_of(finding);
+        let is_twin =
+            |entry: &Entry| entry.finding.id != finding.id && entry.finding.has_cause_of(finding);
         self.entries.iter().position(is_twin)
     }
 
@@ -288,9 +298,9 @@ impl Triage {
 
     /// No divergence may wait unseen: a class with a queue has a finding.
     fn represent(&mut self, class: &str, totals: &mut Totals) -> Result<()> {
-        let waiting = self.of_class(class, Area::Queue).filter(|(_, it)| !it.being_reduced);
+        let waiting = self.of_class(class, Area::Queue).filter(|(_, entry)| !entry.being_reduced);
         if self.of_class(class, Area::Findings).next().is_none()
-            && let Some((index, _)) = waiting.max_by_key(|(_, it)| self.promise(&it.finding))
+            && let Some((index, _)) = waiting.max_by_key(|(_, entry)| self.promise(&entry.finding))
         {
             self.leave_queue(index, totals);
             self.make_finding(index)?;
@@ -346,7 +356,7 @@ impl Triage {
 
     pub(crate) fn save_counts(&mut self) -> Result<()> {
         // The user may have deleted a finding that is dealt with; a record alone would not be whole.
-        let exists = |it: &Entry| self.folder.path(it.area, &it.finding.id).exists();
+        let exists = |entry: &Entry| self.folder.path(entry.area, &entry.finding.id).exists();
         self.entries.retain(|entry| entry.being_reduced || exists(entry));
         for entry in self.entries.iter_mut().filter(|entry| entry.has_unsaved_count) {
             self.folder.store(entry.area, &entry.finding, &Files::new())?;
@@ -367,20 +377,21 @@ impl Triage {
     /// The findings that still wait for reduction, each with the reason if this run gave up on it.
     pub(crate) fn unreduced(&self) -> impl Iterator<Item = (&Finding, Option<&str>)> {
         let findings = self.entries.iter().filter(|entry| entry.area == Area::Findings);
-        let waiting = findings
-            .filter(|it| it.finding.stage == Stage::Unreduced && it.finding.closed.is_none());
+        let waiting = findings.filter(|entry| {
+            entry.finding.stage == Stage::Unreduced && entry.finding.closed.is_none()
+        });
         waiting.map(|entry| (&entry.finding, entry.postponed.as_deref()))
     }
 
     /// How many of this run's findings no reduction will show to be repeats or known issues.
     pub(crate) fn settled(&self) -> usize {
-        self.current().filter(|it| !(self.reducing && it.awaits_reduction())).count()
+        self.current().filter(|entry| !(self.reducing && entry.awaits_reduction())).count()
     }
 
     /// How many more are likely to join those.
     pub(crate) fn unsettled(&self) -> usize {
-        let waiting = self.current().filter(|it| self.reducing && it.awaits_reduction());
-        waiting.filter(|it| !self.explained.contains(&it.finding.class)).count()
+        let waiting = self.current().filter(|entry| self.reducing && entry.awaits_reduction());
+        waiting.filter(|entry| !self.explained.contains(&entry.finding.class)).count()
     }
 
     fn current(&self) -> impl Iterator<Item = &Entry> {
@@ -395,8 +406,8 @@ impl Triage {
 
     fn of_class(&self, class: &str, area: Area) -> impl Iterator<Item = (usize, &Entry)> {
         let entries = self.entries.iter().enumerate();
-        entries.filter(move |(_, it)| {
-            it.area == area && it.finding.class == class && it.finding.closed.is_none()
+        entries.filter(move |(_, entry)| {
+            entry.area == area && entry.finding.class == class && entry.finding.closed.is_none()
         })
     }
 }

@@ -5,8 +5,9 @@
 //! novelty is how seldom the feature that it lacks has been missing before.
 //!
 //! A reduced program says more: it is little else than what its bug needs, and often it implicates
-//! a rule. It explains a divergence in which that rule fired, or failing that, one that has all of
-//! its constructs. What no reduced program explains is reduced first.
+//! a rule. It explains a divergence in which that rule fired. If it has a remedy instead, it explains
+//! one that the remedies cure, and failing that, one that has all of its constructs. What no reduced
+//! program explains is reduced first.
 
 use std::collections::BTreeSet;
 
@@ -26,6 +27,9 @@ pub(crate) struct Features {
     pub constructs: BTreeSet<String>,
     /// Those that fired, unless a crash lost the record. Of a reduced program, those it implicates.
     pub rules: BTreeSet<String>,
+    /// Whether the remedies of its class's findings cure it, or for a reduced program, any remedy.
+    /// Absent if none was tried.
+    pub has_remedy: Option<bool>,
 }
 
 impl Features {
@@ -44,14 +48,16 @@ impl Features {
                 constructs.insert(format!("{name}={value}"));
             }
         }
-        Features { constructs, rules: BTreeSet::new() }
+        Features { constructs, ..Features::default() }
     }
 
     fn explains(&self, other: &Features) -> bool {
-        if self.rules.is_empty() || other.rules.is_empty() {
-            self.constructs.is_subset(&other.constructs)
-        } else {
-            self.rules.is_subset(&other.rules)
+        match (self.has_remedy, other.has_remedy) {
+            _ if !self.rules.is_empty() && !other.rules.is_empty() => {
+                self.rules.is_subset(&other.rules)
+            }
+            (Some(true), Some(is_cured)) => is_cured,
+            _ => self.constructs.is_subset(&other.constructs),
         }
     }
 }

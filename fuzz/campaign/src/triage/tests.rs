@@ -215,6 +215,7 @@ fn an_implicated_rule_explains_the_programs_that_fire_it_and_no_others() {
     let features = |construct: &str, rules: &[&str]| Features {
         constructs: [construct.into()].into(),
         rules: rules.iter().map(ToString::to_string).collect(),
+        has_remedy: None,
     };
     let mut familiar = Familiar::default();
     familiar.learn_explanation(&features("Add i8", &["a.isle:1"]));
@@ -238,6 +239,34 @@ fn implicated_rules_join_unlike_programs_and_part_like_ones() {
     assert!(!first.has_cause_of(&reduced("iadd memory", &["a:3", "a:2"], 0)));
     // As a finding of an earlier release, which has no suspects.
     assert!(first.has_cause_of(&reduced("iadd memory", &[], 0)));
+}
+
+#[test]
+fn a_remedy_explains_the_programs_that_it_cures_and_no_others() {
+    let features = |has_remedy| Features { has_remedy, ..Features::default() };
+    let mut familiar = Familiar::default();
+    familiar.learn_explanation(&features(Some(true)));
+    assert!(!familiar.is_unexplained(&features(Some(true))));
+    assert!(familiar.is_unexplained(&features(Some(false))));
+}
+
+#[test]
+fn remedies_join_unlike_programs_and_part_like_ones() {
+    let reduced = |shape: &str, remedies: Option<&[Remedy]>| {
+        let mut finding = Finding { class: WRONG_CODE.into(), ..wrong_value("x") };
+        finding.signature = Some(format!("wrong-code in cranelift x86_64 with shape: {shape}"));
+        finding.example.remedies = remedies.map(Vec::from);
+        finding
+    };
+    let first = reduced("iadd memory symbol", Some(&[Remedy::LoadMerging]));
+    assert!(
+        first.has_cause_of(&reduced("call floor opt_level=speed", Some(&[Remedy::LoadMerging])))
+    );
+    assert!(!first.has_cause_of(&reduced("iadd memory symbol", Some(&[Remedy::SlotPacking]))));
+    assert!(!first.has_cause_of(&reduced("iadd memory symbol", Some(&[]))));
+    assert!(!first.has_cause_of(&reduced("atomic_cas memory", Some(&[Remedy::LoadMerging]))));
+    // As a finding of an earlier release, for which none was tried.
+    assert!(first.has_cause_of(&reduced("iadd memory symbol", None)));
 }
 
 #[test]

@@ -3,11 +3,14 @@
 use mirdiff_mir::BinOp;
 
 use super::opcodes::Opcode;
-use crate::clif_types::Type;
+use crate::clif_types::{Type, int};
 use crate::dice::Dice;
 use crate::literals::{self, mask};
 use crate::palette::Op;
 use crate::tree::constants;
+
+/// A vector constant is only bytes, and a rule may read them in other lanes than its type has.
+const NARROWER_LANES_PERCENT: u32 = 15;
 
 /// A constant that suits its `user`, which works on lanes of the given width, or answers an
 /// `earlier` constant of the term.
@@ -18,6 +21,10 @@ pub(crate) fn constant_for(
     earlier: Option<u128>,
 ) -> u128 {
     if ty.is_vector() {
+        if ty.lane_bits > 8 && dice.chance(NARROWER_LANES_PERCENT) {
+            let lane_bits = 8 << dice.below((ty.lane_bits / 8).ilog2() as usize);
+            return constant_for(dice, int(lane_bits, ty.bits() / lane_bits), user, earlier);
+        }
         return match dice.below(10) {
             0 | 1 => 0,
             2 => mask(ty.bits()),

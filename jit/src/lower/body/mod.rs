@@ -27,7 +27,7 @@ use super::analysis::pointers::Pointers;
 use super::emit::{Address, Emitter, PlaceRef, Repr};
 use super::shape::POINTER;
 use crate::settings::choices::{
-    AvoidEndlessLoop, AvoidStoreInLoop, ColdBlocks, Filler, FramePadding, Scalars, Slots, StackMaps,
+    AvoidEndlessLoop, AvoidStoreInLoop, ColdBlocks, FramePadding, Scalars, Slots, StackMaps,
 };
 use crate::settings::scramble;
 
@@ -221,18 +221,12 @@ impl Lowering<'_, '_> {
     /// In one block of the entry, which the seed picks.
     fn add_filler(&mut self, block: BlockId) {
         let cx = self.emit.cx;
-        let steps = match cx.choices.get() {
-            Filler::None => return,
-            Filler::Small => 350,
-            Filler::Medium => 4_500,
-            Filler::Large => 80_000,
-        };
         let picked = (usize::from(cx.choices.seed as u16) * self.body.blocks.len()) >> u16::BITS;
         if self.id == cx.program.entry
             && block.index() >= picked
             && !std::mem::replace(&mut self.has_filler, true)
         {
-            self.emit.fill_with_code(steps);
+            self.emit.add_filler();
         }
     }
 

@@ -6,8 +6,9 @@
 use mirdiff_mir::{BlockId, Callee, Effect, Intrinsic, Operand, ScalarTy, TerminatorKind};
 
 use super::Lowering;
-use crate::lower::emit::{Address, Val};
-use crate::settings::choices::Observations;
+use crate::lower::emit::{Address, CallTarget, OnUnwind, Val};
+use crate::lower::items::Item;
+use crate::settings::choices::{Interruptions, Observations};
 use crate::symbol::Helper;
 use crate::trace::{MAX_STORED, STORABLE_TYPES, pack_types};
 
@@ -24,6 +25,11 @@ pub(super) struct Batch {
 impl Lowering<'_, '_> {
     /// For the observation that ends `block`.
     pub(super) fn observe(&mut self, block: BlockId, value: &Val) {
+        if self.emit.cx.choices.is(Interruptions::On) {
+            let target = CallTarget::Symbol(self.emit.items.function(Item::Interruption));
+            let abi = Item::Interruption.abi(self.emit.cx);
+            self.emit.call(target, &abi, &[], None, OnUnwind::Unreachable);
+        }
         let Some(mut batch) = self.batch.take().or_else(|| self.start_batch(block)) else {
             return self.emit.observe(value);
         };

@@ -4,15 +4,37 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{InstBuilder, types};
 
 use super::Emitter;
+use crate::settings::choices::Filler;
 use crate::settings::scramble;
 
 /// Steps between two checks, each of which is a trap that the back end may put off.
 const STEPS_PER_CHECK: [u64; 3] = [3, 40, 1000];
+/// With the most padding, they take more than a megabyte.
+const EMPTY_BLOCKS: usize = 70;
 
 impl Emitter<'_> {
+    pub(in crate::lower) fn add_filler(&mut self) {
+        match self.cx.choices.get() {
+            Filler::None => {}
+            Filler::Small => self.fill_with_code(350),
+            Filler::Medium => self.fill_with_code(4_500),
+            Filler::Large => self.fill_with_code(80_000),
+            Filler::Blocks => self.fill_with_blocks(),
+        }
+    }
+
+    /// Unlike the code, these have no branch of their own that would ask for an island in time.
+    fn fill_with_blocks(&mut self) {
+        for _ in 0..EMPTY_BLOCKS {
+            let next = self.new_block();
+            self.jump(next);
+            self.enter(next);
+        }
+    }
+
     /// Folds constants of every kind into a sum, and traps if that goes wrong. A step takes about
     /// 16 bytes.
-    pub(in crate::lower) fn fill_with_code(&mut self, steps: u64) {
+    fn fill_with_code(&mut self, steps: u64) {
         let seed = scramble(self.cx.choices.seed);
         let (kinds, period) =
             (1 + seed % 4, STEPS_PER_CHECK[(seed >> 8) as usize % STEPS_PER_CHECK.len()]);

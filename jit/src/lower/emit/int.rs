@@ -88,7 +88,7 @@ impl Emitter<'_> {
         }
     }
 
-    pub(super) fn as_floats(&self, value: Value) -> Option<Value> {
+    pub(in crate::lower) fn as_floats(&self, value: Value) -> Option<Value> {
         let InstructionData::LoadNoOffset { opcode: Opcode::Bitcast, arg, .. } =
             self.definition(value)?
         else {

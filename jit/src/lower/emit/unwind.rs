@@ -131,7 +131,8 @@ impl Emitter<'_> {
     }
 
     fn call_without_handler(&mut self, callee: Callee, abi: &FnAbi, args: &[Value]) -> Values {
-        match self.cx.choices.is(TryCalls::All) && abi.signature.call_conv.supports_exceptions() {
+        match !self.cx.choices.is(TryCalls::Needed) && abi.signature.call_conv.supports_exceptions()
+        {
             true => self.try_call(callee, abi, args, None),
             false => self.plain_call(callee, args),
         }
@@ -148,6 +149,9 @@ impl Emitter<'_> {
         let returns = abi.signature.returns.iter();
         let results: Values =
             returns.map(|it| self.builder.append_block_param(returned, it.value_type)).collect();
+        if self.cx.choices.is(TryCalls::Joined) {
+            self.add_unused_edge(returned, abi);
+        }
         let has_payload = !abi.signature.call_conv.exception_payload_types(POINTER).is_empty();
         let tagged = landing.is_some() && has_payload && self.cx.choices.is(Unwinding::Tagged);
         let pads = tagged.then(|| [self.unwinding_block(), self.unwinding_block()]);
@@ -184,6 +188,15 @@ impl Emitter<'_> {
         }
         self.enter(returned);
         results
+    }
+
+    /// Makes the edge on which a call returns a critical one.
+    fn add_unused_edge(&mut self, returned: Block, abi: &FnAbi) {
+        let results: Vec<BlockArg> =
+            abi.signature.returns.iter().map(|param| self.filler(param).into()).collect();
+        let (always, call) = (self.opaque_true(), self.new_block());
+        self.ins().brif(always, call, &[], returned, &results);
+        self.enter(call);
     }
 
     /// Nothing throws the decoy's tag.

@@ -88,6 +88,18 @@ impl Emitter<'_> {
         self.vector_constant(ty, in_lane_order)
     }
 
+    /// A bitcast to lanes of the same width, which leaves a constant a constant.
+    pub(in crate::lower) fn relabelled(&mut self, ty: Type, vector: Value) -> Value {
+        match self.definition(vector) {
+            Some(InstructionData::UnaryConst { constant_handle, .. })
+                if self.type_of(vector).lane_bits() == ty.lane_bits() =>
+            {
+                self.ins().vconst(ty, constant_handle)
+            }
+            _ => self.bitcast(ty, vector),
+        }
+    }
+
     pub(in crate::lower) fn is_zero_vector(&self, value: Value) -> bool {
         match self.definition(value) {
             Some(InstructionData::UnaryConst { constant_handle, .. }) => {

@@ -134,6 +134,13 @@ fn float_compare(emit: &mut Emitter, cc: FloatCC, x: Value, y: Value) -> Value {
 fn select(emit: &mut Emitter, is_by_lane: bool, [mask, x, y]: [Value; 3]) -> Option<Value> {
     let ty = emit.type_of(x);
     (emit.type_of(mask).bits() == ty.bits()).then_some(())?;
+    if let Some((x, y)) = emit.as_floats(x).zip(emit.as_floats(y))
+        && emit.cx.supports(Opcode::Bitselect, emit.type_of(x))
+    {
+        let mask = emit.relabelled(emit.type_of(x), mask);
+        let chosen = emit.ins().bitselect(mask, x, y);
+        return Some(emit.bitcast(ty, chosen));
+    }
     let can_blend = emit.cx.has_feature("has_sse41") || emit.cx.has_feature("has_vxrs_ext3");
     if is_by_lane && can_blend && emit.varies(Opcode::Bitselect, ty) {
         let lanes = if ty.lane_bits() == 16 { types::I8X16 } else { ty.as_int() };
