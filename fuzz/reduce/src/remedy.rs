@@ -7,11 +7,11 @@
 
 use std::fmt;
 
-use mirdiff_mir::Case;
+use mirdiff_mir::{Abi, Case};
 use mirdiff_oracle::{Divergence, Engine, Oracle, ToolError, Verdict};
 use serde::{Deserialize, Serialize};
 
-use crate::Culprit;
+use crate::{Culprit, parameter};
 
 /// What is switched off. Each cures far more than one bug, so none can be a known issue's cause.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -47,6 +47,14 @@ impl Remedy {
         let mut remedied = case.clone();
         let settings = remedies.iter().map(|remedy| remedy.setting());
         remedied.header.settings.extend(settings.map(|(name, value)| (name.into(), value.into())));
+        if remedies.contains(&Remedy::DefaultConvention) {
+            // The setting leaves `extern "C"` functions as they are.
+            let changeable = parameter::changeable(&case.program);
+            let functions = remedied.program.functions.iter_mut().zip(changeable);
+            functions
+                .filter(|(_, is_changeable)| *is_changeable)
+                .for_each(|(function, _)| function.abi = Abi::Rust);
+        }
         remedied
     }
 }

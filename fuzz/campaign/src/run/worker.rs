@@ -20,7 +20,7 @@ use crate::finding::{self, BYTES, Files, Finding, ORIGINAL, PROGRAM, Stage, WRON
 use crate::rules::{Aim, Guide};
 use crate::stream::mix;
 use crate::totals::{Constructs, Counts, Totals, count};
-use crate::triage::Features;
+use crate::triage::{Features, Suspicion};
 
 /// Constructs are counted in one program of this many, and in as many at the start.
 const CENSUS_INTERVAL: u64 = 16;
@@ -38,6 +38,7 @@ pub(super) fn work(shared: &Shared, draw: Draw) -> Result<()> {
         oracle: shared.subject.oracle(),
         constructs: Constructs::default(),
         tally: Tally::default(),
+        suspicion: Suspicion::default(),
     };
     let mut census_booked = Instant::now();
     while let Some(claim) = shared.claim() {
@@ -58,6 +59,7 @@ struct Worker<'a> {
     oracle: Oracle,
     constructs: Constructs,
     tally: Tally,
+    suspicion: Suspicion,
 }
 
 /// One program on one engine.
@@ -210,6 +212,9 @@ impl<'a> Worker<'a> {
             trial.result = Ok(verdict);
             if let Some(counting) = &self.shared.counting {
                 trial.fired = counting.rules.fired(&exercised).collect();
+                if matches!(trial.result, Ok(Verdict::Agree)) {
+                    self.suspicion.add_agreeing(&trial.fired);
+                }
                 self.tally.emitted.extend(exercised.emitted);
                 self.guide().inspect(|guide| guide.learn(trial.aim.as_ref(), &trial.fired));
             }
@@ -262,12 +267,9 @@ impl<'a> Worker<'a> {
         let mut finding = self.describe(trial, seen, Stage::Unreduced);
         finding.set_in_baseline(in_baseline);
         cause.iter().for_each(|issue| finding.name_cause(issue));
-        finding.features = Features::new(case, seen.kind());
-        if let Some(counting) = &self.shared.counting {
-            let all = counting.rules.book.rules();
-            finding.features.rules = trial.fired.iter().map(|rule| all[*rule].location()).collect();
+        if finding.signature.is_none() {
+            finding.features = self.features(trial, seen, &finding.class)?;
         }
-        finding.features.has_remedy = self.is_cured_like_a_finding(trial, &finding.class)?;
         if !self.screen(&mut finding) {
             return Ok(true);
         }
@@ -295,22 +297,33 @@ impl<'a> Worker<'a> {
         self.admit(finding, &files)
     }
 
-    /// `None` if no finding of the class has a remedy, or if the program does not compile with them.
-    fn is_cured_like_a_finding(&mut self, trial: &Trial, class: &str) -> Result<Option<bool>> {
+    /// What triage needs to tell whether a divergence has a new cause, without reducing it.
+    fn features(&mut self, trial: &Trial, seen: &Divergence, class: &str) -> Result<Features> {
+        let case = trial.case.as_ref().expect("it was judged");
+        let mut features = Features::new(case, seen.kind());
+        if let (Some(counting), Engine::Cranelift(target)) = (&self.shared.counting, trial.engine) {
+            let mut fired = trial.fired.clone();
+            if fired.is_empty() && seen.kind().is_wrong_code() {
+                // Code that crashes takes the record with it.
+                let pair = (case, trial.reference.as_ref().expect("it was judged"));
+                let compiled = self.oracle.compare_counting(&[pair], Engine::CompileOnly(target));
+                fired.extend(counting.rules.fired(&compiled.map_err(Error::other)?[0].1));
+            }
+            let all = counting.rules.book.rules();
+            features.rules = fired.iter().map(|rule| all[*rule].location()).collect();
+            features.suspicion = self.suspicion.add_failing(&fired);
+        }
         let remedies = self.shared.books().triage.remedies(class);
-        let (false, Some(case), Some(reference)) =
-            (remedies.is_empty(), &trial.case, &trial.reference)
-        else {
-            return Ok(None);
-        };
-        let verdicts =
-            self.oracle.compare(&[(&Remedy::apply(&remedies, case), reference)], trial.engine);
+        if !remedies.is_empty() {
+            let verdict = self.oracle.judge(&Remedy::apply(&remedies, case), trial.engine);
+            features.has_remedy = match verdict.map_err(Error::other)? {
+                Verdict::Agree => Some(true),
+                Verdict::Diverge(divergence) if divergence.kind().is_wrong_code() => Some(false),
+                _ => None,
+            };
+        }
         self.oracle.take_statistics();
-        Ok(match &verdicts.map_err(Error::other)?[0] {
-            Verdict::Agree => Some(true),
-            Verdict::Diverge(divergence) if divergence.kind().is_wrong_code() => Some(false),
-            _ => None,
-        })
+        Ok(features)
     }
 
     /// The name of the known issue that it is, hidden or not.

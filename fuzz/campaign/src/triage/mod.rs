@@ -6,6 +6,7 @@
 
 mod novelty;
 mod placement;
+mod suspicion;
 #[cfg(test)]
 mod tests;
 
@@ -17,6 +18,7 @@ use mirdiff_reduce::Remedy;
 use novelty::Familiar;
 pub(crate) use novelty::Features;
 use placement::{FINDINGS_PER_CLASS, Placement};
+pub(crate) use suspicion::Suspicion;
 
 use crate::error::Result;
 use crate::finding::{Closed, Files, Finding, Stage};
@@ -180,10 +182,12 @@ impl Triage {
         Some(Assignment { finding: finding.clone(), area: *area, is_optional })
     }
 
-    /// Orders divergences by how likely they are to have a new cause.
-    fn promise(&self, finding: &Finding) -> (bool, u64) {
-        let familiar = self.familiar.get(&finding.class);
-        (familiar.is_some_and(|class| class.is_unexplained(&finding.features)), finding.novelty)
+    /// Orders divergences by how likely they are to have a new cause. A wrong value is also the
+    /// quickest to reduce, as its child survives each step.
+    fn promise(&self, finding: &Finding) -> (bool, u64, bool, u64) {
+        let (familiar, features) = (self.familiar.get(&finding.class), &finding.features);
+        let is_unexplained = familiar.is_some_and(|class| class.is_unexplained(features));
+        (is_unexplained, features.suspicion, finding.example.actual.is_some(), finding.novelty)
     }
 
     /// Whether it is reduced whatever that costs the workers.

@@ -27,6 +27,8 @@ pub(crate) struct Features {
     pub constructs: BTreeSet<String>,
     /// Those that fired, unless a crash lost the record. Of a reduced program, those it implicates.
     pub rules: BTreeSet<String>,
+    /// That of the most suspect among them, when it was found.
+    pub suspicion: u64,
     /// Whether the remedies of its class's findings cure it, or for a reduced program, any remedy.
     /// Absent if none was tried.
     pub has_remedy: Option<bool>,

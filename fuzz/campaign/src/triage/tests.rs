@@ -215,7 +215,7 @@ fn an_implicated_rule_explains_the_programs_that_fire_it_and_no_others() {
     let features = |construct: &str, rules: &[&str]| Features {
         constructs: [construct.into()].into(),
         rules: rules.iter().map(ToString::to_string).collect(),
-        has_remedy: None,
+        ..Features::default()
     };
     let mut familiar = Familiar::default();
     familiar.learn_explanation(&features("Add i8", &["a.isle:1"]));
