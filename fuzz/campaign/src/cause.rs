@@ -8,7 +8,7 @@
 //! 3. The shapes of the reduced programs, together with the likeliest suspects.
 
 use mirdiff_oracle::Engine;
-use mirdiff_reduce::{Culprit, mechanisms_agree, same_cause, shapes_overlap};
+use mirdiff_reduce::{Culprit, Remedy, mechanisms_agree, same_cause, shapes_overlap};
 
 use crate::finding::{Example, Finding, WRONG_CODE};
 
@@ -56,7 +56,7 @@ impl Example {
 
     fn has_remedies_of(&self, other: &Example) -> Option<bool> {
         let (ours, theirs) = (self.remedies.as_ref()?, other.remedies.as_ref()?);
-        (!ours.is_empty() || !theirs.is_empty()).then(|| ours == theirs)
+        (!ours.is_empty() || !theirs.is_empty()).then(|| Remedy::agree(ours, theirs))
     }
 
     /// A reduction that stops short leaves other rules beside the guilty one, so it is enough that the

@@ -20,32 +20,49 @@ pub enum Remedy {
     Inlining,
     SlotPacking,
     DefaultConvention,
+    /// The register allocator that the case has, for the other one.
+    Allocator,
     LoadMerging,
     LoadForwarding,
     StoreRemoval,
 }
 
-/// The one that changes the code least comes first, as the others may cure its bugs by chance.
-const OF_BACK_END: [Remedy; 3] =
-    [Remedy::SlotPacking, Remedy::DefaultConvention, Remedy::LoadMerging];
-/// Their fences keep loads from being merged too, so these come last.
-const OF_MID_END: [Remedy; 2] = [Remedy::LoadForwarding, Remedy::StoreRemoval];
+/// Groups are tried in turn until one has a cure, since a later one may cure an earlier one's bugs by
+/// chance. Any change to the code moves values to other registers, and a fence keeps loads from being
+/// merged too.
+const OF_BACK_END: [&[Remedy]; 3] = [
+    &[Remedy::SlotPacking],
+    &[Remedy::DefaultConvention, Remedy::Allocator],
+    &[Remedy::LoadMerging],
+];
+const OF_MID_END: &[Remedy] = &[Remedy::LoadForwarding, Remedy::StoreRemoval];
+const ALLOCATOR: &str = "regalloc_algorithm";
 
 impl Remedy {
-    fn setting(self) -> (&'static str, &'static str) {
+    fn setting(self, case: &Case) -> (&'static str, &'static str) {
         match self {
             Remedy::Inlining => ("inline", "off"),
             Remedy::SlotPacking => ("without_slot_packing", "true"),
             Remedy::DefaultConvention => ("call_conv", "foreign"),
+            Remedy::Allocator if value(case, ALLOCATOR) == "single_pass" => {
+                (ALLOCATOR, "backtracking")
+            }
+            Remedy::Allocator => (ALLOCATOR, "single_pass"),
             Remedy::LoadMerging => ("without_load_merging", "true"),
             Remedy::LoadForwarding => ("without_load_forwarding", "true"),
             Remedy::StoreRemoval => ("without_store_removal", "true"),
         }
     }
 
+    /// Whether two lists of remedies point to one mechanism. A register that is not saved needs the
+    /// allocator to pick it, but needs the default convention only in a program that can have another.
+    pub fn agree(ours: &[Remedy], theirs: &[Remedy]) -> bool {
+        ours == theirs || [ours, theirs].iter().all(|list| list.contains(&Remedy::Allocator))
+    }
+
     pub fn apply(remedies: &[Remedy], case: &Case) -> Case {
         let mut remedied = case.clone();
-        let settings = remedies.iter().map(|remedy| remedy.setting());
+        let settings = remedies.iter().map(|remedy| remedy.setting(case));
         remedied.header.settings.extend(settings.map(|(name, value)| (name.into(), value.into())));
         if remedies.contains(&Remedy::DefaultConvention) {
             // The setting leaves `extern "C"` functions as they are.
@@ -62,17 +79,24 @@ impl Remedy {
 /// As a line of evidence.
 impl fmt::Display for Remedy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let how = match self {
-            Remedy::Inlining => "without the inliner",
-            Remedy::SlotPacking => "with room between the stack slots",
-            Remedy::DefaultConvention => "under another calling convention",
-            Remedy::LoadMerging => "if no load is merged into another instruction",
-            Remedy::LoadForwarding => "with a fence before each load",
-            Remedy::StoreRemoval => "with a fence before each store",
-        };
-        let (name, value) = self.setting();
-        write!(f, "it goes away {how} (`{name}={value}`)")
+        write!(
+            f,
+            "it goes away {}",
+            match self {
+                Remedy::Inlining => "without the inliner",
+                Remedy::SlotPacking => "with room between the stack slots",
+                Remedy::DefaultConvention => "under another calling convention",
+                Remedy::Allocator => "with the other register allocator",
+                Remedy::LoadMerging => "if no load is merged into another instruction",
+                Remedy::LoadForwarding => "with a fence before each load",
+                Remedy::StoreRemoval => "with a fence before each store",
+            }
+        )
     }
+}
+
+fn value<'a>(case: &'a Case, setting: &str) -> &'a str {
+    mirdiff_jit::setting_value(&case.header.settings, setting).unwrap_or_default()
 }
 
 /// Those that each cure a reduced case. There are none but for Cranelift's wrong code.
@@ -85,29 +109,27 @@ pub fn remedies(
     if !matches!(divergence.engine, Engine::Cranelift(_)) || !divergence.kind().is_wrong_code() {
         return Ok(Vec::new());
     }
-    let mut cures = |remedy: Remedy| {
-        // A setting that reduction has left is part of the bug, and not to be overridden.
-        let is_free = !case.header.settings.contains_key(remedy.setting().0);
-        let remedied = Remedy::apply(&[remedy], case);
-        Ok(is_free && matches!(oracle.judge(&remedied, divergence.engine)?, Verdict::Agree))
-    };
-    match culprit {
+    let of_back_end = match culprit {
         Culprit::Inliner => return Ok(vec![Remedy::Inlining]),
-        Culprit::MidEnd => {}
-        Culprit::BackEnd | Culprit::BackEndOrEmulator | Culprit::Undetermined => {
-            for remedy in OF_BACK_END {
-                if cures(remedy)? {
-                    return Ok(vec![remedy]);
-                }
-            }
-        }
+        Culprit::MidEnd => &[][..],
+        Culprit::BackEnd | Culprit::BackEndOrEmulator | Culprit::Undetermined => &OF_BACK_END,
         _ => return Ok(Vec::new()),
-    }
+    };
     // Blame misses the mid-end if a lost store was of what the CLIF interpreter's memory holds anyway.
-    let is_optimized =
-        mirdiff_jit::setting_value(&case.header.settings, "opt_level") != Some("none");
-    let tried = OF_MID_END.into_iter().filter(|_| is_optimized);
-    tried
-        .filter_map(|remedy| cures(remedy).map(|cured| cured.then_some(remedy)).transpose())
-        .collect()
+    let of_mid_end = (value(case, "opt_level") != "none").then_some(OF_MID_END);
+    // A convention that reduction has left is part of the bug, and is not the default one.
+    let applies = |remedy: &&Remedy| {
+        **remedy != Remedy::DefaultConvention || value(case, "call_conv") == "system_v"
+    };
+    let mut cures = Vec::new();
+    for group in of_back_end.iter().copied().chain(of_mid_end) {
+        for &remedy in group.iter().filter(applies) {
+            let verdict = oracle.judge(&Remedy::apply(&[remedy], case), divergence.engine)?;
+            cures.extend(matches!(verdict, Verdict::Agree).then_some(remedy));
+        }
+        if !cures.is_empty() {
+            break;
+        }
+    }
+    Ok(cures)
 }

@@ -208,7 +208,9 @@ impl<'a> Search<'a> {
         Ok(true)
     }
 
-    fn take(&mut self, failing: Failing) {
+    fn take(&mut self, mut failing: Failing) {
+        // A smaller constant can make a loop longer, and step by step it would grow without bound.
+        failing.steps = failing.steps.min(self.current.steps);
         if failing.size <= self.best.size {
             self.best = failing.clone();
         }

@@ -110,10 +110,7 @@ pub fn suspects(
     spectrum.ask_strangers(case)?;
     sort(&mut ranked, &spectrum);
     let aimer = Aimer::new(book, target);
-    // A probe may meet the mechanism's bug by chance. Under the remedy only a guilty rule fails,
-    // unless it is one for merged loads, which then never fires.
-    let kept = remedies.iter().copied().filter(|remedy| *remedy != Remedy::LoadMerging);
-    let model = Remedy::apply(&Vec::from_iter(kept), case);
+    let model = Remedy::apply(&for_probes(remedies), case);
     let mut most_failures = 0;
     for rule in ranked.iter().take(PROBED_RULES) {
         most_failures = most_failures.max(spectrum.probe(*rule, &aimer, &model)?);
@@ -132,6 +129,18 @@ pub fn suspects(
         is_implicated: coefficient(id) >= CONVINCING.max(TIE * best),
     };
     Ok(ranked.iter().map(suspect).collect())
+}
+
+/// A probe may meet a mechanism's bug by chance, but under its remedy only a guilty rule fails.
+fn for_probes(remedies: &[Remedy]) -> Vec<Remedy> {
+    let for_probe = |remedy: &Remedy| match remedy {
+        // The rules for merged loads would never fire.
+        Remedy::LoadMerging => None,
+        // In a larger program either allocator takes every register.
+        Remedy::Allocator => Some(Remedy::DefaultConvention),
+        other => Some(*other),
+    };
+    remedies.iter().filter_map(for_probe).collect()
 }
 
 /// For each rule, in how many programs of each outcome it fired.

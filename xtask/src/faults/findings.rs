@@ -10,6 +10,10 @@ use std::fs;
 use std::io::{Write, stdout};
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use tempfile::TempDir;
+
+/// How often a campaign with several faults runs for `--seconds`, while one of them has no finding.
+const MOST_ROUNDS: u32 = 6;
 
 #[derive(clap::Args)]
 #[group(id = "findings")]
@@ -21,7 +25,7 @@ pub(super) struct Options {
     /// With --clif-util: a program that builds and runs the Rust test that it is given
     #[arg(long, value_name = "PROGRAM", requires = "clif_util")]
     rust_test_runner: Option<PathBuf>,
-    /// Wake the faults in groups of N, and count each campaign's findings
+    /// Wake the faults in groups of N, and count each campaign's findings; it is resumed a few times if one is missing
     #[arg(long, value_name = "N")]
     together: Option<std::num::NonZeroUsize>,
     /// Run N programs with each fault, and look for it among the known issues
@@ -38,7 +42,7 @@ pub(super) struct Bench<'a> {
 
 /// A campaign that has ended.
 struct Campaign {
-    folder: tempfile::TempDir,
+    folder: TempDir,
     summary: Value,
 }
 
@@ -97,7 +101,17 @@ fn count_instructions(text: &str) -> usize {
 
 impl Bench<'_> {
     fn campaign(&self, faults: &[&Fault], target: Option<&str>, limits: &str) -> Result<Campaign> {
-        let (folder, mut fuzz) = (tempfile::tempdir()?, self.tool.command("fuzz"));
+        self.campaign_in(tempfile::tempdir()?, faults, target, limits)
+    }
+
+    fn campaign_in(
+        &self,
+        folder: TempDir,
+        faults: &[&Fault],
+        target: Option<&str>,
+        limits: &str,
+    ) -> Result<Campaign> {
+        let mut fuzz = self.tool.command("fuzz");
         fuzz.args(["--json", "--jobs", "1", "--seed", &self.seed.to_string(), "--out"])
             .arg(folder.path());
         fuzz.args(limits.split(' ')).args(target.iter().flat_map(|target| ["--target", target]));
@@ -205,12 +219,13 @@ impl Bench<'_> {
         for first in 0..groups {
             let group: Vec<&Fault> =
                 on_host.iter().copied().skip(first).step_by(groups).take(size).collect();
-            let campaign = self.campaign(&group, None, &format!("--time {}s", self.seconds))?;
-            let mut counts = vec![0; size];
-            for (folder, _) in campaign.findings() {
-                for (count, fault) in counts.iter_mut().zip(&group) {
-                    *count += usize::from(!self.agrees(&folder.join("program.mir"), &[fault])?);
-                }
+            let limit = format!("--time {}s", self.seconds);
+            let (mut campaign, mut rounds) = (self.campaign(&group, None, &limit)?, 1);
+            let mut counts = self.findings_of_each(&campaign, &group)?;
+            while counts.contains(&0) && rounds < MOST_ROUNDS {
+                (campaign, rounds) =
+                    (self.campaign_in(campaign.folder, &group, None, &limit)?, rounds + 1);
+                counts = self.findings_of_each(&campaign, &group)?;
             }
             let findings = campaign.findings().count();
             let is_good = !counts.contains(&0) && findings <= size + 1;
@@ -221,13 +236,28 @@ impl Bench<'_> {
                 .map(|(fault, count)| format!("{} {count}", fault.name))
                 .collect();
             let kept = if is_good { String::new() } else { campaign.keep() };
-            writeln!(stdout(), "{findings} findings: {}{kept}", each.join(", "))?;
+            writeln!(
+                stdout(),
+                "{findings} findings after round {rounds}: {}{kept}",
+                each.join(", ")
+            )?;
         }
         writeln!(
             stdout(),
             "{good} of {groups} campaigns have a finding for each fault, and at most one more"
         )?;
         Ok(good == groups)
+    }
+
+    /// How many findings diverge with each fault alone.
+    fn findings_of_each(&self, campaign: &Campaign, faults: &[&Fault]) -> Result<Vec<usize>> {
+        let mut counts = vec![0; faults.len()];
+        for (folder, _) in campaign.findings() {
+            for (count, fault) in counts.iter_mut().zip(faults) {
+                *count += usize::from(!self.agrees(&folder.join("program.mir"), &[fault])?);
+            }
+        }
+        Ok(counts)
     }
 
     /// A fault is hidden if an issue has more hits with it than without, or if one of the programs

@@ -265,6 +265,9 @@ fn remedies_join_unlike_programs_and_part_like_ones() {
     assert!(!first.has_cause_of(&reduced("iadd memory symbol", Some(&[Remedy::SlotPacking]))));
     assert!(!first.has_cause_of(&reduced("iadd memory symbol", Some(&[]))));
     assert!(!first.has_cause_of(&reduced("atomic_cas memory", Some(&[Remedy::LoadMerging]))));
+    let unsaved = reduced("call", Some(&[Remedy::DefaultConvention, Remedy::Allocator]));
+    assert!(unsaved.has_cause_of(&reduced("return_call", Some(&[Remedy::Allocator]))));
+    assert!(!unsaved.has_cause_of(&reduced("call", Some(&[Remedy::DefaultConvention]))));
     // As a finding of an earlier release, for which none was tried.
     assert!(first.has_cause_of(&reduced("iadd memory symbol", None)));
 }

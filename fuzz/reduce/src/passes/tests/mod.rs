@@ -20,11 +20,13 @@ struct Symptoms<'a> {
     wanted: &'a [&'a str],
     batch_size: usize,
     batches: usize,
+    /// Of any one candidate that it has judged.
+    most_observations: usize,
 }
 
 impl<'a> Symptoms<'a> {
     fn new(wanted: &'a [&'a str]) -> Symptoms<'a> {
-        Symptoms { wanted, batch_size: 1, batches: 0 }
+        Symptoms { wanted, batch_size: 1, batches: 0, most_observations: 0 }
     }
 
     fn divergence(&self, case: &Case) -> Option<Divergence> {
@@ -51,6 +53,9 @@ impl Judge for Symptoms<'_> {
 
     fn judge(&mut self, cases: &[Case]) -> Result<Vec<Option<Divergence>>, ToolError> {
         self.batches += 1;
+        let observations =
+            cases.iter().filter_map(printed).map(|text| text.matches("observed").count());
+        self.most_observations = observations.fold(self.most_observations, usize::max);
         Ok(cases.iter().map(|case| self.divergence(case)).collect())
     }
 

@@ -1,9 +1,9 @@
 use std::cell::Cell;
 
 use arbitrary::Unstructured;
-use mirdiff_mir::{Case, Target, print, validate};
+use mirdiff_mir::{Case, Target, TerminatorKind, print, validate};
 
-use super::super::{DETOURS, IN_GROUPS, LEAPS, POLISH, STRUCTURE, Subject};
+use super::super::{DETOURS, Edit, IN_GROUPS, LEAPS, POLISH, STRUCTURE, Subject, edit};
 use super::{Symptoms, assert_same, parse, printed};
 use crate::search::{Halt, Search};
 use crate::sweep::Sweep;
@@ -135,4 +135,32 @@ fn no_engine_panics_on_a_corrupted_program_that_the_validator_accepts() {
         }
     }
     assert!(accepted > 20 && rejected > 20, "{accepted} and {rejected}");
+}
+
+#[test]
+fn smaller_constants_do_not_lengthen_a_loop_step_by_step() {
+    let case = parse(
+        "//@ args: 8191_u32
+        fn main(_1: u32) -> () {
+            bb0: { goto -> bb1; }
+            bb1: { _1 = Sub(copy _1, const 1_u32); _0 = observe(copy _1) ->> bb2; }
+            bb2: { switchInt(copy _1) -> [8190: bb3, otherwise: bb1]; }
+            bb3: { return; }
+        }",
+    );
+    /// Doubles the rounds, as clearing a low bit of the bound does.
+    fn lower_bound<'a>(_: &'a Subject) -> Vec<Edit<'a>> {
+        vec![edit(|case| {
+            for block in &mut case.program.functions.raw[0].body.blocks {
+                if let TerminatorKind::SwitchInt { cases, .. } = &mut block.terminator.kind {
+                    cases[0].0 &= cases[0].0.saturating_sub(1);
+                }
+            }
+        })]
+    }
+    let mut judge = Symptoms::new(&[]);
+    let mut search = Search::new(judge.start(case), &mut judge, &|| false);
+    assert!(search.wander(lower_bound).is_ok_and(|has_edited| has_edited));
+    let longest = judge.most_observations;
+    assert!((100..1000).contains(&longest), "{longest}");
 }
