@@ -19,6 +19,8 @@ use crate::{Culprit, parameter};
 pub enum Remedy {
     Inlining,
     SlotPacking,
+    /// One under which a callee saves more registers than under the default.
+    SavingConvention,
     DefaultConvention,
     /// The register allocator that the case has, for the other one.
     Allocator,
@@ -30,27 +32,47 @@ pub enum Remedy {
 /// Groups are tried in turn until one has a cure, since a later one may cure an earlier one's bugs by
 /// chance. Any change to the code moves values to other registers, and a fence keeps loads from being
 /// merged too.
-const OF_BACK_END: [&[Remedy]; 3] = [
+const OF_BACK_END: [&[Remedy]; 4] = [
     &[Remedy::SlotPacking],
+    &[Remedy::SavingConvention],
     &[Remedy::DefaultConvention, Remedy::Allocator],
     &[Remedy::LoadMerging],
 ];
 const OF_MID_END: &[Remedy] = &[Remedy::LoadForwarding, Remedy::StoreRemoval];
 const ALLOCATOR: &str = "regalloc_algorithm";
+const CALL_CONV: &str = "call_conv";
+const INTERRUPTIONS: &str = "interruptions";
 
 impl Remedy {
-    fn setting(self, case: &Case) -> (&'static str, &'static str) {
+    fn settings(self, case: &Case) -> &'static [(&'static str, &'static str)] {
         match self {
-            Remedy::Inlining => ("inline", "off"),
-            Remedy::SlotPacking => ("without_slot_packing", "true"),
-            Remedy::DefaultConvention => ("call_conv", "foreign"),
+            Remedy::Inlining => &[("inline", "off")],
+            Remedy::SlotPacking => &[("without_slot_packing", "true")],
+            Remedy::SavingConvention => &[(CALL_CONV, "system_v"), (INTERRUPTIONS, "off")],
+            Remedy::DefaultConvention => &[(CALL_CONV, "foreign")],
             Remedy::Allocator if value(case, ALLOCATOR) == "single_pass" => {
-                (ALLOCATOR, "backtracking")
+                &[(ALLOCATOR, "backtracking")]
             }
-            Remedy::Allocator => (ALLOCATOR, "single_pass"),
-            Remedy::LoadMerging => ("without_load_merging", "true"),
-            Remedy::LoadForwarding => ("without_load_forwarding", "true"),
-            Remedy::StoreRemoval => ("without_store_removal", "true"),
+            Remedy::Allocator => &[(ALLOCATOR, "single_pass")],
+            Remedy::LoadMerging => &[("without_load_merging", "true")],
+            Remedy::LoadForwarding => &[("without_load_forwarding", "true")],
+            Remedy::StoreRemoval => &[("without_store_removal", "true")],
+        }
+    }
+
+    /// Whether the case uses what this switches off.
+    fn applies_to(self, case: &Case) -> bool {
+        let convention = value(case, CALL_CONV);
+        match self {
+            Remedy::SavingConvention => {
+                ["foreign", "preserve_all"].contains(&convention)
+                    || value(case, INTERRUPTIONS) == "on"
+            }
+            Remedy::DefaultConvention => convention == "system_v",
+            Remedy::LoadForwarding | Remedy::StoreRemoval => value(case, "opt_level") != "none",
+            Remedy::Inlining | Remedy::SlotPacking | Remedy::Allocator | Remedy::LoadMerging => {
+                true
+            }
         }
     }
 
@@ -62,7 +84,7 @@ impl Remedy {
 
     pub fn apply(remedies: &[Remedy], case: &Case) -> Case {
         let mut remedied = case.clone();
-        let settings = remedies.iter().map(|remedy| remedy.setting(case));
+        let settings = remedies.iter().flat_map(|remedy| remedy.settings(case)).copied();
         remedied.header.settings.extend(settings.map(|(name, value)| (name.into(), value.into())));
         if remedies.contains(&Remedy::DefaultConvention) {
             // The setting leaves `extern "C"` functions as they are.
@@ -85,6 +107,7 @@ impl fmt::Display for Remedy {
             match self {
                 Remedy::Inlining => "without the inliner",
                 Remedy::SlotPacking => "with room between the stack slots",
+                Remedy::SavingConvention => "under the default calling convention",
                 Remedy::DefaultConvention => "under another calling convention",
                 Remedy::Allocator => "with the other register allocator",
                 Remedy::LoadMerging => "if no load is merged into another instruction",
@@ -115,15 +138,10 @@ pub fn remedies(
         Culprit::BackEnd | Culprit::BackEndOrEmulator | Culprit::Undetermined => &OF_BACK_END,
         _ => return Ok(Vec::new()),
     };
-    // Blame misses the mid-end if a lost store was of what the CLIF interpreter's memory holds anyway.
-    let of_mid_end = (value(case, "opt_level") != "none").then_some(OF_MID_END);
-    // A convention that reduction has left is part of the bug, and is not the default one.
-    let applies = |remedy: &&Remedy| {
-        **remedy != Remedy::DefaultConvention || value(case, "call_conv") == "system_v"
-    };
     let mut cures = Vec::new();
-    for group in of_back_end.iter().copied().chain(of_mid_end) {
-        for &remedy in group.iter().filter(applies) {
+    // Blame misses the mid-end if a lost store was of what the CLIF interpreter's memory holds anyway.
+    for group in of_back_end.iter().chain([&OF_MID_END]) {
+        for &remedy in group.iter().filter(|remedy| remedy.applies_to(case)) {
             let verdict = oracle.judge(&Remedy::apply(&[remedy], case), divergence.engine)?;
             cures.extend(matches!(verdict, Verdict::Agree).then_some(remedy));
         }

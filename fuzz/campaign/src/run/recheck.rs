@@ -10,6 +10,7 @@ use super::shared::Shared;
 use crate::error::{Error, Result};
 use crate::finding::{Closed, Finding, PROGRAM, Stage};
 use crate::folder::Area;
+use crate::triage::Features;
 
 pub(super) fn recheck_all(shared: &Shared, oracle: &mut Oracle) -> Result<()> {
     let stored: Vec<Finding> = shared.books().triage.findings().cloned().collect();
@@ -73,6 +74,10 @@ fn recheck(
     }
     finding.set_in_baseline(oracle.is_in_baseline(&case, &divergence)?);
     shared.subject.sign(&mut finding.example);
+    if finding.stage == Stage::Reduced {
+        let features = Features::of_reduced(&case, divergence.kind(), &finding.example);
+        shared.books().triage.recall_explanation(&finding.class, &features);
+    }
     // An edit may have moved the line of a panic, by which later hits are recognised.
     if let Some(signature) =
         mirdiff_reduce::early_signature(&divergence).filter(|_| finding.named_cause().is_none())

@@ -146,7 +146,6 @@ impl<'a> Reduction<'a> {
         let mut blame = None;
         if is_reduced {
             finding.stage = Stage::Reduced;
-            finding.features = Features::new(&printed.case, divergence.kind());
             cause.iter().for_each(|issue| finding.name_cause(issue));
             let probable =
                 self.shared.options.known.probable(&printed.case, divergence, &mut self.oracle)?;
@@ -157,6 +156,8 @@ impl<'a> Reduction<'a> {
             if finding.is_told_by_blame() || !self.is_repeat(&finding) {
                 blame = Some(self.blame(&printed.case, divergence, &mut finding)?);
             }
+            finding.features =
+                Features::of_reduced(&printed.case, divergence.kind(), &finding.example);
             if blame.is_none() || self.is_repeat(&finding) {
                 let program = (PROGRAM.into(), printed.text.clone().into_bytes());
                 return Ok(Resolution::Changed(Box::new(finding), vec![program]));
@@ -190,8 +191,6 @@ impl<'a> Reduction<'a> {
             suspects.iter().filter(|suspect| suspect.is_implicated).map(location).collect();
         example.blame = Some(blame.culprit.to_string());
         example.evidence.clone_from(&blame.evidence);
-        finding.features.rules = example.implicated.iter().cloned().collect();
-        finding.features.has_remedy = Some(!remedies.is_empty());
         example.remedies = Some(remedies);
         Ok(blame)
     }

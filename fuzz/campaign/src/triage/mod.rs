@@ -203,6 +203,11 @@ impl Triage {
         self.familiar.entry(class.to_owned()).or_default()
     }
 
+    /// Takes note of what an earlier run reduced, so that its repeats are not taken for news.
+    pub(crate) fn recall_explanation(&mut self, class: &str, reduced: &Features) {
+        self.familiar(class).learn_explanation(reduced);
+    }
+
     /// Those of the findings of a class that implicate no rule.
     pub(crate) fn remedies(&self, class: &str) -> Vec<Remedy> {
         let examples =

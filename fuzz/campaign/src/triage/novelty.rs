@@ -14,6 +14,7 @@ use std::collections::BTreeSet;
 use mirdiff_mir::{Case, Census};
 use mirdiff_oracle::Kind;
 
+use crate::finding::Example;
 use crate::totals::{self, Counts};
 
 /// Reductions in a row that may end at an old cause before the unexplained lose their urgency.
@@ -51,6 +52,15 @@ impl Features {
             }
         }
         Features { constructs, ..Features::default() }
+    }
+
+    /// Of a reduced program, after whatever blame its example has had.
+    pub(crate) fn of_reduced(case: &Case, kind: Kind, example: &Example) -> Features {
+        Features {
+            rules: example.implicated.iter().cloned().collect(),
+            has_remedy: example.remedies.as_ref().map(|remedies| !remedies.is_empty()),
+            ..Features::new(case, kind)
+        }
     }
 
     fn explains(&self, other: &Features) -> bool {
