@@ -8,8 +8,8 @@ use cranelift_codegen::flowgraph::ControlFlowGraph;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::immediates::{Ieee16, Ieee128};
 use cranelift_codegen::ir::{
-    Block, Function, Inst, InstBuilder, MemFlagsData, Opcode, StackSlotData, StackSlotKind, Type,
-    Value, types,
+    Block, Function, Inst, InstBuilder, MemFlagsData, Opcode, StackSlot, StackSlotData,
+    StackSlotKind, Type, Value, types,
 };
 use cranelift_codegen::isa::{self, CallConv, OwnedTargetIsa, TargetIsa};
 use cranelift_codegen::settings::{self, Configurable, Flags};
@@ -26,6 +26,9 @@ use crate::settings::choices::{
     WithoutStoreRemoval,
 };
 use crate::without;
+
+/// On RISC-V.
+const FLOAT_RESULT_REGISTERS: usize = 2;
 
 /// With whether it is asked for.
 type Rewrite = (bool, fn(&mut Function, Inst));
@@ -65,9 +68,15 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
         return Ok(isa);
     }
     // The back end has to meet what the mid-end gives it, but for these rewrites.
-    context.optimize(&*lowered.isa, &mut control_plane(lowered))?;
-    rewrite(&mut context.func, &after_mid_end);
-    *context = Context::for_function(context.func.clone());
+    let mut optimized = Context::for_function(context.func.clone());
+    optimized.optimize(&*lowered.isa, &mut control_plane(lowered))?;
+    let mut rewritten = optimized.func.clone();
+    rewrite(&mut rewritten, &after_mid_end);
+    // Compiling in two steps may itself move values to other registers, and so cure by chance.
+    if rewritten == optimized.func {
+        return Ok(isa);
+    }
+    *context = Context::for_function(rewritten);
     Ok(without_mid_end(&*isa))
 }
 
@@ -114,8 +123,7 @@ fn hide_stored_value(function: &mut Function, inst: Inst) {
     if function.dfg.insts[inst].opcode() != Opcode::AtomicStore {
         return;
     }
-    let slot =
-        function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 1, 0));
+    let slot = new_slot(function);
     let value = function.dfg.inst_args(inst)[0];
     let (ty, mut cursor) =
         (function.dfg.value_type(value), FuncCursor::new(function).at_inst(inst));
@@ -125,6 +133,11 @@ fn hide_stored_value(function: &mut Function, inst: Inst) {
     let zero = if ty == types::I64 { zero } else { cursor.ins().ireduce(ty, zero) };
     let hidden = cursor.ins().bxor(value, zero);
     function.dfg.inst_args_mut(inst)[0] = hidden;
+}
+
+/// Its address is a value that the mid-end knows nothing of.
+fn new_slot(function: &mut Function) -> StackSlot {
+    function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 1, 0))
 }
 
 fn xor_as_integers(function: &mut Function, inst: Inst) {
@@ -152,7 +165,8 @@ fn clear_above_index(function: &mut Function, inst: Inst) {
     }
 }
 
-/// Moving a narrow float from an integer register sets the bits above it, as RISC-V requires.
+/// Moving a narrow float from an integer register sets the bits above it, as RISC-V requires. Only
+/// one that comes back on the stack lacks them.
 fn box_returned_floats(function: &mut Function, inst: Inst) {
     let dfg = &function.dfg;
     if !dfg.insts[inst].opcode().is_call() {
@@ -162,7 +176,8 @@ fn box_returned_floats(function: &mut Function, inst: Inst) {
     let destinations = dfg.insts[inst].branch_destination(&dfg.jump_tables, &dfg.exception_tables);
     let block = destinations.last().map(|call| call.block(&dfg.value_lists));
     let results = block.map_or(dfg.inst_results(inst), |block| dfg.block_params(block)).to_vec();
-    for result in results {
+    let floats = results.into_iter().filter(|result| dfg.value_type(*result).is_float());
+    for result in Vec::from_iter(floats.skip(FLOAT_RESULT_REGISTERS)) {
         let (ty, mut cursor) = (function.dfg.value_type(result), FuncCursor::new(function));
         if ![types::F16, types::F32].contains(&ty) {
             continue;
@@ -218,7 +233,8 @@ fn expand_wide_min_max(function: &mut Function, inst: Inst) {
 fn narrow_shift_amount(function: &mut Function, inst: Inst) {
     use Opcode::{Ishl, Rotl, Rotr, Sshr, Ushr};
     if matches!(function.dfg.insts[inst].opcode(), Ishl | Ushr | Sshr | Rotl | Rotr)
-        && let &[_, amount] = function.dfg.inst_args(inst)
+        && let &[shifted, amount] = function.dfg.inst_args(inst)
+        && !function.dfg.value_type(shifted).is_vector()
         && function.dfg.value_type(amount) == types::I128
     {
         let narrow = FuncCursor::new(function).at_inst(inst).ins().ireduce(types::I64, amount);
@@ -243,14 +259,14 @@ fn narrow_condition(function: &mut Function, inst: Inst) {
 /// has a zero of its own, so only stores within one block still count as overwriting each other.
 fn hide_stores_in_loops(function: &mut Function) {
     let graph = ControlFlowGraph::with_function(function);
-    let slot =
-        function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 1, 0));
+    let mut slot = None;
     for block in
         function.layout.blocks().filter(|block| is_in_loop(&graph, *block)).collect::<Vec<_>>()
     {
         for inst in function.layout.block_insts(block).collect::<Vec<_>>() {
             use Opcode::{Istore8, Istore16, Istore32, Store};
             if matches!(function.dfg.insts[inst].opcode(), Store | Istore8 | Istore16 | Istore32) {
+                let slot = *slot.get_or_insert_with(|| new_slot(function));
                 let mut cursor = FuncCursor::new(function).at_inst(inst);
                 let (address, stack) = (
                     cursor.func.dfg.inst_args(inst)[1],

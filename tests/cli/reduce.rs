@@ -47,6 +47,16 @@ fn a_buried_fault_comes_down_to_one_cast_and_is_blamed_on_the_lowering() {
 }
 
 #[test]
+fn a_lost_store_goes_away_behind_a_fence_and_a_wrong_lowering_has_no_remedy() {
+    let sandbox = Sandbox::with(&[], include_str!("../../corpus/known/store_in_loop_head.mir"));
+    sandbox
+        .expect(1, "reduce a.mir --no-builtin-known")
+        .complains("it goes away with a fence before each store");
+    let wrong = Sandbox::with(&[SEXTEND], BURIED).expect(1, "reduce a.mir").stderr;
+    assert!(wrong.contains("blame:") && !wrong.contains("it goes away"), "{wrong}");
+}
+
+#[test]
 fn each_kind_of_failure_stays_of_its_kind() {
     for (sabotage, kind) in [("crash", "crash"), ("hang", "hang"), ("panic", "compiler panic")] {
         let sandbox = Sandbox::with(&[&format!("set: sabotage={sabotage}")], WIDEN_AND_MULTIPLY);

@@ -11,6 +11,7 @@ use mirdiff_mir::{Abi, Case};
 use mirdiff_oracle::{Divergence, Engine, Oracle, ToolError, Verdict};
 use serde::{Deserialize, Serialize};
 
+use crate::search::SMALL_ENOUGH;
 use crate::{Culprit, parameter};
 
 /// What is switched off. Each cures far more than one bug, so none can be a known issue's cause.
@@ -21,6 +22,8 @@ pub enum Remedy {
     SlotPacking,
     /// One under which a callee saves more registers than under the default.
     SavingConvention,
+    /// Reduction has stuck at a program with many values, as it does for a bug in spilling.
+    RegisterPressure,
     DefaultConvention,
     /// The register allocator that the case has, for the other one.
     Allocator,
@@ -32,9 +35,10 @@ pub enum Remedy {
 /// Groups are tried in turn until one has a cure, since a later one may cure an earlier one's bugs by
 /// chance. Any change to the code moves values to other registers, and a fence keeps loads from being
 /// merged too.
-const OF_BACK_END: [&[Remedy]; 4] = [
+const OF_BACK_END: [&[Remedy]; 5] = [
     &[Remedy::SlotPacking],
     &[Remedy::SavingConvention],
+    &[Remedy::RegisterPressure],
     &[Remedy::DefaultConvention, Remedy::Allocator],
     &[Remedy::LoadMerging],
 ];
@@ -49,6 +53,8 @@ impl Remedy {
             Remedy::Inlining => &[("inline", "off")],
             Remedy::SlotPacking => &[("without_slot_packing", "true")],
             Remedy::SavingConvention => &[(CALL_CONV, "system_v"), (INTERRUPTIONS, "off")],
+            // It shares spill slots, where the other gives one to each value.
+            Remedy::RegisterPressure => &[(ALLOCATOR, "backtracking")],
             Remedy::DefaultConvention => &[(CALL_CONV, "foreign")],
             Remedy::Allocator if value(case, ALLOCATOR) == "single_pass" => {
                 &[(ALLOCATOR, "backtracking")]
@@ -67,6 +73,10 @@ impl Remedy {
             Remedy::SavingConvention => {
                 ["foreign", "preserve_all"].contains(&convention)
                     || value(case, INTERRUPTIONS) == "on"
+            }
+            Remedy::RegisterPressure => {
+                case.program.statement_count().max(case.program.entry_body().arg_count)
+                    > SMALL_ENOUGH
             }
             Remedy::DefaultConvention => convention == "system_v",
             Remedy::LoadForwarding | Remedy::StoreRemoval => value(case, "opt_level") != "none",
@@ -108,6 +118,7 @@ impl fmt::Display for Remedy {
                 Remedy::Inlining => "without the inliner",
                 Remedy::SlotPacking => "with room between the stack slots",
                 Remedy::SavingConvention => "under the default calling convention",
+                Remedy::RegisterPressure => "with fewer values",
                 Remedy::DefaultConvention => "under another calling convention",
                 Remedy::Allocator => "with the other register allocator",
                 Remedy::LoadMerging => "if no load is merged into another instruction",
@@ -142,8 +153,13 @@ pub fn remedies(
     // Blame misses the mid-end if a lost store was of what the CLIF interpreter's memory holds anyway.
     for group in of_back_end.iter().chain([&OF_MID_END]) {
         for &remedy in group.iter().filter(|remedy| remedy.applies_to(case)) {
-            let verdict = oracle.judge(&Remedy::apply(&[remedy], case), divergence.engine)?;
-            cures.extend(matches!(verdict, Verdict::Agree).then_some(remedy));
+            // Reduction has tried to do with fewer values already.
+            let is_cure = remedy == Remedy::RegisterPressure
+                || matches!(
+                    oracle.judge(&Remedy::apply(&[remedy], case), divergence.engine)?,
+                    Verdict::Agree
+                );
+            cures.extend(is_cure.then_some(remedy));
         }
         if !cures.is_empty() {
             break;

@@ -214,13 +214,13 @@ choices! {
     "repair_atomic_stores" RepairAtomicStores { Off "false" 1, On "true" 0 };
     /// Does not sign the return address of a `winch` function.
     "repair_winch_signing" RepairWinchSigning { Off "false" 1, On "true" 0 };
-    /// Takes each `f16` and `f32` that a call returns through an integer register.
+    /// Takes each `f16` and `f32` that a call returns on the stack through an integer register.
     "repair_returned_floats" RepairReturnedFloats { Off "false" 1, On "true" 0 };
     /// Extends the index that a `swizzle` splats.
     "repair_swizzle_index" RepairSwizzle { Off "false" 1, On "true" 0 };
     /// Spells an `i128` minimum or maximum as a select.
     "repair_wide_min_max" RepairWideMinMax { Off "false" 1, On "true" 0 };
-    /// Narrows an `i128` shift amount.
+    /// Narrows the `i128` amount by which a scalar is shifted.
     "repair_wide_shift_amounts" RepairWideShiftAmounts { Off "false" 1, On "true" 0 };
     /// Tests a value in place of its extension to `i128`.
     "repair_wide_bmask" RepairWideBmask { Off "false" 1, On "true" 0 };

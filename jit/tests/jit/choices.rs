@@ -30,6 +30,21 @@ fn run_corpus() {
 }
 
 #[test]
+fn switching_mechanisms_off_changes_no_trace() {
+    let (mut jit, mechanisms) =
+        (Jit::new(), ["slot_packing", "load_merging", "load_forwarding", "store_removal"]);
+    let without = mechanisms.map(|name| format!("without_{name}=true")).join(" ");
+    let settings = settings(&format!("opt_level=speed {without}"));
+    for (name, case) in corpus(Target::HOST) {
+        assert_eq!(
+            run(&mut jit, &case, &Image::default(), &settings),
+            case.header.expect,
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn each_value_of_each_choice_changes_some_clif_and_no_trace() {
     on_a_large_stack(try_each_choice);
 }
@@ -40,7 +55,7 @@ fn try_each_choice() {
         float_signs float_min_max float_to_int diamonds selects conditions switches cold_blocks \
         traps notrap aligned readonly alias_regions byte_order offsets scaling copies copy_order \
         observations black_box call_conv extension struct_passing in_place calls forwarders unwinding \
-        stack_limit markers vectors vector_forms trap_branches";
+        stack_limit markers vectors vector_forms trap_branches jumps try_calls interruptions";
     let (mut jit, image) = (Jit::new(), Image::default());
     let mut corpus = corpus(Target::HOST);
     corpus.push(("idioms".into(), crate::parse(include_str!("idioms.mir"), Target::HOST)));

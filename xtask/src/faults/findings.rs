@@ -25,6 +25,9 @@ pub(super) struct Options {
     /// With --clif-util: a program that builds and runs the Rust test that it is given
     #[arg(long, value_name = "PROGRAM", requires = "clif_util")]
     rust_test_runner: Option<PathBuf>,
+    /// With --clif-util: both programs also run the tests of other targets, under an emulator
+    #[arg(long, requires = "clif_util")]
+    runners_emulate: bool,
     /// Wake the faults in groups of N, and count each campaign's findings; it is resumed a few times if one is missing
     #[arg(long, value_name = "N")]
     together: Option<std::num::NonZeroUsize>,
@@ -63,10 +66,8 @@ impl Campaign {
 impl Options {
     /// `None` if none of these is asked for. Otherwise whether all is as it should be.
     pub(super) fn run(&self, bench: &Bench) -> Option<Result<bool>> {
-        let reproducers = self
-            .clif_util
-            .as_ref()
-            .map(|it| bench.reproducers(it, self.rust_test_runner.as_deref()));
+        let reproducers =
+            self.clif_util.as_ref().map(|clif_util| bench.reproducers(clif_util, self));
         let together = || self.together.map(|size| bench.together(size.get()));
         reproducers
             .or_else(together)
@@ -127,7 +128,8 @@ impl Bench<'_> {
         succeeds(awake(self.tool.command("run").arg(program), faults))
     }
 
-    fn reproducers(&self, clif_util: &Path, rust_test_runner: Option<&Path>) -> Result<bool> {
+    fn reproducers(&self, clif_util: &Path, options: &Options) -> Result<bool> {
+        let rust_test_runner = options.rust_test_runner.as_deref();
         let (mut sizes, mut ranks) = (Vec::new(), Vec::new());
         // Of file tests and of Rust tests: how many were tried, and how many did as they should.
         let mut tallies = [(0, 0); 2];
@@ -162,7 +164,9 @@ impl Bench<'_> {
             // The runner compiles for any machine, but skips a test that has to run on another.
             let only_compiles = !is_rust && !text.contains("\ntest run");
             let mut is_good = true;
-            match runner.filter(|_| fault.target.is_none() || only_compiles) {
+            match runner
+                .filter(|_| fault.target.is_none() || only_compiles || options.runners_emulate)
+            {
                 Some(runner) => {
                     let outcome = (passes(runner, &[fault])?, passes(runner, &[])?);
                     let tally = &mut tallies[usize::from(is_rust)];

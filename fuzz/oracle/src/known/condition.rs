@@ -6,9 +6,9 @@ use std::str::FromStr;
 use mirdiff_mir::{Case, Construct, Settings, Target};
 use strum::VariantArray;
 
-use super::{KnownIssue, first_match, location, shape};
+use super::{KnownIssue, cure, location, shape};
 use crate::verdict::normalize;
-use crate::{CraneliftInfo, Divergence, Kind, Oracle, ToolError, Verdict};
+use crate::{CraneliftInfo, Divergence, Kind, Oracle, ToolError};
 
 /// Reduced programs are smaller than this. A larger one holds most opcodes by chance.
 pub(super) const LARGEST_SHAPE: usize = 40;
@@ -177,29 +177,8 @@ impl Condition {
             Condition::Construct(names) => shape::constructs(case).is_superset(names),
             Condition::Clif(words) => shape::clif_words(case).is_superset(words),
             Condition::CuredBy(settings) => {
-                let mut cured = case.clone();
-                cured.header.settings.extend(settings.clone());
-                if cured.header.settings == case.header.settings {
-                    return Ok(Holds::No);
-                }
-                match oracle.judge(&cured, divergence.engine)? {
-                    Verdict::Agree => true,
-                    Verdict::Diverge(left) if *left == *divergence => false,
-                    // The program did not compile before, so nothing that it now shows is hidden.
-                    Verdict::Diverge(left)
-                        if left.kind().is_wrong_code() && !failure.kind.is_wrong_code() =>
-                    {
-                        true
-                    }
-                    Verdict::Diverge(left) => {
-                        // Without the issues that have this cure, or two could cure each other without end.
-                        let untried = others.iter().filter(|issue| !issue.is_cured_by(settings));
-                        let untried: Vec<KnownIssue> = untried.cloned().collect();
-                        first_match(untried.iter(), &untried, &cured, &left, oracle)?.is_some()
-                    }
-                    Verdict::NoVerdict(_) => false,
-                    Verdict::Unsupported(_) => return Ok(Holds::Untested),
-                }
+                let is_causal = self.is_specific_cure() && failure.kind.is_wrong_code();
+                return cure::holds(settings, is_causal, case, divergence, others, oracle);
             }
         };
         Ok(if holds { Holds::Yes } else { Holds::No })

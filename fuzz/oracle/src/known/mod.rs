@@ -6,6 +6,7 @@
 //! than that, the divergence is only probably known, and stays a finding.
 
 mod condition;
+mod cure;
 mod location;
 mod shape;
 mod witness;
