@@ -20,10 +20,10 @@ use crate::codegen::control_plane;
 use crate::lower::Lowered;
 use crate::repro::references::instructions;
 use crate::settings::choices::{
-    RepairAtomicStores, RepairRareFloatExtremes, RepairRareFloatXor, RepairReturnedFloats,
-    RepairStoresInLoops, RepairSwizzle, RepairWideBmask, RepairWideMinMax, RepairWideShiftAmounts,
-    RepairWinchSigning, WithoutLoadForwarding, WithoutLoadMerging, WithoutSlotPacking,
-    WithoutStoreRemoval,
+    RepairAtomicStores, RepairMergeMarkers, RepairRareFloatExtremes, RepairRareFloatXor,
+    RepairReturnedFloats, RepairStoresInLoops, RepairSwizzle, RepairWideBmask, RepairWideMinMax,
+    RepairWideShiftAmounts, RepairWinchSigning, WithoutLoadForwarding, WithoutLoadMerging,
+    WithoutSlotPacking, WithoutStoreRemoval,
 };
 use crate::without;
 
@@ -40,6 +40,7 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
         (choices.is(RepairRareFloatExtremes::On), hide_extreme_operand),
         (choices.is(RepairRareFloatXor::On), xor_as_integers),
         (choices.is(RepairAtomicStores::On), hide_stored_value),
+        (choices.is(RepairMergeMarkers::On), start_block_before_atomic_load),
         (choices.is(WithoutLoadForwarding::On), without::load_forwarding),
         (choices.is(WithoutStoreRemoval::On), without::store_removal),
     ];
@@ -133,6 +134,15 @@ fn hide_stored_value(function: &mut Function, inst: Inst) {
     let zero = if ty == types::I64 { zero } else { cursor.ins().ireduce(ty, zero) };
     let hidden = cursor.ins().bxor(value, zero);
     function.dfg.inst_args_mut(inst)[0] = hidden;
+}
+
+/// Alias analysis then marks the merge with the `nop`.
+fn start_block_before_atomic_load(function: &mut Function, inst: Inst) {
+    if function.dfg.insts[inst].opcode() == Opcode::AtomicLoad
+        && function.layout.prev_inst(inst).is_none()
+    {
+        FuncCursor::new(function).at_inst(inst).ins().nop();
+    }
 }
 
 /// Its address is a value that the mid-end knows nothing of.

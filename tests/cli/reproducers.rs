@@ -59,7 +59,10 @@ fn a_report_follows_the_template_and_hits_of_one_known_issue_are_one_finding() {
         .expect(1, &format!("fuzz --json --seed 1 --programs 200 --compile-only {pins}"))
         .json();
     let details = summary["details"].as_array().unwrap().iter();
-    let [finding] = details.filter(|it| it["kind"] == "compile-error").collect::<Vec<_>>()[..]
+    let lacks_rule = |summary: &str| summary.contains("should be implemented in ISLE");
+    let [finding] = details
+        .filter(|finding| finding["summary"].as_str().is_some_and(lacks_rule))
+        .collect::<Vec<_>>()[..]
     else {
         panic!("{summary}")
     };

@@ -212,6 +212,8 @@ choices! {
     "repair_rare_float_xor" RepairRareFloatXor { Off "false" 1, On "true" 0 };
     /// Hides the value of each atomic store.
     "repair_atomic_stores" RepairAtomicStores { Off "false" 1, On "true" 0 };
+    /// Puts a `nop` before an `atomic_load` that starts its block.
+    "repair_merge_markers" RepairMergeMarkers { Off "false" 1, On "true" 0 };
     /// Does not sign the return address of a `winch` function.
     "repair_winch_signing" RepairWinchSigning { Off "false" 1, On "true" 0 };
     /// Takes each `f16` and `f32` that a call returns on the stack through an integer register.

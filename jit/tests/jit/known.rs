@@ -43,6 +43,7 @@ const FAILURES: &[(&str, &str)] = &[
     // The first bytes of 1.0, in the constant pool.
     ("rare_float_extreme", "sur %f15, %f15"),
     ("rare_float_zero", "no rule matched for term all_zero"),
+    ("repeated_atomic_load", "return v2, v2"),
     ("repeated_atomic_store", "i32):\n    atomic_store v1, v0\n    return"),
     ("riscv_float_argument", "failed not:"),
     ("riscv_i128_argument", "failed check:"),

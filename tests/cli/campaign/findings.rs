@@ -113,7 +113,7 @@ fn known_issues_are_counted_apart_and_hide_no_other_bug() {
 #[test]
 fn a_known_issue_that_shows_only_when_reduced_is_no_finding() {
     let dir = with_known_issue(&["kind wrong-code", "construct IntToInt", "max-statements 30"]);
-    let arguments = "--seed 1 --jobs 1 --max-findings 1 --set sabotage=sextend --known known.mir";
+    let arguments = "--seed 2 --jobs 1 --max-findings 1 --set sabotage=sextend --known known.mir";
     dir.fuzz(1, &format!("{arguments} --no-reduce"));
     let summary = dir.fuzz(0, &format!("{arguments} --programs 0 --total"));
     assert_eq!(summary["known_issues"], json!({ "planted": 1 }));

@@ -253,12 +253,17 @@ impl Bench<'_> {
         Ok(good == groups)
     }
 
-    /// How many findings diverge with each fault alone.
+    /// How many findings diverge with each fault alone, and agree without any.
     fn findings_of_each(&self, campaign: &Campaign, faults: &[&Fault]) -> Result<Vec<usize>> {
         let mut counts = vec![0; faults.len()];
         for (folder, _) in campaign.findings() {
+            let program = folder.join("program.mir");
+            if !self.agrees(&program, &[])? {
+                writeln!(stdout(), "  a finding needs no fault: {}", folder.display())?;
+                continue;
+            }
             for (count, fault) in counts.iter_mut().zip(faults) {
-                *count += usize::from(!self.agrees(&folder.join("program.mir"), &[fault])?);
+                *count += usize::from(!self.agrees(&program, &[fault])?);
             }
         }
         Ok(counts)

@@ -8,7 +8,7 @@ use mirdiff_mir::{Case, Settings};
 
 use super::condition::Holds;
 use super::{KnownIssue, first_match};
-use crate::{Divergence, Engine, Oracle, ToolError, Verdict};
+use crate::{Divergence, Engine, Failure, Oracle, ToolError, Verdict};
 
 const ALLOCATOR: &str = "regalloc_algorithm";
 
@@ -31,9 +31,10 @@ pub(super) fn holds(
         let is_gone = match oracle.judge(cured, divergence.engine)? {
             Verdict::Agree => true,
             Verdict::Diverge(left) if *left == *divergence => false,
-            // The program did not compile before, so nothing that it now shows is hidden.
+            // The compiler never got that far before, so nothing that it now shows is hidden.
             Verdict::Diverge(left)
-                if left.kind().is_wrong_code() && !divergence.kind().is_wrong_code() =>
+                if !divergence.kind().is_wrong_code()
+                    && !is_alike(&left.failure, &divergence.failure) =>
             {
                 true
             }
@@ -57,6 +58,10 @@ pub(super) fn holds(
         }
     }
     Ok(holds)
+}
+
+fn is_alike(a: &Failure, b: &Failure) -> bool {
+    (a.kind, &a.location, a.normalized_message()) == (b.kind, &b.location, b.normalized_message())
 }
 
 /// The case with other registers, and with other offsets.
