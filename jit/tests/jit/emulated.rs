@@ -72,7 +72,12 @@ fn every_target_gives_the_corpus_traces_under_drawn_settings() {
     for &target in Target::VARIANTS {
         let Some(mut driver) = Driver::start(target) else { continue };
         for (name, case) in corpus(target) {
-            let settings = random_settings(&mut rng, target);
+            let mut settings = random_settings(&mut rng, target);
+            if case.header.settings.contains_key("has_zfh") {
+                // Cranelift computes with `f16` on RISC-V only under these.
+                settings.insert("has_zfh".into(), "true".into());
+                settings.remove("enable_nan_canonicalization");
+            }
             let actual = driver.run(&case, &Image::default(), &settings).ok();
             assert_eq!(actual, Some(case.header.expect), "{name} on {target} {settings:?}");
         }
