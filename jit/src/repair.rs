@@ -20,7 +20,7 @@ use crate::codegen::control_plane;
 use crate::lower::Lowered;
 use crate::repro::references::instructions;
 use crate::settings::choices::{
-    RepairAtomicStores, RepairMergeMarkers, RepairRareFloatExtremes, RepairRareFloatXor,
+    RepairAtomicStores, RepairMergeMarkers, RepairRareFloatExtremes, RepairRareFloatLogic,
     RepairReturnedFloats, RepairStoresInLoops, RepairSwizzle, RepairWideBmask, RepairWideMinMax,
     RepairWideShiftAmounts, RepairWinchSigning, WithoutLoadForwarding, WithoutLoadMerging,
     WithoutSlotPacking, WithoutStoreRemoval,
@@ -38,7 +38,7 @@ pub(crate) fn apply(context: &mut Context, lowered: &Lowered) -> CodegenResult<O
     let choices = &lowered.choices;
     let before_mid_end: [Rewrite; _] = [
         (choices.is(RepairRareFloatExtremes::On), hide_extreme_operand),
-        (choices.is(RepairRareFloatXor::On), xor_as_integers),
+        (choices.is(RepairRareFloatLogic::On), logic_as_integers),
         (choices.is(RepairAtomicStores::On), hide_stored_value),
         (choices.is(RepairMergeMarkers::On), start_block_before_atomic_load),
         (choices.is(WithoutLoadForwarding::On), without::load_forwarding),
@@ -150,12 +150,16 @@ fn new_slot(function: &mut Function) -> StackSlot {
     function.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 1, 0))
 }
 
-fn xor_as_integers(function: &mut Function, inst: Inst) {
-    let Some((ty, operands)) = rare_float_operands(function, inst, &[Opcode::Bxor]) else { return };
+/// The mid-end also makes a `bxor` out of the other two.
+fn logic_as_integers(function: &mut Function, inst: Inst) {
+    let logic = [Opcode::Band, Opcode::Bor, Opcode::Bxor];
+    let Some((ty, operands)) = rare_float_operands(function, inst, &logic) else { return };
+    let opcode = function.dfg.insts[inst].opcode();
     let mut cursor = FuncCursor::new(function).at_inst(inst);
     let [x, y] =
         operands.map(|operand| cursor.ins().bitcast(ty.as_int(), MemFlagsData::new(), operand));
-    let bits = cursor.ins().bxor(x, y);
+    let (operation, dfg) = cursor.ins().Binary(opcode, ty.as_int(), x, y);
+    let bits = dfg.first_result(operation);
     function.replace(inst).bitcast(ty, MemFlagsData::new(), bits);
 }
 

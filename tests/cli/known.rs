@@ -121,13 +121,29 @@ fn a_program_with_two_known_panics_needs_both_repairs_and_is_known() {
         }
     }";
     let sandbox = Sandbox::with(&header, program);
-    for repair in ["rare_float_xor", "wide_shift_amounts"] {
+    for repair in ["rare_float_logic", "wide_shift_amounts"] {
         sandbox.expect(
             1,
             &format!("check a.mir --compile-only --no-builtin-known --set repair_{repair}=true"),
         );
     }
     sandbox.expect(0, "check a.mir --compile-only").says("1 known");
+}
+
+#[test]
+fn a_known_panic_is_known_when_the_mid_end_makes_its_trigger() {
+    let header = ["target: riscv64", "set: float_logic=on", "set: opt_level=speed"];
+    let program = "fn main() -> u16 {
+        let _1: u16; let _2: u16; let _3: u16;
+        bb0: {
+            _1 = const bits(0x0)_f16 as u16 (Transmute);
+            _2 = Not(copy _1);
+            _3 = BitAnd(copy _2, copy _1);
+            _0 = BitOr(copy _3, copy _3);
+            return;
+        }
+    }";
+    Sandbox::with(&header, program).expect(0, "check a.mir --compile-only").says("1 known");
 }
 
 #[test]

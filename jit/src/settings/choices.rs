@@ -209,7 +209,7 @@ choices! {
     /// Keeps `fmin` and `fmax` on `f16` and `f128` from being folded.
     "repair_rare_float_extremes" RepairRareFloatExtremes { Off "false" 1, On "true" 0 };
     /// Does the `bxor` of `f16` and `f128` on integers.
-    "repair_rare_float_xor" RepairRareFloatXor { Off "false" 1, On "true" 0 };
+    "repair_rare_float_logic" RepairRareFloatLogic { Off "false" 1, On "true" 0 };
     /// Hides the value of each atomic store.
     "repair_atomic_stores" RepairAtomicStores { Off "false" 1, On "true" 0 };
     /// Puts a `nop` before an `atomic_load` that starts its block.

@@ -95,7 +95,8 @@ impl Emitter<'_> {
             return None;
         };
         let from = self.type_of(arg);
-        let is_wanted = self.cx.choices.is(FloatLogic::On) && from.as_int() == self.type_of(value);
+        let is_transmuted = from.lane_type().is_float() && from.as_int() == self.type_of(value);
+        let is_wanted = self.cx.choices.is(FloatLogic::On) && is_transmuted;
         let is_possible = self.cx.target == Target::Riscv64
             || from.lane_type() != types::F16 && from != types::F128;
         (is_wanted && is_possible).then_some(arg)
